@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 
-const releases = ['45d0bba'];
+const releases = ['45d0bba', 'b36a1cb'];
 
 /** Programs are handed these and never make them, so they may gain members that are not optional. */
 const madeByUs = ['ProviderBuilder', 'Metadata', 'Player'];
