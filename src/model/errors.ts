@@ -29,14 +29,42 @@ const faults: Record<Reason, boolean> = {
   cancelled: false,
 };
 
+/** The finer causes that our own errors name in `code`. A provider may give others, and later releases will add more. */
+export type ErrorCode =
+  /** The request got no answer: the name did not resolve, or the connection was refused or broke. */
+  | 'network'
+  /** The same in a browser, which does not say whether the host is down or refuses this origin. */
+  | 'cors'
+  /** The reply has a header that Node refuses and players accept. */
+  | 'invalid-header'
+  | 'too-large'
+  | 'too-many-redirects'
+  /** The site asked for a pause, or our own rate limit for it leaves no turn in time. */
+  | 'rate-limited'
+  /** A film was asked for, and the title or id is that of a show. */
+  | 'is-show';
+
+/** What code may decide by, besides the reason. A message is for people, and its words may change. */
+export interface ErrorDetails {
+  /** The HTTP status with which a site answered. */
+  status?: number;
+  /** A finer cause than the reason, such as `network` or `too-large`. */
+  code?: string;
+}
+
 /** A failure with a machine-readable reason. */
 export class ScrapeError extends Error {
   override name = 'ScrapeError';
   readonly reason: Reason;
+  /** The HTTP status with which a site answered. */
+  declare readonly status?: number;
+  /** A finer cause than the reason, such as `network` or `too-large`. */
+  declare readonly code?: string;
 
-  constructor(reason: Reason, message: string, options?: { cause?: unknown }) {
+  constructor(reason: Reason, message: string, options?: ErrorDetails & { cause?: unknown }) {
     super(message, options);
     this.reason = reason;
+    Object.assign(this, detailsOf(options));
   }
 }
 
@@ -55,9 +83,13 @@ export class NotFoundError extends ScrapeError {
   /** The players on the page from which we take no streams. */
   declare readonly players?: ForeignPlayer[];
 
-  constructor(reason?: string, code: Reason = 'not-found', { players }: { players?: ForeignPlayer[] } = {}) {
-    super(code, notFoundPrefix + (reason ?? 'not found'));
-    if (players?.length) this.players = players;
+  constructor(
+    message?: string,
+    reason: Reason = 'not-found',
+    options: ErrorDetails & { players?: ForeignPlayer[] } = {},
+  ) {
+    super(reason, notFoundPrefix + (message ?? 'not found'), detailsOf(options));
+    if (options.players?.length) this.players = options.players;
   }
 }
 
@@ -95,6 +127,22 @@ export function reasonOf(error: unknown): Reason {
   }
 }
 
+/** The `status` and `code` of anything that has them. They go into replies and the cache, so only plain values pass. */
+export function detailsOf(error: unknown): ErrorDetails {
+  try {
+    const { status, code } = error as ErrorDetails;
+    return {
+      ...(typeof status === 'number' && /^[1-9]\d\d$/.test(`${status}`) && { status }),
+      ...(typeof code === 'string' && /^[a-z][a-z-]{0,39}$/.test(code) && { code }),
+    };
+  } catch {
+    return {};
+  }
+}
+
+export const hasCode = (error: unknown, ...codes: ErrorCode[]): boolean =>
+  codes.some((code) => code === detailsOf(error).code);
+
 /** The message of anything that was thrown, without the stock opening of a `NotFoundError`. */
 export function messageOf(error: unknown): string {
   try {
@@ -119,7 +167,7 @@ export async function survivors<T>(jobs: Array<Promise<T>>, otherwise = 'No stre
   throw mostTelling(settled.map((job) => (job as PromiseRejectedResult).reason)) ?? new NotFoundError(otherwise);
 }
 
-export interface Failure {
+export interface Failure extends ErrorDetails {
   reason: Reason;
   message: string;
   /** The provider or its site is at fault, as opposed to having nothing that plays. */
@@ -131,4 +179,5 @@ export const failureOf = (error: unknown): Failure => ({
   reason: reasonOf(error),
   message: messageOf(error),
   isFault: isFault(reasonOf(error)),
+  ...detailsOf(error),
 });

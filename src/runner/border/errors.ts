@@ -1,7 +1,7 @@
 import type { Redact } from '../../formats/secrets.ts';
 import { httpUrl } from '../../formats/urls.ts';
 import { listOf } from '../../formats/values.ts';
-import { type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../../model/errors.ts';
+import { detailsOf, type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../../model/errors.ts';
 
 /** An app puts these in frames, so nothing but http(s) may pass. */
 const checkedPlayers = (given: ForeignPlayer[] | undefined): ForeignPlayer[] =>
@@ -17,9 +17,10 @@ export function checkedError(thrown: unknown, redact: Redact): Error {
     const { name, message: given, players } = thrown as NotFoundError;
     const isSound = thrown instanceof Error && typeof name === 'string' && typeof given === 'string';
     if (isSound && safe === message && !players) return thrown;
-    if (name === 'NotFoundError') return new NotFoundError(safe, reason, { players: checkedPlayers(players) });
+    if (name === 'NotFoundError')
+      return new NotFoundError(safe, reason, { ...detailsOf(thrown), players: checkedPlayers(players) });
   } catch {
     // It is nothing, or it has a getter that throws.
   }
-  return new ScrapeError(reason, safe);
+  return new ScrapeError(reason, safe, detailsOf(thrown));
 }
