@@ -17,7 +17,7 @@ export const entries = {
 const programs = {
   cli: 'src/cli/index.ts',
   'trial-page': 'src/cli/trial-page.ts',
-  'config-schema': 'src/host/config-schema.ts',
+  'config-schema': 'src/host/config/schema.ts',
 };
 
 function bundle(entry: Record<string, string>, format: 'es' | 'cjs', output: object): UserConfig {

@@ -8,6 +8,7 @@ const root = process.argv[2] ?? 'src';
 /** `entry` is the files at the top of src/. */
 const layers = [
   'model',
+  'util',
   'formats',
   'naming',
   'fetchers',
@@ -20,9 +21,9 @@ const layers = [
   'entry',
   'movie-web',
   'player',
+  'proxy',
   'testing',
   'host',
-  'proxy',
   'server',
   'demo',
   'cli',

@@ -1,8 +1,8 @@
+import { withLogin } from '../fetchers/credentials.ts';
 import { makeStandardFetcher } from '../fetchers/standard.ts';
 import { bindFetcher } from '../fetchers/useable.ts';
-import { withLogin } from '../formats/secrets.ts';
 import { joinUrl } from '../formats/urls.ts';
-import type { ServerInstance } from '../host/config-schema.ts';
+import type { ServerInstance } from '../host/config/schema.ts';
 import { serverAddress } from '../providers/sources/media-servers/access.ts';
 import { detectAddon } from './detect-addon.ts';
 

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { makeRedactor } from '../formats/secrets.ts';
 import { InputError, messageOf, type NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import { version } from '../model/version.ts';
+import { makeRedactor } from '../util/secrets.ts';
 import { addAddon } from './commands/addon.ts';
 import { addBrowse } from './commands/browse.ts';
 import { addDemo } from './commands/demo.ts';

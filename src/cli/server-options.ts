@@ -1,5 +1,5 @@
-import { compact } from '../formats/values.ts';
 import type { ListenOptions, ServerOptions } from '../server/options.ts';
+import { compact } from '../util/values.ts';
 import type { Session } from './session.ts';
 
 /** The server's options from the config file, overridden by the environment. */

@@ -2,18 +2,24 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Demo, DemoOptions } from '../demo/index.ts';
-import { type Engine, type EngineOptions, type MemoryOptions, openCatalog } from '../engine/index.ts';
+import {
+  type Engine,
+  type EngineOptions,
+  type MemoryOptions,
+  openCatalog,
+  type SearchOutcome,
+  searchWorks,
+} from '../engine/index.ts';
 import { makeStandardFetcher } from '../fetchers/standard.ts';
-import { suggest } from '../formats/spelling.ts';
-import { defaultConfigFile } from '../host/config.ts';
-import { cacheFolder, makeFileStore } from '../host/file-store.ts';
-import { type SearchOutcome, searchWorks } from '../host/search-works.ts';
-import { loadSetup, type Setup } from '../host/setup.ts';
+import { defaultConfigFile } from '../host/config/load.ts';
+import { loadSetup, type Setup } from '../host/config/setup.ts';
+import { cacheFolder, makeFileStore } from '../host/stores/file.ts';
 import { type Metadata, makeMetadata } from '../metadata/index.ts';
 import { InputError, ScrapeError } from '../model/errors.ts';
 import type { FetchLike } from '../model/fetcher.ts';
 import { type Targets, targets } from '../model/flags.ts';
 import type { Provider } from '../model/provider.ts';
+import { suggest } from '../util/spelling.ts';
 import { engineFor } from './engine.ts';
 import { safe, warn } from './terminal.ts';
 

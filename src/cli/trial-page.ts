@@ -1,8 +1,8 @@
 import { type DemoUrls, demoProviders } from '../demo/providers.ts';
 import type { GivenSettings } from '../engine/index.ts';
-import type { ServerInstance } from '../host/config-schema.ts';
-import { makeInstance } from '../host/instances.ts';
-import { providersIn } from '../host/provider-exports.ts';
+import { makeInstance } from '../host/config/instances.ts';
+import { providersIn } from '../host/config/provider-exports.ts';
+import type { ServerInstance } from '../host/config/schema.ts';
 import { messageOf } from '../model/errors.ts';
 import type { Targets } from '../model/flags.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';

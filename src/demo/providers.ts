@@ -1,6 +1,5 @@
 import * as v from 'valibot';
 import { fetchJson, parseReply } from '../fetchers/replies.ts';
-import { decodeBase64 } from '../formats/encodings.ts';
 import { flags } from '../model/flags.ts';
 import type { Provider } from '../model/provider.ts';
 import { bestMatch } from '../naming/matching.ts';
@@ -9,6 +8,7 @@ import { decryptAes } from '../toolkit/crypto.ts';
 import { makeEmbed, makeSourcerer } from '../toolkit/define.ts';
 import { fetchHtml } from '../toolkit/html.ts';
 import { caption, hlsStream } from '../toolkit/streams.ts';
+import { decodeBase64 } from '../util/encodings.ts';
 import { shelf } from './shelf-source.ts';
 import { demoCredit, demoLicense } from './works.ts';
 

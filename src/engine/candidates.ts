@@ -1,4 +1,3 @@
-import { abort, cancelled, onAbort, untilAborted } from '../fetchers/signals.ts';
 import { messageOf, reasonOf } from '../model/errors.ts';
 import { notify } from '../model/events.ts';
 import { completeMedia, type ScrapeMedia } from '../model/media.ts';
@@ -8,6 +7,7 @@ import { type Guide, unguided } from '../runner/guide.ts';
 import { type RunnerOptions, rulesOf, type WalkOptions } from '../runner/options.ts';
 import { startRun } from '../runner/run.ts';
 import { type Job, walkSources } from '../runner/walk.ts';
+import { abort, cancelled, onAbort, untilAborted } from '../util/signals.ts';
 import type { Engine } from './engine.ts';
 import type { Leave } from './memory/leaving.ts';
 import type { Message, Performer } from './memory/results.ts';

@@ -1,12 +1,12 @@
-import { suggest } from '../formats/spelling.ts';
 import { httpUrl } from '../formats/urls.ts';
-import { compact } from '../formats/values.ts';
 import type { CatalogFilter, CatalogItem, CatalogPage, CatalogQuery } from '../model/catalog.ts';
 import type { ScrapeContext } from '../model/context.ts';
 import { InputError } from '../model/errors.ts';
 import type { Candidate } from '../model/work.ts';
 import type { Border } from '../runner/border/index.ts';
 import type { AttemptOptions, WalkOptions } from '../runner/options.ts';
+import { suggest } from '../util/spelling.ts';
+import { compact } from '../util/values.ts';
 import { candidates, collect } from './candidates.ts';
 import { type Engine, findProvider } from './engine.ts';
 import type { Leave } from './memory/leaving.ts';

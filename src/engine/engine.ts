@@ -1,7 +1,4 @@
 import { limiterOf, type RateLimiter } from '../fetchers/rate-limit.ts';
-import { makeSharedLoader } from '../fetchers/shared.ts';
-import { makeRedactor } from '../formats/secrets.ts';
-import { suggest } from '../formats/spelling.ts';
 import { httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
 import type { Fetcher } from '../model/fetcher.ts';
@@ -9,6 +6,9 @@ import { type Features, flags, type Targets, targets } from '../model/flags.ts';
 import type { Embed, Provider, Sourcerer } from '../model/provider.ts';
 import { checkDecodes } from '../runner/options.ts';
 import type { Setup } from '../runner/run.ts';
+import { makeRedactor } from '../util/secrets.ts';
+import { makeSharedLoader } from '../util/shared-loader.ts';
+import { suggest } from '../util/spelling.ts';
 import { obstacleFor } from '../verify/obstacles.ts';
 import { type Memory, makeMemory } from './memory/index.ts';
 import type { MemoryOptions } from './memory/options.ts';

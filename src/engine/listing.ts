@@ -1,6 +1,6 @@
-import { compact } from '../formats/values.ts';
 import { catalogOperations } from '../model/catalog.ts';
 import { type MetaOutput, missingSettings, type Provider, rateLimitsOf, type Sourcerer } from '../model/provider.ts';
+import { compact } from '../util/values.ts';
 import { supports } from './candidates.ts';
 import type { Engine } from './engine.ts';
 import { hostsOf } from './settings.ts';

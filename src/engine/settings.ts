@@ -1,10 +1,11 @@
-import { basicAuth } from '../formats/secrets.ts';
-import { suggest } from '../formats/spelling.ts';
-import { decode, hostAndPort, httpUrl } from '../formats/urls.ts';
-import { listOf } from '../formats/values.ts';
+import { basicAuth } from '../fetchers/credentials.ts';
+import { hostAndPort, httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
 import type { Provider } from '../model/provider.ts';
 import type { Setting, SettingValue, SettingValues } from '../model/settings.ts';
+import { decodeUrl } from '../util/encodings.ts';
+import { suggest } from '../util/spelling.ts';
+import { listOf } from '../util/values.ts';
 import { secretPartsOf } from './url-secrets.ts';
 
 /** Values by provider id, then by setting name. */
@@ -55,7 +56,7 @@ export function secretsOf(provider: Provider, values: SettingValues, sparingWord
   const declared = Object.keys(values).flatMap((name) =>
     provider.settings?.[name]?.secret ? listOf(values[name]) : [],
   );
-  const logins = urlsIn(provider, values).map((url) => [decode(url.username), decode(url.password)]);
+  const logins = urlsIn(provider, values).map((url) => [decodeUrl(url.username), decodeUrl(url.password)]);
   const encoded = [...logins, [values.username, values.password]].flatMap(([name = '', password]) =>
     password ? [String(password), basicAuth(String(name), String(password)).slice('Basic '.length)] : [],
   );

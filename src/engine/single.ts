@@ -1,5 +1,4 @@
 import { httpUrl } from '../formats/urls.ts';
-import { compact } from '../formats/values.ts';
 import type { EmbedOutput, ScrapeContext, SourcererOutput } from '../model/context.ts';
 import { InputError, messageOf, NotFoundError, reasonOf, survivors } from '../model/errors.ts';
 import { type IndividualScraperEvents, notify } from '../model/events.ts';
@@ -16,6 +15,7 @@ import {
 } from '../runner/options.ts';
 import { embedsFor, firstToResolve, matchPlayers } from '../runner/players.ts';
 import { startRun } from '../runner/run.ts';
+import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { supports } from './candidates.ts';
 import { type Engine, findProvider } from './engine.ts';

@@ -1,38 +1,16 @@
 import type { Store } from '../model/store.ts';
+import { BoundedCache } from '../util/bounded-cache.ts';
 
-/** A store in this process. When it is full, the entry that was used longest ago goes. */
+/** A store in this process. When it is full, the least recently used entries go. */
 export function makeMemoryStore({ maxEntries = 2000, maxChars = 32_000_000 } = {}): Store {
-  const entries = new Map<string, { value: string; until: number }>();
-  let chars = 0;
-
-  function take(key: string) {
-    const entry = entries.get(key);
-    chars -= entry?.value.length ?? 0;
-    entries.delete(key);
-    return entry;
-  }
-
-  function put(key: string, entry: { value: string; until: number }) {
-    entries.set(key, entry);
-    chars += entry.value.length;
-    for (const oldest of entries.keys()) {
-      if (entries.size <= maxEntries && chars <= maxChars) break;
-      take(oldest);
-    }
-  }
-
+  const entries = new BoundedCache<string, { value: string; until: number }>(maxChars, maxEntries);
   return {
     async get(key) {
-      const entry = take(key);
-      if (!entry || entry.until <= Date.now()) return undefined;
-      put(key, entry);
-      return entry.value;
+      const entry = entries.use(key);
+      if (entry && entry.until > Date.now()) return entry.value;
+      entries.delete(key);
     },
-    async set(key, value, ttlMs) {
-      take(key);
-      // One value that cannot fit must not push out all the others.
-      if (value.length <= maxChars) put(key, { value, until: Date.now() + ttlMs });
-    },
-    delete: async (key) => void take(key),
+    set: async (key, value, ttlMs) => void entries.set(key, { value, until: Date.now() + ttlMs }, value.length),
+    delete: async (key) => entries.delete(key),
   };
 }

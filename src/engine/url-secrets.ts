@@ -1,6 +1,5 @@
-import { decodeBase64 } from '../formats/encodings.ts';
-import { isSecretName } from '../formats/secrets.ts';
-import { decode } from '../formats/urls.ts';
+import { decodeBase64, decodeUrl } from '../util/encodings.ts';
+import { isSecretName } from '../util/secrets.ts';
 
 // Masking these would garble every message. A person may choose any word as a key, so few steps of a path are let off.
 const isNumber = /^v?\d{1,4}(?:\.\d{1,3}){0,2}[pk]?$/;
@@ -37,7 +36,7 @@ function unpacked(part: string): string[] {
 const readsAsWords = (step: string) =>
   !isSecretName(step) &&
   !/[^aeiouy\d_. -]{6}/i.test(step) &&
-  decode(step)
+  decodeUrl(step)
     .split(/[-_. ]/)
     .every((word) => /^(?:[A-Z]?[a-z]{1,15}|(?:19|20)?\d{1,2}|m3u8?)$/.test(word));
 
@@ -52,7 +51,7 @@ export function secretPartsOf({ pathname, search }: URL, sparingWords = false): 
   const parts = [...steps.filter((step) => !isPlain(step)), search.slice(1)];
   // Base64 may have slashes of its own, and then it is the rest of the path.
   const rests = steps.flatMap((step, at) => (step.length >= 12 ? steps.slice(at).join('/') : []));
-  const readable = [...parts.map(decode), ...[...parts, ...rests].map(decode).flatMap(unpacked)];
+  const readable = [...parts.map(decodeUrl), ...[...parts, ...rests].map(decodeUrl).flatMap(unpacked)];
   const afterSecretName = steps.filter((step, at) => isSecretName(steps[at - 1] ?? '') && !step.includes('.'));
   return [...new Set([...parts, ...readable, ...readable.flatMap(keysIn), ...afterSecretName])].filter(Boolean);
 }

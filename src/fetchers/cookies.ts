@@ -1,5 +1,5 @@
-import { listOf } from '../formats/values.ts';
 import type { CookieJar } from '../model/fetcher.ts';
+import { listOf } from '../util/values.ts';
 
 interface Cookie {
   name: string;

@@ -1,7 +1,7 @@
 import { matchesHost } from '../formats/urls.ts';
 import type { Fetcher } from '../model/fetcher.ts';
 import type { RateLimit } from '../model/provider.ts';
-import { sleep } from './signals.ts';
+import { sleep } from '../util/signals.ts';
 
 /** Waits until a request to the URL is within the limit that applies to it, if one does. */
 export type RateLimiter = (url: string, limits: Record<string, RateLimit>, signal?: AbortSignal) => Promise<void>;

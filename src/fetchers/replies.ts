@@ -1,12 +1,12 @@
 import * as v from 'valibot';
-import { isSecretName } from '../formats/secrets.ts';
-import { listOf } from '../formats/values.ts';
 import type { ScrapeContext } from '../model/context.ts';
 import { NotFoundError, ScrapeError, SiteChangedError } from '../model/errors.ts';
 import type { FetcherOptions, FetcherResponse } from '../model/fetcher.ts';
+import { isSecretName } from '../util/secrets.ts';
+import { safeToAbandon } from '../util/signals.ts';
+import { listOf } from '../util/values.ts';
 import { bytesOf, parseJson } from './body.ts';
 import { fullUrl, shortUrl } from './request.ts';
-import { safeToAbandon } from './signals.ts';
 
 /** As much of a context as the toolkit's requests need. */
 export type Client = Pick<ScrapeContext, 'fetcher' | 'proxiedFetcher' | 'providerId'>;

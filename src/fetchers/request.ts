@@ -1,7 +1,7 @@
-import { makeRedactor } from '../formats/secrets.ts';
 import { httpUrl, joinUrl, withQuery } from '../formats/urls.ts';
 import { messageOf, ScrapeError } from '../model/errors.ts';
 import type { FetcherOptions } from '../model/fetcher.ts';
+import { makeRedactor } from '../util/secrets.ts';
 
 /** The address that a fetcher call asks for. `baseUrl` is a prefix, and an absolute `url` needs none. */
 export function fullUrl(url: string, { baseUrl, query = {} }: Pick<FetcherOptions, 'baseUrl' | 'query'> = {}): string {

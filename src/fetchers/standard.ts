@@ -1,9 +1,9 @@
-import { makeRedactor } from '../formats/secrets.ts';
 import { messageOf, ScrapeError } from '../model/errors.ts';
 import type { DefaultedFetcherOptions, Fetcher, FetcherResponse, FetchLike, FetchReply } from '../model/fetcher.ts';
+import { makeRedactor } from '../util/secrets.ts';
+import { sleep, withDeadline } from '../util/signals.ts';
 import { discard, readBody } from './body.ts';
 import { fullUrl, hasSloppyHeader, isInBrowser, shortUrl } from './request.ts';
-import { sleep, withDeadline } from './signals.ts';
 import { makeTransport } from './transport.ts';
 
 export interface FetcherLimits {

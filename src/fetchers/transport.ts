@@ -1,10 +1,11 @@
 import { createFetch } from 'ofetch';
-import { headersFor, isSecretName, splitUserInfo } from '../formats/secrets.ts';
 import { sameOrigin } from '../formats/urls.ts';
 import { ScrapeError } from '../model/errors.ts';
 import type { DefaultedFetcherOptions, FetchLike, FetchOps, FetchReply } from '../model/fetcher.ts';
 import { userAgent } from '../model/version.ts';
+import { isSecretName } from '../util/secrets.ts';
 import { discard } from './body.ts';
+import { headersFor, splitUserInfo } from './credentials.ts';
 import {
   isInBrowser,
   isRedirect,
@@ -37,7 +38,7 @@ function redirectMode(headers: Record<string, string>): FetchOps['redirect'] {
 async function answerTo(reply: FetchReply, sent: string | undefined, method: string, url: string) {
   const challenge = reply.status === 401 ? reply.headers.get('www-authenticate') : undefined;
   if (!sent || !challenge || !/\bDigest\s/i.test(challenge)) return undefined;
-  return (await import('../formats/digest.ts')).digestAnswer(challenge, sent, method, url);
+  return (await import('./digest-auth.ts')).digestAnswer(challenge, sent, method, url);
 }
 
 /** Sends one request and follows its redirects. The body of the last reply is left unread. */

@@ -1,8 +1,8 @@
 import { messageOf, reasonOf } from '../model/errors.ts';
 import type { TraceBody } from '../model/events.ts';
 import type { CookieJar, DefaultedFetcherOptions, Fetcher, FetcherOptions, UseableFetcher } from '../model/fetcher.ts';
+import { safeToAbandon, untilAborted, withDeadline } from '../util/signals.ts';
 import { fullUrl } from './request.ts';
-import { safeToAbandon, untilAborted, withDeadline } from './signals.ts';
 
 export interface FetcherScope {
   signal?: AbortSignal;

@@ -1,4 +1,4 @@
-import { binaryString } from './encodings.ts';
+import { binaryString } from '../util/encodings.ts';
 
 const byteOrderMarks: Array<[charset: string, mark: number[]]> = [
   ['utf-32le', [0xff, 0xfe, 0, 0]],

@@ -1,7 +1,7 @@
 import { peekBytes } from '../model/fetcher.ts';
 import type { Caption, Container } from '../model/stream.ts';
+import { binaryString } from '../util/encodings.ts';
 import { decodeFile, isBinary } from './charsets.ts';
-import { binaryString } from './encodings.ts';
 
 export { peekBytes };
 

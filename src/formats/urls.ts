@@ -1,3 +1,5 @@
+import { decodeUrl } from '../util/encodings.ts';
+
 /** The absolute http(s) form of a link, or `undefined` for anything else: `blob:`, `javascript:`, junk. */
 export function httpUrl(link: unknown, base?: string): string | undefined {
   if (typeof link !== 'string' || !link.trim()) return undefined;
@@ -26,18 +28,9 @@ export function withQuery(url: string, query: Record<string, string>): string {
   const kept = parsed.search
     .slice(1)
     .split('&')
-    .filter((pair) => pair && !Object.hasOwn(query, decode(pair.split('=')[0] ?? '')));
+    .filter((pair) => pair && !Object.hasOwn(query, decodeUrl(pair.split('=')[0] ?? '')));
   parsed.search = [...kept, added].join('&');
   return parsed.href;
-}
-
-/** `decodeURIComponent` that keeps what it cannot decode. */
-export function decode(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** The lower-case extension of a URL's path, or ''. */

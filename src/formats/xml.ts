@@ -1,6 +1,6 @@
 import { InputError } from '../model/errors.ts';
+import { makePacer } from '../util/yielding.ts';
 import { decodeEntities } from './markup.ts';
-import { makePacer } from './pace.ts';
 
 /** Names are without their namespace prefixes, which each writer chooses for itself. */
 export interface XmlElement {

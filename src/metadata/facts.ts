@@ -1,7 +1,7 @@
 // From Wikidata's entities to what we know of a work.
 import type { Client } from '../fetchers/replies.ts';
-import { compact } from '../formats/values.ts';
 import { yearOf } from '../naming/titles.ts';
+import { compact } from '../util/values.ts';
 import { type Labels, labelsFor, rightsOf } from './copyright.ts';
 import { type Entity, labelOf, property, qualifiers, type Statement, statements, textOf, values } from './entities.ts';
 import type { Wiki } from './mediawiki.ts';

@@ -1,8 +1,9 @@
 // Wikidata as providers ask it: once for all the sources of an engine.
-import { compact } from '../formats/values.ts';
+
 import type { MediaScrapeContext, ScrapeContext } from '../model/context.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import { lengthsOf } from '../naming/matching.ts';
+import { compact } from '../util/values.ts';
 import { namesakesIn } from './namesakes.ts';
 import { findInWikidata, searchWikidata, searchWords } from './wikidata.ts';
 import { findEpisodeInWikidata } from './wikidata-episodes.ts';

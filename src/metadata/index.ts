@@ -1,10 +1,10 @@
-import { makeSharedLoader } from '../fetchers/shared.ts';
-import { withDeadline } from '../fetchers/signals.ts';
-import { makeRedactor } from '../formats/secrets.ts';
-import { compact } from '../formats/values.ts';
 import { InputError, isNotFound, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import { completeMedia, type KnownWork, type ScrapeMedia } from '../model/media.ts';
 import type { Store } from '../model/store.ts';
+import { makeRedactor } from '../util/secrets.ts';
+import { makeSharedLoader } from '../util/shared-loader.ts';
+import { withDeadline } from '../util/signals.ts';
+import { compact } from '../util/values.ts';
 import { type MediaName, parseMediaName } from './ids.ts';
 import type { AnswerKind } from './kept.ts';
 import type { ServiceOptions, Services } from './services.ts';

@@ -1,7 +1,7 @@
 // Answers in a store. An entry that is corrupt, or that was written in another shape, counts as empty.
 import * as v from 'valibot';
-import { jsonStore } from '../fetchers/json-store.ts';
 import type { Store } from '../model/store.ts';
+import { jsonStore } from '../util/json-store.ts';
 
 const texts = v.array(v.string());
 const maybe = { text: v.optional(v.string()), number: v.optional(v.number()), texts: v.optional(texts) };

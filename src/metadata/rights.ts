@@ -1,9 +1,10 @@
 // Asks Wikidata what the grounds in `grounds.ts` need to know.
-import { withDeadline } from '../fetchers/signals.ts';
-import { makePacer } from '../formats/pace.ts';
-import { compact } from '../formats/values.ts';
+
 import { messageOf } from '../model/errors.ts';
 import type { ScrapeMedia } from '../model/media.ts';
+import { withDeadline } from '../util/signals.ts';
+import { compact } from '../util/values.ts';
+import { makePacer } from '../util/yielding.ts';
 import { property } from './entities.ts';
 import { type WikiContext, withEpisode, withWikidata, worksNear } from './for-providers.ts';
 import {

@@ -1,9 +1,9 @@
 // Wikidata and TMDB behind one set of questions. Loaded on the first look-up.
 import { limiterOf } from '../fetchers/rate-limit.ts';
-import { withDeadline } from '../fetchers/signals.ts';
 import { bindFetcher } from '../fetchers/useable.ts';
 import type { Fetcher } from '../model/fetcher.ts';
 import type { MediaTypes } from '../model/media.ts';
+import { withDeadline } from '../util/signals.ts';
 import type { MediaName } from './ids.ts';
 import { namesakesIn } from './namesakes.ts';
 import { tmdbClient } from './tmdb.ts';

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { type Client, fetchJson, lenient, oneOrMany } from '../fetchers/replies.ts';
-import { compact } from '../formats/values.ts';
 import type { MediaTypes } from '../model/media.ts';
 import { yearOf } from '../naming/titles.ts';
+import { compact } from '../util/values.ts';
 import type { MediaName } from './ids.ts';
 import type { NumberedEpisode, WorkFacts } from './work.ts';
 

@@ -1,7 +1,7 @@
 // Episodes on Wikidata. One may be numbered within its season (P4908), within the whole series (P179), or in its season's list (P527).
 import type { Client } from '../fetchers/replies.ts';
-import { compact } from '../formats/values.ts';
 import { NotFoundError } from '../model/errors.ts';
+import { compact } from '../util/values.ts';
 import {
   type Entity,
   entitiesAtOnce,

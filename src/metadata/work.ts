@@ -1,5 +1,5 @@
-import { compact } from '../formats/values.ts';
 import type { EpisodeFacts, KnownWork, MediaRequest, MovieMedia } from '../model/media.ts';
+import { compact } from '../util/values.ts';
 
 /** An episode's place in its show, and what is known of it. */
 export interface NumberedEpisode extends EpisodeFacts {

@@ -1,6 +1,6 @@
 // The browser extension sets headers by one network rule, which each request replaces as it starts and removes as it
 // ends. So a request that sets headers must have the extension to itself. Those that set none may go together.
-import { after } from '../fetchers/signals.ts';
+import { after } from '../util/signals.ts';
 import { asides } from './requests.ts';
 import type { Fetcher } from './types.ts';
 

@@ -1,7 +1,7 @@
 // What an app's fetcher is called with: plain data and nothing more, since it may be sent on with `postMessage`.
 import { fullUrl } from '../fetchers/request.ts';
-import { safeToAbandon } from '../fetchers/signals.ts';
 import type * as Engine from '../model/fetcher.ts';
+import { safeToAbandon } from '../util/signals.ts';
 import type { DefaultedFetcherOptions, Fetcher, FetcherOptions, UseableFetcher } from './types.ts';
 
 interface Aside {

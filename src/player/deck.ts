@@ -1,7 +1,7 @@
-import { onAbort } from '../fetchers/signals.ts';
 import { pictureHeight, qualityOf } from '../formats/qualities.ts';
 import { messageOf } from '../model/errors.ts';
 import type { Qualities } from '../model/stream.ts';
+import { onAbort } from '../util/signals.ts';
 import { type Attachment, type AttachOptions, bufferedUntil } from './attachment.ts';
 import { attach } from './media.ts';
 import type { Playable } from './types.ts';

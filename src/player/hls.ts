@@ -1,8 +1,8 @@
 import type Hls from 'hls.js';
 import type { HlsConfig } from 'hls.js';
-import { after, onAbort } from '../fetchers/signals.ts';
 import { pictureHeight, qualityOf, sortQualities } from '../formats/qualities.ts';
 import type { Qualities } from '../model/stream.ts';
+import { after, onAbort } from '../util/signals.ts';
 import {
   type AttachListeners,
   type Attachment,

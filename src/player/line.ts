@@ -1,6 +1,6 @@
-import { withDeadline } from '../fetchers/signals.ts';
 import { flags } from '../model/flags.ts';
 import { filesOf, type Qualities, qualitiesBestFirst } from '../model/stream.ts';
+import { withDeadline } from '../util/signals.ts';
 import type { AttachOptions } from './attachment.ts';
 import type { Playable } from './types.ts';
 

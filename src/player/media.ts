@@ -1,5 +1,5 @@
-import { after, onAbort } from '../fetchers/signals.ts';
 import { filesOf, type Stream } from '../model/stream.ts';
+import { after, onAbort } from '../util/signals.ts';
 import { type AttachListeners, type Attachment, type AttachOptions, audioTrackOf, indexOfAudio } from './attachment.ts';
 import { attachHlsJs } from './hls.ts';
 import { qualityToPlay } from './line.ts';

@@ -1,4 +1,4 @@
-import { sleep, withDeadline } from '../fetchers/signals.ts';
+import { sleep, withDeadline } from '../util/signals.ts';
 
 /**
  * Tells whether the network is gone. `navigator.onLine` alone does not say: it is false for good on a machine that has

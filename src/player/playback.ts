@@ -1,6 +1,6 @@
-import { onAbort } from '../fetchers/signals.ts';
 import { notify } from '../model/events.ts';
 import type { Caption, Qualities } from '../model/stream.ts';
+import { onAbort } from '../util/signals.ts';
 import { type AttachOptions, indexOfAudio } from './attachment.ts';
 import { Captions } from './captions.ts';
 import { Deck, type Failure, hasExpired } from './deck.ts';

@@ -1,5 +1,5 @@
-import { after, cancelled, onAbort } from '../fetchers/signals.ts';
 import { messageOf } from '../model/errors.ts';
+import { after, cancelled, onAbort } from '../util/signals.ts';
 import type { Failure } from './deck.ts';
 import { warningOf } from './decodes.ts';
 import type { Candidates, Playable, PlayerOptions } from './types.ts';

@@ -7,7 +7,7 @@ import {
   signatureOf,
 } from '../formats/signatures.ts';
 import { extensionOf } from '../formats/urls.ts';
-import { Recent } from './recent.ts';
+import { BoundedCache } from '../util/bounded-cache.ts';
 import type { Job } from './routes.ts';
 import type { Head } from './upstream.ts';
 
@@ -51,7 +51,7 @@ const isPlayable = (type = '') => /^(video|audio)\//i.test(type) && !/mpegurl/i.
 /** Corrects the types that sites declare. With our `nosniff`, a browser believes a wrong one, and plays nothing. */
 export class MediaTypes {
   /** What the first part of a file showed, by address. */
-  readonly #seen = new Recent<string, string>(1024 * 1024);
+  readonly #seen = new BoundedCache<string, string>(1024 * 1024);
 
   /** `start` is given when the body is the start of its file. */
   of({ status, headers, url }: Head, { target, conditions, extension, isForElement }: Job, start?: Buffer) {

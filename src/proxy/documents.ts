@@ -1,8 +1,8 @@
 import { decodeFile } from '../formats/charsets.ts';
 import { translateDash } from '../formats/dash/index.ts';
-import { withoutPaths } from '../formats/secrets.ts';
 import { signatureOf } from '../formats/signatures.ts';
 import { messageOf } from '../model/errors.ts';
+import { withoutPaths } from '../util/secrets.ts';
 import { HttpError } from './errors.ts';
 import type { Address } from './grant.ts';
 import { spanOf } from './headers.ts';

@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { disguisedHeaders, proxyErrorHeader } from '../fetchers/simple-proxy.ts';
-import { isRecord } from '../formats/values.ts';
+import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
 import { isHeaderName, isHeaderValue } from './http/client.ts';
 import type { ReplyHeaders } from './http/reply-reader.ts';

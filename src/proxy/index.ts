@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { proxyErrorHeader } from '../fetchers/simple-proxy.ts';
 import type { Stream } from '../model/stream.ts';
-import type { Visitor } from './access.ts';
 import { MediaTypes } from './contents.ts';
 import { HttpError } from './errors.ts';
 import type { Finder } from './grant.ts';
@@ -12,6 +11,7 @@ import { defaultLimits, type ProxyLimits } from './limits.ts';
 import { type LinkOptions, sealFile, sealStream } from './links.ts';
 import { PlaylistSealer } from './playlists.ts';
 import { Relay, type RelayContext } from './relay.ts';
+import type { Visitor } from './routes.ts';
 import { type Job, type ProxyRoute, type Requested, type RouteSettings, readJob } from './routes.ts';
 import { Sealer } from './seal.ts';
 

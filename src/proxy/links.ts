@@ -1,10 +1,10 @@
+import { splitUserInfo } from '../fetchers/credentials.ts';
 import { lowerCaseNames } from '../fetchers/request.ts';
-import { splitUserInfo } from '../formats/secrets.ts';
 import { containerOfExtension } from '../formats/signatures.ts';
 import { extensionOf, httpUrl } from '../formats/urls.ts';
-import { compact } from '../formats/values.ts';
 import { flags } from '../model/flags.ts';
 import { filesOf, headersOf, mapLinks, type Stream, streamUrl } from '../model/stream.ts';
+import { compact } from '../util/values.ts';
 import type { Grant, Sought, Target } from './grant.ts';
 import { type Headers, sendableHeaders } from './headers.ts';
 import { captionPlace } from './places.ts';

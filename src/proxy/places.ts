@@ -1,11 +1,11 @@
 // A place says where a file stands in its stream, in words that hold on a mirror and under a new token. A link that
 // lasts carries the places that lead to its file, so that the proxy can walk a stream that it has found again.
 
-import { checksum } from '../formats/encodings.ts';
 import { cutsOf, type Outline } from '../formats/hls/outline.ts';
 import type { PlaylistLink } from '../formats/hls/rewrite.ts';
 import { attributesOf } from '../formats/hls/variables.ts';
 import type { Caption, Stream } from '../model/stream.ts';
+import { checksum } from '../util/encodings.ts';
 
 /** The place of a file that could not be told again. */
 export const noPlace = '';

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { checksum } from '../formats/encodings.ts';
 import { isLive, type Outline, outlineOf } from '../formats/hls/outline.ts';
 import { type PlaylistLink, rewritePlaylist } from '../formats/hls/rewrite.ts';
 import type { Variables } from '../formats/hls/variables.ts';
+import { BoundedCache } from '../util/bounded-cache.ts';
+import { checksum } from '../util/encodings.ts';
 import type { Grant } from './grant.ts';
 import { placesIn } from './places.ts';
-import { Recent } from './recent.ts';
 import type { Job } from './routes.ts';
 import { digestOf, fileText, type Sealer } from './seal.ts';
 import type { Head } from './upstream.ts';
@@ -43,7 +43,7 @@ function steadyName({ role, segment, url }: PlaylistLink, { sequence }: Outline)
 /** Rewrites playlists so that every address in them is a sealed link, under the grant of the link that led there. */
 export class PlaylistSealer {
   /** Playlists that were live when they last passed. */
-  readonly #live = new Recent<string, true>(10_000);
+  readonly #live = new BoundedCache<string, true>(10_000);
 
   constructor(private readonly sealer: Sealer) {}
 

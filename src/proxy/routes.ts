@@ -1,14 +1,24 @@
 import type { IncomingMessage } from 'node:http';
+import { splitUserInfo } from '../fetchers/credentials.ts';
 import { lowerCaseNames } from '../fetchers/request.ts';
-import { splitUserInfo } from '../formats/secrets.ts';
 import type { SubtitleOptions } from '../formats/subtitles.ts';
 import { extensionOf, joinUrl } from '../formats/urls.ts';
-import { isRecord } from '../formats/values.ts';
-import type { Visitor } from './access.ts';
+
+import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
 import type { Address, Grant, Target } from './grant.ts';
 import { checkedHeaders, conditionsOf, type Headers, undisguise } from './headers.ts';
 import { type SealedGrant, type Sealer, sealedPrefix } from './seal.ts';
+
+/** Who is asking, as far as a request shows. */
+export interface Visitor {
+  /** May see the user's own libraries. */
+  trusted: boolean;
+  /** Showed the key, or is a page on the list. */
+  vouched: boolean;
+  /** Why it may use nothing but sealed links and health checks. */
+  refusal?: HttpError;
+}
 
 export type ProxyRoute = 'sealed' | 'destination' | 'm3u8-proxy' | 'omss-proxy';
 

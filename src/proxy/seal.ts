@@ -1,7 +1,7 @@
 import { createHash, hkdfSync } from 'node:crypto';
+import { BoundedCache } from '../util/bounded-cache.ts';
 import { HttpError } from './errors.ts';
 import type { Cookies, Grant, Target } from './grant.ts';
-import { Recent } from './recent.ts';
 import { Siv } from './siv.ts';
 
 export interface SealedGrant {
@@ -53,11 +53,11 @@ export class Sealer {
   readonly #siv: Siv;
   readonly #grantContext: Int32Array;
   /** Every segment of a stream comes with the same grant. */
-  readonly #grants = new Recent<string, SealedGrant>(1000);
+  readonly #grants = new BoundedCache<string, SealedGrant>(1000);
   /** Viewers of one stream ask for the same segments, and each seek in a file comes with the same link. */
-  readonly #targets = new Recent<string, OpenedLink>(1000);
+  readonly #targets = new BoundedCache<string, OpenedLink>(1000);
   /** By grant: cookies that its token does not hold, because they are newer or too long. */
-  readonly #cookies = new Recent<string, Cookies>(16 * 1024 * 1024);
+  readonly #cookies = new BoundedCache<string, Cookies>(16 * 1024 * 1024);
 
   constructor(secret: string) {
     this.#siv = new Siv(deriveKey(secret, 'links 1', 64));

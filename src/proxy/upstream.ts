@@ -1,7 +1,7 @@
 import { withSetCookie } from '../fetchers/cookies.ts';
+import { splitUserInfo, withoutCredentials } from '../fetchers/credentials.ts';
+import { digestAnswer } from '../fetchers/digest-auth.ts';
 import { isRedirect, lowerCaseNames, redirectDropsBody, redirectTarget } from '../fetchers/request.ts';
-import { digestAnswer } from '../formats/digest.ts';
-import { splitUserInfo, withoutCredentials } from '../formats/secrets.ts';
 import { userAgent } from '../model/version.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';

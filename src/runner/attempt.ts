@@ -1,11 +1,11 @@
-import { withDeadline } from '../fetchers/signals.ts';
-import { compact } from '../formats/values.ts';
 import type { EmbedOutput, ScrapeContext, SourceResult } from '../model/context.ts';
 import { messageOf, NotFoundError, reasonOf } from '../model/errors.ts';
 import type { AttemptInfo, Outcome, TraceBody } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import { type Embed, type Provider, type RateLimit, rateLimitsOf, type Sourcerer } from '../model/provider.ts';
 import { type Stream, streamUrl } from '../model/stream.ts';
+import { withDeadline } from '../util/signals.ts';
+import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { checkedError } from './border/errors.ts';
 import type { Border } from './border/index.ts';

@@ -1,13 +1,13 @@
 // The three levels of a walk, from the top: a source races its streams and players, and a player races its streams.
 
 import { expiryOf } from '../formats/urls.ts';
-import { compact } from '../formats/values.ts';
 import type { EmbedOutput } from '../model/context.ts';
 import { isNotFound, mostTelling, NotFoundError } from '../model/errors.ts';
 import type { DiscoverEmbedsEvent, InitEvent, UpdateEvent } from '../model/events.ts';
 import type { Provider, Sourcerer } from '../model/provider.ts';
 import { type Stream, streamUrl } from '../model/stream.ts';
 import type { Candidate, Work } from '../model/work.ts';
+import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { Attempt } from './attempt.ts';
 import type { Output } from './border/index.ts';

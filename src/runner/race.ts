@@ -1,4 +1,4 @@
-import { abort, cancelled, onAbort } from '../fetchers/signals.ts';
+import { abort, cancelled, onAbort } from '../util/signals.ts';
 
 /** Where one contender reports. What it `say`s is held back until every contender before it has finished. */
 export interface Lane<Message> {

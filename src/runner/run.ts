@@ -1,11 +1,11 @@
 import { nanoid } from 'nanoid/non-secure';
 import type { RateLimiter } from '../fetchers/rate-limit.ts';
-import type { SharedLoader } from '../fetchers/shared.ts';
-import type { Redact } from '../formats/secrets.ts';
 import type { Trace, TraceBody } from '../model/events.ts';
 import type { Embed, Provider } from '../model/provider.ts';
 import type { SettingValues } from '../model/settings.ts';
 import type { ProviderStore } from '../model/store.ts';
+import type { Redact } from '../util/secrets.ts';
+import type { SharedLoader } from '../util/shared-loader.ts';
 import type { Delivery } from '../verify/deliver.ts';
 import { onDemand } from './on-demand.ts';
 import type { Rules } from './options.ts';

@@ -1,7 +1,7 @@
-import { makePatience, onAbort } from '../fetchers/signals.ts';
 import type { MediaTypes } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import type { Candidate } from '../model/work.ts';
+import { makePatience, onAbort } from '../util/signals.ts';
 import { type Report, trySource, type Walk } from './contenders.ts';
 import type { Guide } from './guide.ts';
 import { inOrder, type Rules } from './options.ts';

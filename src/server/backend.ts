@@ -9,15 +9,12 @@ import {
   resolveSettings,
   secretsOf,
 } from '../engine/index.ts';
-import { type JsonStore, jsonStore } from '../fetchers/json-store.ts';
 import { makeRateLimiter } from '../fetchers/rate-limit.ts';
 import { makeStandardFetcher } from '../fetchers/standard.ts';
-import { makeMasker, makeRedactor, type Redact } from '../formats/secrets.ts';
-import { decode, hostAndPort } from '../formats/urls.ts';
-import { mapTexts } from '../formats/values.ts';
-import { makeLocalStore } from '../host/local-store.ts';
-import { openRedisStore, type SharedStore } from '../host/redis.ts';
-import { withWikimedia } from '../host/wikimedia-settings.ts';
+import { hostAndPort } from '../formats/urls.ts';
+import { withWikimedia } from '../host/config/wikimedia-settings.ts';
+import { makeLocalStore } from '../host/stores/local.ts';
+import { openRedisStore, type SharedStore } from '../host/stores/redis.ts';
 import { type Metadata, makeMetadata } from '../metadata/index.ts';
 import { InputError } from '../model/errors.ts';
 import { notify } from '../model/events.ts';
@@ -25,6 +22,10 @@ import type { Provider } from '../model/provider.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
 import { makeProxy, type StreamProxy } from '../proxy/index.ts';
 import { deriveKey } from '../proxy/seal.ts';
+import { decodeUrl } from '../util/encodings.ts';
+import { type JsonStore, jsonStore } from '../util/json-store.ts';
+import { makeMasker, makeRedactor, type Redact } from '../util/secrets.ts';
+import { mapTexts } from '../util/values.ts';
 import { makeMending } from './mending/index.ts';
 import { Metrics } from './metrics.ts';
 import { type LogEntry, normalizeHost, type ServerOptions } from './options.ts';
@@ -84,7 +85,7 @@ export async function makeBackend(
   );
 
   const redisPassword =
-    options.redisUrl && URL.canParse(options.redisUrl) ? decode(new URL(options.redisUrl).password) : '';
+    options.redisUrl && URL.canParse(options.redisUrl) ? decodeUrl(new URL(options.redisUrl).password) : '';
   const secretsFor = (sparingWords: boolean) => [
     ...enabled.flatMap((provider) => secretsOf(provider, resolveSettings(provider, settings), sparingWords)),
     ...[apiKey, options.secret, metadata.tmdbApiKey, redisPassword].map((secret) => secret ?? ''),

@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
 import { decodeFile } from '../formats/charsets.ts';
-import { isRecord } from '../formats/values.ts';
 import { HttpError } from '../proxy/errors.ts';
 import { readBody } from '../proxy/index.ts';
+import { isRecord } from '../util/values.ts';
 import type { Env } from './call.ts';
 
 const maxBytes = 64 * 1024;

@@ -1,8 +1,6 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type { Engine } from '../engine/index.ts';
-import { type Redact, withoutPaths } from '../formats/secrets.ts';
-import { compact } from '../formats/values.ts';
 import {
   InputError,
   isFault,
@@ -14,8 +12,10 @@ import {
 } from '../model/errors.ts';
 import type { Stream } from '../model/stream.ts';
 import { hopHeader } from '../providers/sources/addons/addon.ts';
-import type { Visitor } from '../proxy/access.ts';
 import { HttpError } from '../proxy/errors.ts';
+import type { Visitor } from '../proxy/routes.ts';
+import { type Redact, withoutPaths } from '../util/secrets.ts';
+import { compact } from '../util/values.ts';
 import type { Backend, View } from './backend.ts';
 import { baseUrlOf } from './clients.ts';
 import { lastingOf, type Traceable } from './mending/origins.ts';

@@ -1,6 +1,6 @@
 import { type CatalogControls, openCatalog } from '../engine/index.ts';
-import { checksum } from '../formats/encodings.ts';
 import { HttpError } from '../proxy/errors.ts';
+import { checksum } from '../util/encodings.ts';
 import { type Call, fromProvider } from './call.ts';
 
 type Operation = 'popular' | 'latest' | 'search' | 'details' | 'children';

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { httpUrl } from '../formats/urls.ts';
-import type { SharedStore } from '../host/redis.ts';
+import type { SharedStore } from '../host/stores/redis.ts';
 import { HttpError } from '../proxy/errors.ts';
 import type { ServerOptions } from './options.ts';
 

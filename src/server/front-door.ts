@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { getRequestListener, type HttpBindings } from '@hono/node-server';
-import { cancelled } from '../fetchers/signals.ts';
-import { makeAccess, splitKeyPrefix } from '../proxy/access.ts';
 import type { HttpError } from '../proxy/errors.ts';
 import { sendError } from '../proxy/index.ts';
 import { isSealedOmss, type ProxyRoute, proxyRouteOf, type Requested } from '../proxy/routes.ts';
+import { cancelled } from '../util/signals.ts';
+import { makeAccess, splitKeyPrefix } from './access.ts';
 import { type DemoControls, makeApp } from './app.ts';
 import type { Backend } from './backend.ts';
 import type { Arrival } from './call.ts';

@@ -9,4 +9,4 @@ export function createServer(options: ServerOptions = {}): Promise<DowserServer>
   return makeServer(options);
 }
 
-export { type FolderOptions, folderSource } from '../host/folder.ts';
+export { type FolderOptions, folderSource } from '../host/folder/index.ts';

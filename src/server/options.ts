@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import type { GivenSettings } from '../engine/index.ts';
 import { httpUrl } from '../formats/urls.ts';
-import { hostPattern } from '../host/config-schema.ts';
+import { hostPattern } from '../host/config/schema.ts';
 import type { MetadataOptions } from '../metadata/index.ts';
 import { InputError } from '../model/errors.ts';
 import type { Embed, Sourcerer } from '../model/provider.ts';

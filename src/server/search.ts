@@ -1,5 +1,4 @@
-import { candidates, itemCandidates, mediaJob } from '../engine/index.ts';
-import { needingTitle, takesBareId } from '../host/untitled.ts';
+import { candidates, itemCandidates, mediaJob, needingTitle, takesBareId } from '../engine/index.ts';
 import type { MediaName } from '../metadata/ids.ts';
 import type { LookUpOptions } from '../metadata/index.ts';
 import { isFault, messageOf, type Reason, reasonOf } from '../model/errors.ts';

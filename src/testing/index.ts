@@ -7,9 +7,9 @@ import {
   type ProviderMakerOptions,
 } from '../engine/index.ts';
 import { makeStandardFetcher } from '../fetchers/standard.ts';
-import { listOf } from '../formats/values.ts';
 import type { Provider } from '../model/provider.ts';
 import { gatherAllEmbeds } from '../providers/all.ts';
+import { listOf } from '../util/values.ts';
 import { openTape } from './tape.ts';
 
 export { type Recorder, record } from './record.ts';

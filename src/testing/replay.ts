@@ -1,7 +1,7 @@
-import { nearest } from '../formats/spelling.ts';
 import { httpUrl } from '../formats/urls.ts';
 import { ScrapeError } from '../model/errors.ts';
 import type { FetchLike } from '../model/fetcher.ts';
+import { nearest } from '../util/spelling.ts';
 import { type HarEntry, readHar } from './har.ts';
 import { makeScrubber } from './scrub.ts';
 

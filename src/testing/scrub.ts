@@ -1,4 +1,4 @@
-import { isSecretName, makeRedactor, mask, type Redact } from '../formats/secrets.ts';
+import { isSecretName, makeRedactor, mask, type Redact } from '../util/secrets.ts';
 
 /** A bare "key" in a body is usually what a provider decrypts with, and a replay needs it. */
 const isSecretField = (name: string) => name !== 'key' && isSecretName(name);

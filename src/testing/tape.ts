@@ -1,7 +1,7 @@
 import { type GivenSettings, missingSettings, resolveSettings, secretsOf, settingsIdOf } from '../engine/index.ts';
-import { mask } from '../formats/secrets.ts';
 import type { FetchLike } from '../model/fetcher.ts';
 import type { Provider } from '../model/provider.ts';
+import { mask } from '../util/secrets.ts';
 import { record } from './record.ts';
 import { replay } from './replay.ts';
 

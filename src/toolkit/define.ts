@@ -1,8 +1,8 @@
-import { compact } from '../formats/values.ts';
 import type { Catalog } from '../model/catalog.ts';
 import type { MediaScrapeContext, SourceResult } from '../model/context.ts';
 import type { Embed, EmbedOptions, Sourcerer, SourcererOptions } from '../model/provider.ts';
 import type { Settings } from '../model/settings.ts';
+import { compact } from '../util/values.ts';
 
 /** Search, match, walk down to the episode, ask for its videos: all that `scrapeMovie` and `scrapeShow` need do. */
 const scrapeCatalog =

@@ -1,10 +1,10 @@
-import { compact } from '../formats/values.ts';
 import type { Catalog, CatalogItem } from '../model/catalog.ts';
 import type { MediaScrapeContext } from '../model/context.ts';
 import { NotFoundError } from '../model/errors.ts';
 import { describeMedia } from '../model/media.ts';
 import { coversEpisode } from '../naming/episodes.ts';
 import { bestMatch } from '../naming/matching.ts';
+import { compact } from '../util/values.ts';
 
 /** The wanted film among a catalogue's search results, or the wanted episode under one of them. */
 export async function findInCatalog(

@@ -1,7 +1,7 @@
 import { type CheerioAPI, load } from 'cheerio/slim';
 import { DomHandler, Parser } from 'htmlparser2';
-import { makePacer } from '../formats/pace.ts';
 import { ScrapeError } from '../model/errors.ts';
+import { makePacer } from '../util/yielding.ts';
 
 /** The parser takes time in proportion to the depth for every tag, and browsers flatten at 512. */
 const maxDepth = 1000;

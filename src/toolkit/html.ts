@@ -1,9 +1,9 @@
 import type { CheerioAPI } from 'cheerio/slim';
 import { type Client, fetchReply, type RequestOptions, textOf } from '../fetchers/replies.ts';
 import { shortUrl } from '../fetchers/request.ts';
-import { safeToAbandon } from '../fetchers/signals.ts';
 import { httpUrl } from '../formats/urls.ts';
 import { SiteChangedError } from '../model/errors.ts';
+import { safeToAbandon } from '../util/signals.ts';
 
 /** Parses HTML or XML, in slices between which other work runs. The parser is loaded on first use. */
 export async function loadHtml(

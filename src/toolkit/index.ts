@@ -1,6 +1,7 @@
 // All that a provider may use, ours or anyone's. Every export is kept for good.
 import * as v from 'valibot';
 
+export { withLogin } from '../fetchers/credentials.ts';
 export {
   type Client,
   fetchBytes,
@@ -12,14 +13,11 @@ export {
   type RequestOptions,
 } from '../fetchers/replies.ts';
 export { shortUrl } from '../fetchers/request.ts';
-export { decodeBase64, decodeHex, encodeBase64, encodeHex } from '../formats/encodings.ts';
 export { normalizeLanguage, recogniseLanguage } from '../formats/languages.ts';
 export { decodeEntities, plainText } from '../formats/markup.ts';
 export { qualityOf } from '../formats/qualities.ts';
-export { withLogin } from '../formats/secrets.ts';
 export { containerOf } from '../formats/signatures.ts';
-export { decode as decodeUrl, httpUrl, joinUrl } from '../formats/urls.ts';
-export { isRecord, listOf } from '../formats/values.ts';
+export { httpUrl, joinUrl } from '../formats/urls.ts';
 export type { Catalog, CatalogItem, CatalogPage, CatalogQuery } from '../model/catalog.ts';
 export type {
   EmbedOutput,
@@ -44,6 +42,8 @@ export type { Setting, Settings } from '../model/settings.ts';
 export type { Caption, Stream } from '../model/stream.ts';
 export { version } from '../model/version.ts';
 export type { License, Work } from '../model/work.ts';
+export { decodeBase64, decodeHex, decodeUrl, encodeBase64, encodeHex } from '../util/encodings.ts';
+export { isRecord, listOf } from '../util/values.ts';
 export { decryptAes, md5 } from './crypto.ts';
 export { makeEmbed, makeSourcerer } from './define.ts';
 export * from './library/index.ts';

@@ -1,9 +1,9 @@
 import { heightOf } from '../formats/qualities.ts';
-import { isSecretName } from '../formats/secrets.ts';
 import { isContainer } from '../formats/signatures.ts';
 import { sameOrigin } from '../formats/urls.ts';
 import { survivors } from '../model/errors.ts';
 import type { Stream } from '../model/stream.ts';
+import { isSecretName } from '../util/secrets.ts';
 import { type Probe, streamOf } from './probe.ts';
 import { fileStream, type StreamOptions } from './streams.ts';
 

@@ -1,6 +1,6 @@
 // The part of the toolkit that reads pages, their scripts and their links.
 
-export { makePacer } from '../formats/pace.ts';
+export { makePacer } from '../util/yielding.ts';
 export { fetchHtml, type HtmlPage, loadHtml } from './html.ts';
 export { type FoundLink, refererFor, streamsOf } from './links.ts';
 export { type Probe, probe as probeLink } from './probe.ts';

@@ -1,7 +1,6 @@
 import { bytesOf } from '../fetchers/body.ts';
 import { type Client, fetchReply } from '../fetchers/replies.ts';
 import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
-import { safeToAbandon } from '../fetchers/signals.ts';
 import { decodeReply } from '../formats/charsets.ts';
 import { qualityOf } from '../formats/qualities.ts';
 import {
@@ -17,6 +16,7 @@ import type { ScrapeContext } from '../model/context.ts';
 import { messageOf, NotFoundError } from '../model/errors.ts';
 import { type Flags, flags } from '../model/flags.ts';
 import type { Container, Stream } from '../model/stream.ts';
+import { safeToAbandon } from '../util/signals.ts';
 import { fileStream, hlsStream, type StreamOptions } from './streams.ts';
 
 type Prober = Client & Pick<ScrapeContext, 'features'>;

@@ -1,11 +1,11 @@
-import { checksum } from '../formats/encodings.ts';
 import { recogniseLanguage } from '../formats/languages.ts';
 import { heightOf, pictureHeight, qualityOf } from '../formats/qualities.ts';
 import { captionTypeOf, containerOfExtension } from '../formats/signatures.ts';
 import { extensionOf } from '../formats/urls.ts';
-import { compact } from '../formats/values.ts';
 import type { Flags } from '../model/flags.ts';
 import type { Caption, Container, FileBasedStream, HlsBasedStream } from '../model/stream.ts';
+import { checksum } from '../util/encodings.ts';
+import { compact } from '../util/values.ts';
 
 export interface StreamOptions {
   id?: string;

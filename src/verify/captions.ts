@@ -1,9 +1,9 @@
-import { after } from '../fetchers/signals.ts';
 import { captionTypeOf, peekBytes } from '../formats/signatures.ts';
 import { subtitleFormatOf } from '../formats/subtitles/detect.ts';
 import { httpUrl } from '../formats/urls.ts';
 import { messageOf } from '../model/errors.ts';
 import type { Caption } from '../model/stream.ts';
+import { after } from '../util/signals.ts';
 import { get, type Route } from './requests.ts';
 
 const maxAsked = 12;

@@ -1,5 +1,5 @@
 import { makeStreamJar } from '../fetchers/cookies.ts';
-import { headersFor } from '../formats/secrets.ts';
+import { headersFor } from '../fetchers/credentials.ts';
 import { sameOrigin } from '../formats/urls.ts';
 import type { CookieJar } from '../model/fetcher.ts';
 import { headersOf, type Stream, streamUrl } from '../model/stream.ts';

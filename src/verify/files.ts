@@ -1,9 +1,9 @@
-import { abort, makePatience, onAbort } from '../fetchers/signals.ts';
 import { type Contents, contentsOf, isSoundOnly, type Piece } from '../formats/containers/index.ts';
 import { isContainer, isText } from '../formats/signatures.ts';
 import { mostTelling, reasonOf } from '../model/errors.ts';
 import { playsInBrowser } from '../model/flags.ts';
 import { type FileBasedStream, filesOf, type Qualities, type StreamFile } from '../model/stream.ts';
+import { abort, makePatience, onAbort } from '../util/signals.ts';
 import { codecFacts, requireContainer, requirePicture, silence, soundFor, unplayableContainer } from './decoding.ts';
 import { fileFingerprint } from './fingerprints.ts';
 import { type Fetched, get, type Route } from './requests.ts';

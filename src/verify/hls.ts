@@ -1,12 +1,12 @@
 import { tracksOf } from '../formats/containers/codecs.ts';
 import { isSoundOnly } from '../formats/containers/index.ts';
-import { checksum } from '../formats/encodings.ts';
 import type { MasterPlaylist, MediaPlaylist, Variant } from '../formats/hls/read.ts';
 import { normalizeLanguage } from '../formats/languages.ts';
 import { qualityOf, sortQualities } from '../formats/qualities.ts';
-import { compact } from '../formats/values.ts';
 import { messageOf, mostTelling, NotFoundError, reasonOf } from '../model/errors.ts';
 import type { Caption, HlsBasedStream } from '../model/stream.ts';
+import { checksum } from '../util/encodings.ts';
+import { compact } from '../util/values.ts';
 import { codecFacts, codecsOf, requirePicture, silence, undecodablePicture } from './decoding.ts';
 import { fingerprintOf } from './fingerprints.ts';
 import { openPlaylists, type Playlists } from './playlists.ts';

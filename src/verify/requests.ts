@@ -1,14 +1,14 @@
 import { bytesOf } from '../fetchers/body.ts';
+import { headersFor } from '../fetchers/credentials.ts';
 import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
-import { sleep, untilAborted } from '../fetchers/signals.ts';
 import { proxyErrorHeader, proxyMessageOf } from '../fetchers/simple-proxy.ts';
 import { passingStatuses, retryAfterMs } from '../fetchers/standard.ts';
 import { decodeFile } from '../formats/charsets.ts';
-import { headersFor } from '../formats/secrets.ts';
 import { peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
 import { messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { FetcherOptions, FetcherResponse, UseableFetcher } from '../model/fetcher.ts';
 import { type Features, playsInBrowser } from '../model/flags.ts';
+import { sleep, untilAborted } from '../util/signals.ts';
 import type { VerifyDepth } from './stream.ts';
 import { dead, Inconclusive } from './verdict.ts';
 

@@ -1,5 +1,4 @@
 import { type Contents, contentsOf } from '../formats/containers/index.ts';
-import { concatBytes } from '../formats/encodings.ts';
 import type { MediaPlaylist, Resource, Start } from '../formats/hls/read.ts';
 import {
   aesKeyOf,
@@ -12,6 +11,7 @@ import {
   signatureOf,
 } from '../formats/signatures.ts';
 import { playsInBrowser } from '../model/flags.ts';
+import { concatBytes } from '../util/encodings.ts';
 import { fingerprintOf } from './fingerprints.ts';
 import { type Fetched, get, type Route } from './requests.ts';
 import { demerits, type Flaw } from './stream.ts';

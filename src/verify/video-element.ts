@@ -1,7 +1,7 @@
 import { isInBrowser, shortUrl } from '../fetchers/request.ts';
-import { untilAborted } from '../fetchers/signals.ts';
 import { positive } from '../formats/containers/pieces.ts';
 import { reasonOf } from '../model/errors.ts';
+import { untilAborted } from '../util/signals.ts';
 import type { Route } from './requests.ts';
 import { dead, Inconclusive, SoundOnly } from './verdict.ts';
 

@@ -1,5 +1,5 @@
+import { headersFor } from '../fetchers/credentials.ts';
 import { isProxied, proxyLink } from '../fetchers/stream-proxy.ts';
-import { headersFor } from '../formats/secrets.ts';
 import { type Features, flags } from '../model/flags.ts';
 import { headersOf, mapLinks, type Stream, streamUrl } from '../model/stream.ts';
 import { needsProxy, obstacleFor } from './obstacles.ts';

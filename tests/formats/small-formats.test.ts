@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { normalizeLanguage, threeLetterCode } from '../../src/formats/languages.ts';
 import { qualityOf } from '../../src/formats/qualities.ts';
-import { makeRedactor } from '../../src/formats/secrets.ts';
 import { expiryOf } from '../../src/formats/urls.ts';
 import { readTorrent } from '../../src/providers/sources/addons/torrents.ts';
+import { makeRedactor } from '../../src/util/secrets.ts';
 
 test.each(
   Object.entries({

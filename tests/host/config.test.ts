@@ -1,9 +1,9 @@
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
-import { loadConfig } from '../../src/host/config.ts';
-import { editConfig, removeItem, setValue } from '../../src/host/config-edit.ts';
-import { loadSetup } from '../../src/host/setup.ts';
+import { editConfig, removeItem, setValue } from '../../src/host/config/edit.ts';
+import { loadConfig } from '../../src/host/config/load.ts';
+import { loadSetup } from '../../src/host/config/setup.ts';
 import { folder } from '../support/cleanup.ts';
 import { root } from '../support/cli.ts';
 

@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { folderSource } from '../../src/host/folder.ts';
+import { folderSource } from '../../src/host/folder/index.ts';
 import { folder } from '../support/cleanup.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { mp4 } from '../support/site.ts';

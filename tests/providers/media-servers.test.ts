@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { parseConfig } from '../../src/host/config.ts';
-import { makeInstance } from '../../src/host/instances.ts';
+import { makeInstance } from '../../src/host/config/instances.ts';
+import { parseConfig } from '../../src/host/config/load.ts';
 import { embySource, kodiSource, plexSource } from '../../src/index.ts';
 import { serverAddress } from '../../src/providers/sources/media-servers/access.ts';
 import { filesOf, subtitlesOf } from '../../src/providers/sources/media-servers/kodi-files.ts';

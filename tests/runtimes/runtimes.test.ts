@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'vite';
 import { describe, expect, test } from 'vitest';
-import { ownEntries } from '../../src/host/extensions.ts';
+import { ownEntries } from '../../src/host/config/extensions.ts';
 import { app, newPage } from '../support/browser.ts';
 import { folder } from '../support/cleanup.ts';
 import { root } from '../support/cli.ts';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { makeRedactor, withoutPaths } from '../../src/formats/secrets.ts';
 import { stremioSource } from '../../src/index.ts';
 import { fileStream } from '../../src/toolkit/index.ts';
+import { makeRedactor, withoutPaths } from '../../src/util/secrets.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser } from '../support/cli.ts';
 import { source } from '../support/engine.ts';

@@ -1,5 +1,5 @@
-import { sleep } from '../../src/fetchers/signals.ts';
 import type { Player, PlayerState } from '../../src/player/index.ts';
+import { sleep } from '../../src/util/signals.ts';
 import { post, send } from '../api.ts';
 import type { Found } from '../candidates.ts';
 import { button, h } from '../dom.ts';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { suggest } from '../../formats/spelling.ts';
-import { defaultConfigFile, loadConfig, readConfigBytes } from '../../host/config.ts';
-import { editConfig, removeItem, setValue } from '../../host/config-edit.ts';
-import type { Config, ServerInstance } from '../../host/config-schema.ts';
+import { editConfig, removeItem, setValue } from '../../host/config/edit.ts';
+import { defaultConfigFile, loadConfig, readConfigBytes } from '../../host/config/load.ts';
+import type { Config, ServerInstance } from '../../host/config/schema.ts';
 import { InputError } from '../../model/errors.ts';
+import { suggest } from '../../util/spelling.ts';
 import { addInstance, idOf } from '../add-instance.ts';
 import { detectAddon } from '../detect-addon.ts';
 import type { GlobalOptions } from '../session.ts';

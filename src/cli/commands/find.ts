@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { collect, makeControls } from '../../engine/index.ts';
-import { needingTitle, takesBareId } from '../../host/untitled.ts';
+import { collect, makeControls, needingTitle, takesBareId } from '../../engine/index.ts';
 import { parseMediaName } from '../../metadata/ids.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Candidate } from '../../model/work.ts';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Argument, type Command } from 'commander';
-import { loadExtensions } from '../../host/extensions.ts';
+import { loadExtensions } from '../../host/config/extensions.ts';
 import { InputError } from '../../model/errors.ts';
 import { record } from '../../testing/record.ts';
 import { engineFor } from '../engine.ts';

@@ -2,8 +2,7 @@ import { dirname } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 import { type Command, Option } from 'commander';
 import { findProvider, type VerifyDepth } from '../../engine/index.ts';
-import { mapTexts } from '../../formats/values.ts';
-import { defaultConfigFile } from '../../host/config.ts';
+import { defaultConfigFile } from '../../host/config/load.ts';
 import { parseMediaId, parseMediaName } from '../../metadata/ids.ts';
 import { makeMetadata } from '../../metadata/index.ts';
 import { InputError } from '../../model/errors.ts';
@@ -11,6 +10,7 @@ import type { Trace } from '../../model/events.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Provider } from '../../model/provider.ts';
 import { openTape } from '../../testing/tape.ts';
+import { mapTexts } from '../../util/values.ts';
 import {
   commaList,
   episodeOptions,

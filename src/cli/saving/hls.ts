@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { threeLetterCode } from '../../formats/languages.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
+import { inPool } from '../../util/limits.ts';
 import { attributesOf, linesOf, type Narrowed } from '../master.ts';
 import { warn } from '../terminal.ts';
 import { downloadBytes, downloadText } from './download.ts';
@@ -81,22 +82,18 @@ async function fetchPieces(pieces: Piece[], progress: Progress): Promise<void> {
   const waiting = pieces.filter((_, at) => !sizes[at]);
   let [bytes, done] = [sizes.reduce((sum, size) => sum + size, 0), pieces.length - waiting.length];
   if (done) warn(`Going on from ${done} of ${pieces.length} pieces.`);
-  const queue = waiting.values();
-  async function work() {
-    for (const { name, url, range } of queue) {
-      const body = await downloadBytes(url, range);
-      // FFmpeg would pass over it, and leave a hole in the film.
-      if (!body.length || /^\s{0,9}<(!doctype|html)/i.test(body.toString('latin1', 0, 20)))
-        throw new ScrapeError('site-failed', 'the site sent a page, or nothing, in place of a piece of the video');
-      // A site that ignores Range sends the whole file.
-      const piece = range && body.length > range.to - range.from + 1 ? body.subarray(range.from, range.to + 1) : body;
-      await writeFile(`${name}.new`, piece);
-      await rename(`${name}.new`, name);
-      bytes += piece.length;
-      progress.update(bytes, ++done / pieces.length);
-    }
-  }
-  await Promise.all(Array.from({ length: piecesAtOnce }, work));
+  await inPool(waiting, piecesAtOnce, async ({ name, url, range }) => {
+    const body = await downloadBytes(url, range);
+    // FFmpeg would pass over it, and leave a hole in the film.
+    if (!body.length || /^\s{0,9}<(!doctype|html)/i.test(body.toString('latin1', 0, 20)))
+      throw new ScrapeError('site-failed', 'the site sent a page, or nothing, in place of a piece of the video');
+    // A site that ignores Range sends the whole file.
+    const piece = range && body.length > range.to - range.from + 1 ? body.subarray(range.from, range.to + 1) : body;
+    await writeFile(`${name}.new`, piece);
+    await rename(`${name}.new`, name);
+    bytes += piece.length;
+    progress.update(bytes, ++done / pieces.length);
+  });
 }
 
 /** Downloads one quality with all its sound tracks into the folder of parts, joins them, and returns the file's path. */

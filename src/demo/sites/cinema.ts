@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import { cors } from 'hono/cors';
 import { html } from 'hono/html';
-import { encodeBase64 } from '../../formats/encodings.ts';
+import { encodeBase64 } from '../../util/encodings.ts';
 import { features, htmlPage, type Sign, search, sendClip } from './site.ts';
 
 /** A site with only HTML. A film's page hides its player's address in base64, and the player has AES-128 HLS. */

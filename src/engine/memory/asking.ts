@@ -1,6 +1,6 @@
-import { abort, after, cancelled, onAbort, untilAborted, withDeadline } from '../../fetchers/signals.ts';
 import { isFault, type Reason, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Step } from '../../runner/guide.ts';
+import { abort, after, cancelled, onAbort, untilAborted, withDeadline } from '../../util/signals.ts';
 import type { Background } from './background.ts';
 import { type Health, runsOfRest, type SiteHealth } from './health.ts';
 

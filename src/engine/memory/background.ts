@@ -1,4 +1,4 @@
-import { abort, after, cancelled, onAbort, safeToAbandon, withDeadline } from '../../fetchers/signals.ts';
+import { abort, after, cancelled, onAbort, safeToAbandon, withDeadline } from '../../util/signals.ts';
 
 const maxJobs = 100;
 const maxMs = 120_000;

@@ -1,4 +1,4 @@
-import { after, onAbort } from '../../fetchers/signals.ts';
+import { after, onAbort } from '../../util/signals.ts';
 import { chanceOfOffer, chanceOfPlay, type Estimate, type Habit, usualLimit } from './habits.ts';
 
 /** Another source starts while the chance that those at work all come to nothing is above this. */

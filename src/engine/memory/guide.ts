@@ -1,9 +1,9 @@
-import { after } from '../../fetchers/signals.ts';
 import { isFault, type Reason, reasonOf } from '../../model/errors.ts';
 import type { MediaTypes } from '../../model/media.ts';
 import type { Guide, Step } from '../../runner/guide.ts';
 import type { Rules } from '../../runner/options.ts';
 import { type Job, lineUp } from '../../runner/walk.ts';
+import { after } from '../../util/signals.ts';
 import { isOverdue, isSitesFault, makeAsker, type Site } from './asking.ts';
 import type { Background } from './background.ts';
 import { makeGate } from './gate.ts';

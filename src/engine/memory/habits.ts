@@ -1,4 +1,4 @@
-import type { JsonStore } from '../../fetchers/json-store.ts';
+import type { JsonStore } from '../../util/json-store.ts';
 import { isAmount, makeRecords } from './records.ts';
 
 /** A running mean, the mean distance from it, and how many samples they rest on. */

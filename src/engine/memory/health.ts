@@ -1,4 +1,4 @@
-import type { JsonStore } from '../../fetchers/json-store.ts';
+import type { JsonStore } from '../../util/json-store.ts';
 import type { MemoryOptions } from './options.ts';
 import { isAmount, makeRecords } from './records.ts';
 

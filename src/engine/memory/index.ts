@@ -1,8 +1,8 @@
-import { jsonStore } from '../../fetchers/json-store.ts';
-import { checksum } from '../../formats/encodings.ts';
 import type { Provider } from '../../model/provider.ts';
 import type { SettingValues } from '../../model/settings.ts';
 import { onDemand } from '../../runner/on-demand.ts';
+import { checksum } from '../../util/encodings.ts';
+import { jsonStore } from '../../util/json-store.ts';
 import { makeMemoryStore } from '../store.ts';
 import type { MemoryOptions } from './options.ts';
 

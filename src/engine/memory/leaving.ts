@@ -1,6 +1,6 @@
-import { abort, after, cancelled, onAbort } from '../../fetchers/signals.ts';
 import type { Candidate } from '../../model/work.ts';
 import { comparePlaces } from '../../runner/walk.ts';
+import { abort, after, cancelled, onAbort } from '../../util/signals.ts';
 import type { Background } from './background.ts';
 import type { Message, Performer } from './results.ts';
 

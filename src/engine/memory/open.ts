@@ -1,9 +1,9 @@
-import type { JsonStore } from '../../fetchers/json-store.ts';
-import { checksum } from '../../formats/encodings.ts';
-import type { Redact } from '../../formats/secrets.ts';
 import type { MediaTypes } from '../../model/media.ts';
 import type { Rules } from '../../runner/options.ts';
 import type { Job } from '../../runner/walk.ts';
+import { checksum } from '../../util/encodings.ts';
+import type { JsonStore } from '../../util/json-store.ts';
+import type { Redact } from '../../util/secrets.ts';
 import { makeBackground } from './background.ts';
 import { type Knowledge, makeGuide } from './guide.ts';
 import { makeHabits } from './habits.ts';

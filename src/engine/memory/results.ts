@@ -1,10 +1,10 @@
 import { customAlphabet } from 'nanoid/non-secure';
-import type { JsonStore } from '../../fetchers/json-store.ts';
-import { abort, cancelled, untilAborted } from '../../fetchers/signals.ts';
-import { checksum } from '../../formats/encodings.ts';
 import { messageOf, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
 import type { Report } from '../../runner/contenders.ts';
+import { checksum } from '../../util/encodings.ts';
+import type { JsonStore } from '../../util/json-store.ts';
+import { abort, cancelled, untilAborted } from '../../util/signals.ts';
 import { restingMark } from './asking.ts';
 
 /** Everything that a run tells its caller. */

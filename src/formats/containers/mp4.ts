@@ -1,4 +1,4 @@
-import { binaryString } from '../encodings.ts';
+import { binaryString } from '../../util/encodings.ts';
 import { codecOf, type Track, withDepth } from './codecs.ts';
 import { type Contents, type Pieces, positive, uint } from './pieces.ts';
 

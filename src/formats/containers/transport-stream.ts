@@ -1,4 +1,4 @@
-import { binaryString, concatBytes } from '../encodings.ts';
+import { binaryString, concatBytes } from '../../util/encodings.ts';
 import { packetsOf } from '../signatures.ts';
 import { codecNames, h264Of, type Track } from './codecs.ts';
 import { type Contents, uint } from './pieces.ts';

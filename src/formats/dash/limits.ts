@@ -1,4 +1,5 @@
 import { NotFoundError } from '../../model/errors.ts';
+import { makeLimitCheck } from '../../util/limits.ts';
 
 /** A manifest of a few lines can describe billions of segments, so all that is built from one is counted. */
 const limits = {
@@ -19,6 +20,4 @@ export const unsupported = (problem: string): Error => new NotFoundError(`The DA
 
 export const malformed = (problem: string): Error => new NotFoundError(`The DASH manifest ${problem}`, 'dead-link');
 
-export function checkLimit(what: keyof typeof limits, count: number): void {
-  if (count > limits[what]) throw unsupported(`has more than ${limits[what]} ${what}`);
-}
+export const checkLimit = makeLimitCheck(limits, (excess) => unsupported(`has ${excess}`));

@@ -1,4 +1,4 @@
-import { makePacer } from '../pace.ts';
+import { makePacer } from '../../util/yielding.ts';
 import type { ByteRange } from './addresses.ts';
 import { checkLimit } from './limits.ts';
 import type { Part } from './segments.ts';

@@ -1,4 +1,4 @@
-import { binaryString } from '../encodings.ts';
+import { binaryString } from '../../util/encodings.ts';
 import type { ByteRange } from './addresses.ts';
 import { malformed } from './limits.ts';
 

@@ -1,4 +1,4 @@
-import { makePacer } from '../pace.ts';
+import { makePacer } from '../../util/yielding.ts';
 import { childrenOf } from '../xml.ts';
 import { checkLimit, malformed } from './limits.ts';
 import type { Addressing, Period } from './manifest.ts';

@@ -1,4 +1,4 @@
-import { checksum } from '../encodings.ts';
+import { checksum } from '../../util/encodings.ts';
 
 /** What a playlist says of itself as a whole. */
 export interface Outline {

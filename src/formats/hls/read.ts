@@ -1,6 +1,6 @@
 // By its file name: under its bare name, bundlers take a prebuilt copy that is twice the size.
 import { getOptions, parse, setOptions } from 'hls-parser/index.js';
-import { makePacer } from '../pace.ts';
+import { makePacer } from '../../util/yielding.ts';
 import { pictureHeight } from '../qualities.ts';
 import { httpUrl } from '../urls.ts';
 import { attributesOf, VariableScope, type Variables } from './variables.ts';

@@ -1,6 +1,6 @@
-import { binaryString } from '../encodings.ts';
+import { binaryString } from '../../util/encodings.ts';
+import { makePacer } from '../../util/yielding.ts';
 import { normalizeLanguage } from '../languages.ts';
-import { makePacer } from '../pace.ts';
 import { commonConversion, type SubtitleOptions, subtitleText } from '../subtitles.ts';
 import { type Cue, checkLimit, type Steps, writeWebVtt } from './cues.ts';
 import { type TextFormat, textFormatOf } from './detect.ts';

@@ -1,4 +1,5 @@
 import { InputError } from '../../model/errors.ts';
+import { makeLimitCheck } from '../../util/limits.ts';
 import { decodeEntities, escapeHtml } from '../markup.ts';
 
 export interface Cue {
@@ -27,9 +28,7 @@ export const limits = {
 
 export const maxSubtitleBytes = limits.bytes;
 
-export function checkLimit(what: keyof typeof limits, count: number): void {
-  if (count > limits[what]) throw new InputError(`The subtitle file has more than ${limits[what]} ${what}`);
-}
+export const checkLimit = makeLimitCheck(limits, (excess) => new InputError(`The subtitle file has ${excess}`));
 
 /** Some Windows tools end a file with NUL or Ctrl-Z, and files that were joined have marks in the middle. */
 const invisible = /[^\t\r\n -~\xa0-\ufefe\uff00-\uffff]/;

@@ -1,6 +1,6 @@
 // The cue lists that video platforms, podcast feeds and speech recognisers give out.
 import { InputError } from '../../model/errors.ts';
-import { isRecord, listOf } from '../values.ts';
+import { isRecord, listOf } from '../../util/values.ts';
 import { childOf, childrenOf, parseXml, textOf } from '../xml.ts';
 import { type Cue, checkLimit } from './cues.ts';
 

@@ -1,7 +1,7 @@
 import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { portOf } from '../../formats/urls.ts';
-import { Recent } from '../recent.ts';
+import { BoundedCache } from '../../util/bounded-cache.ts';
 import { Connection, type Exchange, errorWithCode } from './connection.ts';
 import type { ReplyHeaders, ReplyListener } from './reply-reader.ts';
 
@@ -131,7 +131,7 @@ class Transfer implements Exchange, Flow {
 export class Client {
   readonly #all = new Set<Connection>();
   readonly #idle = new Map<string, Connection[]>();
-  readonly #tlsSessions = new Recent<string, Buffer>(100);
+  readonly #tlsSessions = new BoundedCache<string, Buffer>(100);
   /** One timer for all connections, running while there are any. */
   #clock?: NodeJS.Timeout;
   #isClosed = false;

@@ -1,7 +1,7 @@
 import { PassThrough, type Transform } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { onAbort } from '../../fetchers/signals.ts';
 import type { FetchLike, FetchOps, FetchReply } from '../../model/fetcher.ts';
+import { onAbort } from '../../util/signals.ts';
 import type { Client, SiteRequest } from './client.ts';
 import { decoderFor, isCompressed } from './decoders.ts';
 

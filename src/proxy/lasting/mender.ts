@@ -1,13 +1,13 @@
 import { outlineOf } from '../../formats/hls/outline.ts';
 import { rewritePlaylist } from '../../formats/hls/rewrite.ts';
 import { headersOf, type Qualities, streamUrl } from '../../model/stream.ts';
+import { BoundedCache } from '../../util/bounded-cache.ts';
 import { fetchDocument, playlistIn } from '../documents.ts';
 import type { HttpError } from '../errors.ts';
 import type { Address, Finder, Finding, Grant, Target } from '../grant.ts';
 import { accessTo } from '../links.ts';
 import { captionPlace, isLivePlace, noPlace, placesIn } from '../places.ts';
 import { inTurns } from '../playlists.ts';
-import { Recent } from '../recent.ts';
 import type { Outlet } from '../upstream.ts';
 import { Witnesses } from './witnesses.ts';
 
@@ -54,10 +54,10 @@ async function readListing(address: Address, outlet: Outlet, isLive: boolean): P
 export class Mender {
   readonly witnesses = new Witnesses();
   /** By `Grant.stream`: until when. */
-  readonly #hung = new Recent<string, number>(2000);
+  readonly #hung = new BoundedCache<string, number>(2000);
   /** By `Grant.stream`. */
-  readonly #standIns = new Recent<string, Finding>(2000);
-  readonly #listings = new Recent<string, { at: number; listing: Promise<Listing> }>(64 * 1024 * 1024);
+  readonly #standIns = new BoundedCache<string, Finding>(2000);
+  readonly #listings = new BoundedCache<string, { at: number; listing: Promise<Listing> }>(64 * 1024 * 1024);
   readonly #ids = new WeakMap<Finding, number>();
   #lastId = 0;
 

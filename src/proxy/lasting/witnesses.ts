@@ -1,9 +1,9 @@
 // A fingerprint covers a stream's start. Two copies may agree there and differ further in, as behind the same opening
 // logo. So a copy must also have the bytes that viewers were last sent, before it may stand in.
 
+import { BoundedCache } from '../../util/bounded-cache.ts';
 import { statusError } from '../documents.ts';
 import type { Address, Finding, Grant } from '../grant.ts';
-import { Recent } from '../recent.ts';
 import { type Outlet, Upstream } from '../upstream.ts';
 import { OtherBytes, type Seam } from './seam.ts';
 
@@ -56,7 +56,7 @@ function contradicts(seam: Seam, address: Address, outlet: Outlet): Promise<bool
 
 /** The last few replies of each stream that this process has relayed. */
 export class Witnesses {
-  readonly #replies = new Recent<string, Array<{ link: Address; seam: Seam }>>(limits.streams);
+  readonly #replies = new BoundedCache<string, Array<{ link: Address; seam: Seam }>>(limits.streams);
   readonly #verdicts = new WeakMap<Finding, Map<string, Promise<boolean>>>();
 
   add(link: Address, seam: Seam): void {

@@ -1,7 +1,7 @@
-import type { Redact } from '../../formats/secrets.ts';
 import { httpUrl } from '../../formats/urls.ts';
-import { listOf } from '../../formats/values.ts';
 import { detailsOf, type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../../model/errors.ts';
+import type { Redact } from '../../util/secrets.ts';
+import { listOf } from '../../util/values.ts';
 
 /** An app puts these in frames, so nothing but http(s) may pass. */
 const checkedPlayers = (given: ForeignPlayer[] | undefined): ForeignPlayer[] =>

@@ -1,6 +1,6 @@
 import { httpUrl } from '../../formats/urls.ts';
-import { compact, isRecord } from '../../formats/values.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
+import { compact, isRecord } from '../../util/values.ts';
 
 /** Hears why a part of what a provider returned was left out. */
 export type LeaveOut = (why: unknown) => void;

@@ -1,11 +1,11 @@
 // All that a provider returns is checked and copied here, once. What lies further in may trust its shape.
 
 import { httpUrl } from '../../formats/urls.ts';
-import { compact, isRecord } from '../../formats/values.ts';
 import type { CatalogItem, CatalogPage } from '../../model/catalog.ts';
 import type { EmbedOutput, SourceResult } from '../../model/context.ts';
 import { messageOf, NotFoundError, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Embed } from '../../model/provider.ts';
+import { compact, isRecord } from '../../util/values.ts';
 import { address, type LeaveOut, list, refusal, relativeAddress, text } from './fields.ts';
 import { readStream } from './streams.ts';
 import { readItem, readWork } from './works.ts';

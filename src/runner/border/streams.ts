@@ -1,6 +1,5 @@
-import { splitUserInfo } from '../../formats/secrets.ts';
+import { splitUserInfo } from '../../fetchers/credentials.ts';
 import { extensionOf, httpUrl, sameOrigin } from '../../formats/urls.ts';
-import { compact, isRecord } from '../../formats/values.ts';
 import {
   type Caption,
   mapLinks,
@@ -9,6 +8,7 @@ import {
   type StreamFile,
   streamUrl,
 } from '../../model/stream.ts';
+import { compact, isRecord } from '../../util/values.ts';
 import {
   address,
   addressOrData,

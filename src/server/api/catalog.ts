@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { type SearchResult, searchWorks } from '../../host/search-works.ts';
+import { type SearchResult, searchWorks } from '../../engine/index.ts';
 import type { CatalogItem } from '../../model/catalog.ts';
 import type { Call } from '../call.ts';
 import { askCatalog } from '../catalogs.ts';

@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
 import * as v from 'valibot';
-import { suggest } from '../../formats/spelling.ts';
 import type { Provider } from '../../model/provider.ts';
 import { HttpError } from '../../proxy/errors.ts';
+import { suggest } from '../../util/spelling.ts';
 import type { Call, Env } from '../call.ts';
 
 /** One operation. The same schemas check its requests and make its part of the OpenAPI document. */

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import { runSource, supports } from '../../engine/index.ts';
-import { withDeadline } from '../../fetchers/signals.ts';
 import { parseMediaId, parseMediaName } from '../../metadata/ids.ts';
 import { NotFoundError } from '../../model/errors.ts';
 import { HttpError } from '../../proxy/errors.ts';
+import { withDeadline } from '../../util/signals.ts';
 import { type Diagnostic, diagnosticOf, emptyError, lookUp } from '../search.ts';
 import { answerSearch } from './findings.ts';
 import { decodes, flag, providerNamed, route, target, text, whole } from './route.ts';

@@ -2,8 +2,8 @@ import { setTimeout as wait } from 'node:timers/promises';
 import type { HttpError } from '../../proxy/errors.ts';
 import type { Finding, Sought } from '../../proxy/grant.ts';
 import type { MendingOutcome } from '../../proxy/lasting/mender.ts';
-import { Recent } from '../../proxy/recent.ts';
 import { digestOf } from '../../proxy/seal.ts';
+import { BoundedCache } from '../../util/bounded-cache.ts';
 import type { Recipe, Scope } from './origins.ts';
 import { type MendingHost, Rounds } from './rounds.ts';
 
@@ -22,7 +22,7 @@ async function* asTheyCome<T>(lists: Array<Promise<T[]>>): AsyncGenerator<T> {
 
 /** The server's half of links that last: it finds a stream again, and counts what comes of it. */
 export function makeMending<View>(hostOf: () => MendingHost<View>) {
-  const all = new Recent<string, Rounds<View>>(4000);
+  const all = new BoundedCache<string, Rounds<View>>(4000);
 
   function roundsFor(sought: Sought, scope: Scope): Rounds<View> {
     const key = `mend:${scope}:${digestOf(JSON.stringify(sought), 32)}`;

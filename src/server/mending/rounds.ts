@@ -1,11 +1,11 @@
 import { setTimeout as wait } from 'node:timers/promises';
 import type { Engine } from '../../engine/index.ts';
-import { jsonStore } from '../../fetchers/json-store.ts';
-import { after } from '../../fetchers/signals.ts';
-import type { SharedStore } from '../../host/redis.ts';
+import type { SharedStore } from '../../host/stores/redis.ts';
 import type { Metadata } from '../../metadata/index.ts';
 import { flags } from '../../model/flags.ts';
 import type { Finding, Sought } from '../../proxy/grant.ts';
+import { jsonStore } from '../../util/json-store.ts';
+import { after } from '../../util/signals.ts';
 import type { Metrics } from '../metrics.ts';
 import type { LogEntry } from '../options.ts';
 import { type Offer, offersFor, type Recipe, type Scope } from './origins.ts';

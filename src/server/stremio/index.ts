@@ -1,13 +1,13 @@
 import { Hono } from 'hono';
 import { threeLetterCode } from '../../formats/languages.ts';
 import { qualityLabel } from '../../formats/qualities.ts';
-import { decode } from '../../formats/urls.ts';
 import { parseMediaId } from '../../metadata/ids.ts';
 import { InputError, isNotFound } from '../../model/errors.ts';
 import { filesOf, type Stream } from '../../model/stream.ts';
 import { version } from '../../model/version.ts';
 import { licenseText } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
+import { decodeUrl } from '../../util/encodings.ts';
 import type { Backend } from '../backend.ts';
 import { type Call, callOf, type Env } from '../call.ts';
 import { type Findings, lookUp, type Scored, search } from '../search.ts';
@@ -120,6 +120,12 @@ export const stremio = (backend: Backend) =>
         .replace(/\.json$/, '')
         .split('/');
       if (!types.includes(type)) throw new HttpError('NOT_FOUND', 'The add-on has only films and series.');
-      const reply = await answer(callOf(backend, c, 'native'), resource, type, decode(id), new URLSearchParams(extra));
+      const reply = await answer(
+        callOf(backend, c, 'native'),
+        resource,
+        type,
+        decodeUrl(id),
+        new URLSearchParams(extra),
+      );
       return c.json(backend.masked(reply));
     });

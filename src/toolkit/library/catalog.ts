@@ -1,9 +1,9 @@
-import { compact } from '../../formats/values.ts';
 import type { CatalogItem, CatalogPage, CatalogQuery } from '../../model/catalog.ts';
 import type { SourceResult } from '../../model/context.ts';
 import { NotFoundError } from '../../model/errors.ts';
 import { skipped } from '../../naming/file-names/facts.ts';
 import { looseTitleKey } from '../../naming/titles.ts';
+import { compact } from '../../util/values.ts';
 import { seasonsOf } from '../seasons.ts';
 import { addTo, type Index, unreadError, type Video } from './contents.ts';
 import { currentIndex } from './refresh.ts';

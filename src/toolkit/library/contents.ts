@@ -1,6 +1,6 @@
-import { makePacer } from '../../formats/pace.ts';
 import { type Reason, ScrapeError } from '../../model/errors.ts';
 import type { FileFacts, NamedTitle } from '../../naming/file-names/index.ts';
+import { makePacer } from '../../util/yielding.ts';
 import type { LibraryEntry } from './types.ts';
 
 export interface Video

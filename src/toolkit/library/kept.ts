@@ -1,6 +1,6 @@
-import { makePacer } from '../../formats/pace.ts';
 import type { ProviderStore } from '../../model/store.ts';
 import { version } from '../../model/version.ts';
+import { makePacer } from '../../util/yielding.ts';
 import { type Contents, type Index, indexOf, keysOfVideo, type Video } from './contents.ts';
 
 const keptMs = 30 * 24 * 3_600_000;

@@ -1,7 +1,7 @@
-import { sleep } from '../../fetchers/signals.ts';
 import type { ScrapeContext } from '../../model/context.ts';
 import { ScrapeError } from '../../model/errors.ts';
 import type { FetcherOptions, FetcherResponse, UseableFetcher } from '../../model/fetcher.ts';
+import { sleep } from '../../util/signals.ts';
 
 /** How often a request is made before its refusal stands. nginx's rate limit answers 503. */
 const tries: Record<number, number> = { 429: 10, 503: 4 };

@@ -1,5 +1,5 @@
-import { safeToAbandon, sleep, untilAborted, withDeadline } from '../../fetchers/signals.ts';
 import type { ScrapeContext } from '../../model/context.ts';
+import { safeToAbandon, sleep, untilAborted, withDeadline } from '../../util/signals.ts';
 import { type Index, indexOf, mayMend } from './contents.ts';
 import { type Kept, keep, keptIn, restore } from './kept.ts';
 import { fullSpeed, type Tempo, withManners } from './manners.ts';

@@ -1,11 +1,11 @@
 import { heightOf, qualityOf } from '../../formats/qualities.ts';
-import { compact } from '../../formats/values.ts';
 import type { SourceResult } from '../../model/context.ts';
 import { NotFoundError, survivors } from '../../model/errors.ts';
 import { flags } from '../../model/flags.ts';
 import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
 import type { Container, Stream } from '../../model/stream.ts';
 import type { Work } from '../../model/work.ts';
+import { compact } from '../../util/values.ts';
 import { mediaStream } from '../probe.ts';
 import { caption, fileStream } from '../streams.ts';
 import { addTo, type Video } from './contents.ts';

@@ -1,7 +1,8 @@
-import { sleep } from '../../fetchers/signals.ts';
-import { makePacer } from '../../formats/pace.ts';
 import { failureOf, ScrapeError } from '../../model/errors.ts';
 import { isHidden, isSideFolder, maxNameLength } from '../../naming/file-names/index.ts';
+import { inPool } from '../../util/limits.ts';
+import { sleep } from '../../util/signals.ts';
+import { makePacer } from '../../util/yielding.ts';
 import { type Contents, type Folder, type Gap, mayMend, type Video } from './contents.ts';
 import { isPoster, isVideo, readShelf, type Shelf } from './shelve.ts';
 import type { Call, LibraryEntry } from './types.ts';
@@ -55,13 +56,8 @@ class Scan {
   }
 
   async walk(from: Folder[]): Promise<void> {
-    for (let level = from; level.length; level = this.#waiting.splice(0)) {
-      const queue = level.values();
-      const work = async () => {
-        for (let next = queue.next(); !next.done; next = queue.next()) await this.#visit(next.value);
-      };
-      await Promise.all(Array.from({ length: atOnce }, work));
-    }
+    for (let level = from; level.length; level = this.#waiting.splice(0))
+      await inPool(level, atOnce, (folder) => this.#visit(folder));
   }
 
   #count(what: 'folders' | 'videos' | 'entries' | 'characters', more = 1): void {

@@ -1,5 +1,5 @@
-import { makePacer } from '../../formats/pace.ts';
 import type { NamedTitle } from '../../naming/file-names/index.ts';
+import { makePacer } from '../../util/yielding.ts';
 import type { Index, Video } from './contents.ts';
 
 /** A film with its versions, or a show with its episodes. */

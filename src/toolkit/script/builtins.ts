@@ -1,4 +1,4 @@
-import { base64ToBytes, binaryString } from '../../formats/encodings.ts';
+import { base64ToBytes, binaryString } from '../../util/encodings.ts';
 import { type Budget, fromPlain, isPrimitive, LimitError, Unknown, type Value } from './values.ts';
 
 const unescapeText = (text: string) =>

@@ -1,6 +1,6 @@
-import { makePacer } from '../../formats/pace.ts';
-import { listOf } from '../../formats/values.ts';
 import { messageOf } from '../../model/errors.ts';
+import { listOf } from '../../util/values.ts';
+import { makePacer } from '../../util/yielding.ts';
 import type { ScriptFacts } from './facts.ts';
 import { makeParser } from './parser.ts';
 import { Reader } from './reader.ts';

@@ -1,9 +1,9 @@
 import { applyEdits, createScanner, findNodeAtLocation, type JSONPath, modify, type Node } from 'jsonc-parser';
-import { decodeFile, splitByteOrderMark } from '../formats/charsets.ts';
-import { writeAtomically } from '../testing/files.ts';
-import { decodeConfig, type Environment, isUnicode, parseConfig, parseConfigTree, readConfigBytes } from './config.ts';
-import type { Config } from './config-schema.ts';
-import { withLock } from './lock.ts';
+import { decodeFile, splitByteOrderMark } from '../../formats/charsets.ts';
+import { writeAtomically } from '../../testing/files.ts';
+import { withLock } from '../lock.ts';
+import { decodeConfig, type Environment, isUnicode, parseConfig, parseConfigTree, readConfigBytes } from './load.ts';
+import type { Config } from './schema.ts';
 
 const newFile = '{\n  "$schema": "./node_modules/stream-dowser/dist/config.schema.json",\n  "version": 1\n}\n';
 

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { entriesIn, onDisk } from './folder-paths.ts';
+import { entriesIn, onDisk } from './paths.ts';
 
 /** The file system's clock moves in ticks, so it may be this far behind ours. */
 const tickMs = 20;

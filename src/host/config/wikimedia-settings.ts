@@ -1,7 +1,7 @@
-import { type GivenSettings, settingsIdOf } from '../engine/index.ts';
-import { compact } from '../formats/values.ts';
-import type { MetadataOptions } from '../metadata/index.ts';
-import type { Provider } from '../model/provider.ts';
+import { type GivenSettings, settingsIdOf } from '../../engine/index.ts';
+import type { MetadataOptions } from '../../metadata/index.ts';
+import type { Provider } from '../../model/provider.ts';
+import { compact } from '../../util/values.ts';
 
 /** Gives metadata's contact and Wikidata address to each provider that asks Wikimedia, unless it has its own. */
 export function withWikimedia(

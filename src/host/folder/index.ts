@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
-import { InputError, ScrapeError } from '../model/errors.ts';
-import type { Sourcerer } from '../model/provider.ts';
-import type { InstanceOptions } from '../providers/sources/instance.ts';
-import { containerOf, type LibraryEntry, makeLibrary } from '../toolkit/index.ts';
-import { watchChanges } from './folder-changes.ts';
-import { entriesIn, insideOf, onDisk, readable, realPathOf } from './folder-paths.ts';
-import { serveFolder } from './folder-server.ts';
+import { InputError, ScrapeError } from '../../model/errors.ts';
+import type { Sourcerer } from '../../model/provider.ts';
+import type { InstanceOptions } from '../../providers/sources/instance.ts';
+import { containerOf, type LibraryEntry, makeLibrary } from '../../toolkit/index.ts';
+import { watchChanges } from './changes.ts';
+import { entriesIn, insideOf, onDisk, readable, realPathOf } from './paths.ts';
+import { serveFolder } from './server.ts';
 
 export interface FolderOptions extends InstanceOptions {
   /** A folder on this machine. */

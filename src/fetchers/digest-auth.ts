@@ -1,4 +1,4 @@
-import { decodeBase64, encodeHex } from './encodings.ts';
+import { decodeBase64, encodeHex } from '../util/encodings.ts';
 
 async function hasherFor(algorithm: string): Promise<((text: string) => Promise<string>) | undefined> {
   if (algorithm === 'SHA-256')

@@ -3,9 +3,10 @@ import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import { decode, extensionOf, joinUrl } from '../formats/urls.ts';
-import { insideOf, onDisk } from './folder-paths.ts';
-import { listen } from './listen.ts';
+import { extensionOf, joinUrl } from '../../formats/urls.ts';
+import { decodeUrl } from '../../util/encodings.ts';
+import { listen } from '../listen.ts';
+import { insideOf, onDisk } from './paths.ts';
 
 const types: Record<string, string> = {
   mp4: 'video/mp4',
@@ -69,7 +70,7 @@ export async function serveFolder(root: string, secret: string | Buffer = random
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { pathname, searchParams } = new URL(request.url ?? '', 'http://folder');
-    const path = decode(pathname.slice(1));
+    const path = decodeUrl(pathname.slice(1));
     const [given, wanted] = [Buffer.from(searchParams.get('token') ?? ''), Buffer.from(tokenFor(path))];
     if (given.length !== wanted.length || !timingSafeEqual(given, wanted)) return void response.writeHead(403).end();
     if (request.method !== 'GET' && request.method !== 'HEAD') return void response.writeHead(405).end();

@@ -1,5 +1,5 @@
-import { makeMemoryStore } from '../engine/index.ts';
-import { makeTurns } from '../fetchers/rate-limit.ts';
+import { makeMemoryStore } from '../../engine/index.ts';
+import { makeTurns } from '../../fetchers/rate-limit.ts';
 import type { SharedStore } from './redis.ts';
 
 /** The store of a server that runs alone. Counters are kept apart, so that a flood of clients cannot evict the cache. */

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { httpUrl } from '../formats/urls.ts';
+import { httpUrl } from '../../formats/urls.ts';
 
 const described = <S extends v.GenericSchema>(schema: S, description: string) =>
   v.optional(v.pipe(schema, v.description(description)));

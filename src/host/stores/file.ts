@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { Store } from '../model/store.ts';
-import type { Environment } from './config.ts';
+import type { Store } from '../../model/store.ts';
+import type { Environment } from '../config/load.ts';
 
 /** Where this system keeps what programs can make again. */
 export function cacheFolder(env: Environment): string {

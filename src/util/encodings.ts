@@ -45,3 +45,12 @@ export function concatBytes(chunks: Uint8Array[]): Uint8Array {
 /** A short name for a text that gives nothing of it away. Not for security. */
 export const checksum = (text: string): string =>
   (toBytes(text).reduce((sum, byte) => Math.imul(sum ^ byte, 16777619), 0x811c9dc5) >>> 0).toString(36);
+
+/** `decodeURIComponent` that keeps what it cannot decode. */
+export function decodeUrl(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

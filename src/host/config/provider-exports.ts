@@ -1,6 +1,6 @@
-import { isRecord } from '../formats/values.ts';
-import type { EmbedOptions, Provider, SourcererOptions } from '../model/provider.ts';
-import { makeEmbed, makeSourcerer } from '../toolkit/define.ts';
+import type { EmbedOptions, Provider, SourcererOptions } from '../../model/provider.ts';
+import { makeEmbed, makeSourcerer } from '../../toolkit/define.ts';
+import { isRecord } from '../../util/values.ts';
 
 function toProvider(value: Record<string, unknown>): Provider {
   const { id, name, rank } = value;

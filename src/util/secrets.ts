@@ -1,41 +1,10 @@
-import { encodeBase64 } from './encodings.ts';
-import { decode, httpUrl, sameOrigin } from './urls.ts';
+import { decodeUrl, encodeBase64 } from './encodings.ts';
 
 const secretWords = /authoriz|cookie|token|secret|passw|session|signature|credential|jwt|hmac|apikey|accesskey/i;
 const shortSecretWords = /(^|[-_.])(auth|key|sig|pw|pwd|pass|sid|hdnts|hdnea)($|[-_.])/i;
 
 /** Whether a header, parameter or field of this name is likely to hold a credential. */
 export const isSecretName = (name: string): boolean => secretWords.test(name) || shortSecretWords.test(name);
-
-export const withoutCredentials = (headers: Record<string, string>): Record<string, string> =>
-  Object.fromEntries(Object.entries(headers).filter(([name]) => !isSecretName(name)));
-
-/** The headers given for `home` that may be sent to `url`: credentials stay with their origin. */
-export const headersFor = (headers: Record<string, string>, home: string, url: string): Record<string, string> =>
-  sameOrigin(home, url) ? headers : withoutCredentials(headers);
-
-export const basicAuth = (username: string, password: string): string =>
-  `Basic ${encodeBase64(`${username}:${password}`)}`;
-
-/** Moves `user:password@` out of a URL into a header, since `fetch` refuses it and logs would show it. */
-export function splitUserInfo(link: string): { url: string; headers: Record<string, string> } {
-  const url = new URL(link);
-  if (!url.username && !url.password) return { url: link, headers: {} };
-  const Authorization = basicAuth(decode(url.username), decode(url.password));
-  url.username = url.password = '';
-  return { url: url.href, headers: { Authorization } };
-}
-
-/** An address without its `user:password@`, and the header for that login or for the one given, which goes first. */
-export function withLogin(
-  link: string,
-  { username, password }: { username?: string; password?: string } = {},
-): { url: string; headers: Record<string, string> } {
-  const split = splitUserInfo(link);
-  return username || password
-    ? { ...split, headers: { Authorization: basicAuth(username ?? '', password ?? '') } }
-    : split;
-}
 
 export const mask = 'REDACTED';
 
@@ -54,7 +23,7 @@ const escapes =
   /(%(?:25)?[c-f][\da-f](?:%(?:25)?[89ab][\da-f]){1,3}|%(?:25)?[0-7][\da-f]|\\{1,4}(?:u[\da-f]{4}|["/])|&(?:amp|#x?[\da-f]{1,4});|\+)/gi;
 
 function characterOf(escaped: string): string {
-  if (escaped[0] === '%') return decode(escaped.replace(/%25(?=..)/g, '%')).replace('+', ' ');
+  if (escaped[0] === '%') return decodeUrl(escaped.replace(/%25(?=..)/g, '%')).replace('+', ' ');
   const [, decimal, hex] = /#(\d+);|[ux](\w+)/i.exec(escaped) ?? [];
   if (decimal || hex) return String.fromCharCode(Number(decimal ?? `0x${hex}`)).replace('+', ' ');
   return escaped === '+' ? ' ' : escaped[0] === '&' ? '&' : escaped.slice(-1);
@@ -89,16 +58,23 @@ const formsOf = (secret: string): string[] => [
   ...(secret.length >= 8 ? [secret.toLowerCase(), secret.toUpperCase(), ...inBase64(secret)] : []),
 ];
 
-/** Masks the given values wherever they stand, in any spelling. An address keeps its origin, and so stays an address. */
+/** An address keeps its origin, and so stays an address. */
+function maskOf(secret: string): string {
+  try {
+    const { protocol, origin } = new URL(secret);
+    return /^https?:$/.test(protocol) ? `${origin}/${mask}` : mask;
+  } catch {
+    return mask;
+  }
+}
+
+/** Masks the given values wherever they stand, in any spelling. */
 export function makeMasker(secrets: Iterable<string>): Redact {
   // A shorter value would mask ordinary words and numbers.
   const forms = [...secrets]
     .filter((secret) => secret.length >= 4)
     .flatMap(formsOf)
-    .map((form): Replacement => {
-      const url = httpUrl(form);
-      return [form, url ? `${new URL(url).origin}/${mask}` : mask];
-    });
+    .map((form): Replacement => [form, maskOf(form)]);
   const plain = [...new Map(forms.map(([form, masked]) => [unescaped(form), masked]))];
   plain.sort(([a], [b]) => a.length - b.length);
   // The plain search comes too, since a "%" before a secret can make its start look like an escape.
@@ -117,7 +93,7 @@ export function makeRedactor(secrets: Iterable<string> = []): Redact {
       )
       .replace(/([?&;])([\w.-]{1,64})=([^&\s"'<>#\\]+)/g, (pair, lead, name, value) => {
         // A URL or JSON inside a parameter, as in a link to the proxy, can hold credentials of its own.
-        const names = [name, ...(decode(value).match(/(?<=[?&"/])[\w.-]{1,64}(?==|":)/g) ?? [])];
+        const names = [name, ...(decodeUrl(value).match(/(?<=[?&"/])[\w.-]{1,64}(?==|":)/g) ?? [])];
         return names.some(isSecretName) ? `${lead}${name}=${mask}` : pair;
       });
 }

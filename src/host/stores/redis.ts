@@ -1,7 +1,7 @@
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, randomUUID } from 'node:crypto';
-import type { TakeTurn } from '../fetchers/rate-limit.ts';
-import { messageOf } from '../model/errors.ts';
-import type { Store } from '../model/store.ts';
+import type { TakeTurn } from '../../fetchers/rate-limit.ts';
+import { messageOf } from '../../model/errors.ts';
+import type { Store } from '../../model/store.ts';
 
 export interface SharedStore extends Store {
   /** Adds one to a counter that lives for `ttlMs`, and returns it. */

@@ -1,15 +1,15 @@
 import { homedir } from 'node:os';
 import { basename, dirname, resolve } from 'node:path';
-import { type GivenSettings, settingsIdOf } from '../engine/index.ts';
-import { suggest } from '../formats/spelling.ts';
-import type { MetadataOptions } from '../metadata/index.ts';
-import { InputError, ScrapeError } from '../model/errors.ts';
-import type { Provider, Sourcerer } from '../model/provider.ts';
-import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
-import { defaultConfigFile, type Environment, loadConfig } from './config.ts';
-import type { Config, Instance } from './config-schema.ts';
+import { type GivenSettings, settingsIdOf } from '../../engine/index.ts';
+import type { MetadataOptions } from '../../metadata/index.ts';
+import { InputError, ScrapeError } from '../../model/errors.ts';
+import type { Provider, Sourcerer } from '../../model/provider.ts';
+import { gatherAllEmbeds, gatherAllSources } from '../../providers/all.ts';
+import { suggest } from '../../util/spelling.ts';
 import { type Extensions, loadExtensions } from './extensions.ts';
 import { makeInstance, switched } from './instances.ts';
+import { defaultConfigFile, type Environment, loadConfig } from './load.ts';
+import type { Config, Instance } from './schema.ts';
 import { withWikimedia } from './wikimedia-settings.ts';
 
 /** What the config file, the extensions and the environment add up to. */
@@ -35,7 +35,7 @@ function adjust(providers: Provider[], config: Config): Provider[] {
 /** A folder's path is relative to `root`. With `secret`, workers accept each other's links to its files. */
 export async function openInstance(instance: Instance, root: string, secret?: string): Promise<Sourcerer> {
   if (instance.type !== 'folder') return makeInstance(instance);
-  const { folderSource } = await import('./folder.ts');
+  const { folderSource } = await import('../folder/index.ts');
   const path = resolve(root, instance.path.replace(/^~(?=$|[\\/])/, homedir));
   return switched(await folderSource({ ...instance, path, secret }), instance);
 }

@@ -1,4 +1,5 @@
 import type { SharedOptions } from '../model/context.ts';
+import { BoundedCache } from './bounded-cache.ts';
 import { abort, cancelled, untilAborted } from './signals.ts';
 
 interface Entry {
@@ -16,7 +17,7 @@ const maxEntries = 500;
 
 /** Remembers values by key, and loads each once however many ask. One caller's abort does not end another's wait. */
 export function makeSharedLoader(): SharedLoader {
-  const entries = new Map<string, Entry>();
+  const entries = new BoundedCache<string, Entry>(maxEntries);
 
   function start(entry: Entry, ttlMs: number, load: (signal: AbortSignal) => Promise<unknown>) {
     const controller = new AbortController();
@@ -35,10 +36,7 @@ export function makeSharedLoader(): SharedLoader {
 
   return async <T>(key: string, options: Parameters<SharedLoader>[1], load: (signal: AbortSignal) => Promise<T>) => {
     const { ttlMs, background, signal } = options;
-    const entry = entries.get(key) ?? {};
-    entries.delete(key);
-    entries.set(key, entry);
-    if (entries.size > maxEntries) entries.delete(entries.keys().next().value ?? '');
+    const entry = entries.use(key) ?? entries.set(key, {});
 
     if (entry.loaded && entry.loaded.until > Date.now()) return entry.loaded.value as T;
     entry.loading ??= start(entry, ttlMs, load);

@@ -2,11 +2,11 @@ import { isUtf8 } from 'node:buffer';
 import { readFile, stat } from 'node:fs/promises';
 import { getNodeValue, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import * as v from 'valibot';
-import { decodeFile } from '../formats/charsets.ts';
-import { suggest } from '../formats/spelling.ts';
-import { isRecord } from '../formats/values.ts';
-import { InputError } from '../model/errors.ts';
-import { Config } from './config-schema.ts';
+import { decodeFile } from '../../formats/charsets.ts';
+import { InputError } from '../../model/errors.ts';
+import { suggest } from '../../util/spelling.ts';
+import { isRecord } from '../../util/values.ts';
+import { Config } from './schema.ts';
 
 export const defaultConfigFile = 'dowser.config.json';
 

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { messageOf } from '../model/errors.ts';
-import type { Provider } from '../model/provider.ts';
-import { packagePath } from './package.ts';
+import { messageOf } from '../../model/errors.ts';
+import type { Provider } from '../../model/provider.ts';
+import { packagePath } from '../package.ts';
 import { providersIn } from './provider-exports.ts';
 
 export interface Extensions {

@@ -1,5 +1,3 @@
-import { nearest } from '../formats/spelling.ts';
-import { compact } from '../formats/values.ts';
 import { parseMediaName } from '../metadata/ids.ts';
 import type { Metadata } from '../metadata/index.ts';
 import type { CatalogItem } from '../model/catalog.ts';
@@ -7,6 +5,8 @@ import { InputError } from '../model/errors.ts';
 import type { KnownWork } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import { titleWords } from '../naming/titles.ts';
+import { nearest } from '../util/spelling.ts';
+import { compact } from '../util/values.ts';
 
 /** An item of a catalogue or, with no `sourceId`, a work that the metadata service knows and that `id` looks up. */
 export type SearchResult = CatalogItem & {

@@ -1,9 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
-import { decode, httpUrl } from '../formats/urls.ts';
+import { httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
-import { HttpError } from './errors.ts';
+import { HttpError } from '../proxy/errors.ts';
+import type { Visitor } from '../proxy/routes.ts';
+import { decodeUrl } from '../util/encodings.ts';
 
 export interface AccessOptions {
   apiKey?: string;
@@ -12,22 +14,12 @@ export interface AccessOptions {
   publicUrl?: string;
 }
 
-/** Who is asking, as far as a request shows. */
-export interface Visitor {
-  /** May see the user's own libraries. */
-  trusted: boolean;
-  /** Showed the key, or is a page on the list. */
-  vouched: boolean;
-  /** Why it may use nothing but sealed links and health checks. */
-  refusal?: HttpError;
-}
-
 const digest = (text: string) => createHash('sha256').update(text).digest();
 
 /** Splits off `/key/<key>`, for clients that take only a URL and add paths to it. */
 export function splitKeyPrefix(url: string): { key?: string; rest: string } {
   const found = url.startsWith('/key/') ? /^\/key\/([^/?]+)\/?/.exec(url) : null;
-  return found ? { key: decode(found[1] ?? ''), rest: `/${url.slice(found[0].length)}` } : { rest: url };
+  return found ? { key: decodeUrl(found[1] ?? ''), rest: `/${url.slice(found[0].length)}` } : { rest: url };
 }
 
 export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
