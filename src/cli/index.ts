@@ -17,8 +17,8 @@ import { addSave } from './commands/save.ts';
 import { addSearch } from './commands/search.ts';
 import { addServe } from './commands/serve.ts';
 import { addTest } from './commands/test.ts';
-import { isServing } from './server-options.ts';
-import { printJson, safe, warn, words } from './terminal.ts';
+import { printJson, safe, warn, words } from './output/terminal.ts';
+import { isServing } from './serving/options.ts';
 
 const program = new Command('dowser')
   .description(

@@ -1,5 +1,5 @@
 import { heightOf } from '../formats/qualities.ts';
-import { pickQuality } from './choice.ts';
+import { pickQuality } from './playing/choice.ts';
 
 export interface Rendition {
   url: string;

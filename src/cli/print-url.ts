@@ -3,10 +3,10 @@ import { makeStandardFetcher } from '../fetchers/standard.ts';
 import { bindFetcher } from '../fetchers/useable.ts';
 import { sameOrigin } from '../formats/urls.ts';
 import { headersOf, type Stream, streamUrl } from '../model/stream.ts';
-import { type Choice, choiceOptions, choose } from './choice.ts';
 import { narrowMaster } from './master.ts';
+import { print, safe, warn } from './output/terminal.ts';
+import { type Choice, choiceOptions, choose } from './playing/choice.ts';
 import type { Session } from './session.ts';
-import { print, safe, warn } from './terminal.ts';
 
 export const printingOptions = (command: Command): Command =>
   choiceOptions(command)

@@ -21,7 +21,7 @@ import { type Targets, targets } from '../model/flags.ts';
 import type { Provider } from '../model/provider.ts';
 import { suggest } from '../util/spelling.ts';
 import { engineFor } from './engine.ts';
-import { safe, warn } from './terminal.ts';
+import { safe, warn } from './output/terminal.ts';
 
 export interface GlobalOptions {
   demo?: boolean;

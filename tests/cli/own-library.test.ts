@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { detectServer } from '../../src/cli/detect-server.ts';
+import { detectServer } from '../../src/cli/detecting/detect-server.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser, serve } from '../support/cli.ts';
 import { raw } from '../support/server.ts';

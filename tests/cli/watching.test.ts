@@ -1,6 +1,6 @@
 import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { findProgram } from '../../src/cli/programs.ts';
+import { findProgram } from '../../src/host/programs.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser, root, start } from '../support/cli.ts';
 import { clip, mp4, reply, site } from '../support/site.ts';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { build } from 'vite';
-import { findChromium } from '../../src/cli/chromium.ts';
+import { findChromium } from '../../src/cli/provider-testing/chromium.ts';
 import { ownEntries } from '../../src/host/config/extensions.ts';
 import { folder, later } from './cleanup.ts';
 import { root } from './cli.ts';

@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { vi } from 'vitest';
-import { findChromium } from '../../src/cli/chromium.ts';
+import { findChromium } from '../../src/cli/provider-testing/chromium.ts';
 import { folder, later } from './cleanup.ts';
 import { freePort } from './site.ts';
 

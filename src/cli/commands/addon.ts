@@ -4,10 +4,10 @@ import { defaultConfigFile, loadConfig, readConfigBytes } from '../../host/confi
 import type { Config, ServerInstance } from '../../host/config/schema.ts';
 import { InputError } from '../../model/errors.ts';
 import { suggest } from '../../util/spelling.ts';
-import { addInstance, idOf } from '../add-instance.ts';
-import { detectAddon } from '../detect-addon.ts';
+import { addInstance, idOf } from '../detecting/add-instance.ts';
+import { detectAddon } from '../detecting/detect-addon.ts';
+import { heading, print, printJson, safe, table } from '../output/terminal.ts';
 import type { GlobalOptions } from '../session.ts';
-import { heading, print, printJson, safe, table } from '../terminal.ts';
 
 const addonsIn = ({ instances = [] }: Config) =>
   instances.filter((instance): instance is ServerInstance => ['stremio', 'omss', 'paladin'].includes(instance.type));

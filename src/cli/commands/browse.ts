@@ -3,9 +3,9 @@ import { type CatalogControls, openCatalog } from '../../engine/index.ts';
 import type { CatalogItem, CatalogPage } from '../../model/catalog.ts';
 import { InputError } from '../../model/errors.ts';
 import { licenseText } from '../../model/work.ts';
-import { printStream } from '../results.ts';
+import { printStream } from '../output/results.ts';
+import { heading, print, printJson, safe, table, warn } from '../output/terminal.ts';
 import { wholeNumber, withSession } from '../session.ts';
-import { heading, print, printJson, safe, table, warn } from '../terminal.ts';
 
 interface Options {
   search?: string;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { untilStopped } from '../server-options.ts';
+import { print, table } from '../output/terminal.ts';
+import { untilStopped } from '../serving/options.ts';
 import { wholeNumber } from '../session.ts';
-import { print, table } from '../terminal.ts';
 
 export function addDemo(program: Command): void {
   program

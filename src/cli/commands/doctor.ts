@@ -9,10 +9,10 @@ import { InputError, messageOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import { gatherAllEmbeds } from '../../providers/all.ts';
 import { checkExposure } from '../../server/options.ts';
-import { type Checkup, checkProvider, hostsToCheck } from '../checkup.ts';
-import { serverOptionsOf } from '../server-options.ts';
+import { heading, paint, print, printJson, safe, table, warn } from '../output/terminal.ts';
+import { type Checkup, checkProvider, hostsToCheck } from '../provider-testing/diagnose.ts';
+import { serverOptionsOf } from '../serving/options.ts';
 import { commaList, type Session, withSession } from '../session.ts';
-import { heading, paint, print, printJson, safe, table, warn } from '../terminal.ts';
 
 interface Options {
   only?: string[];

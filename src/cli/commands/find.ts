@@ -3,10 +3,12 @@ import { collect, makeControls, needingTitle, takesBareId } from '../../engine/i
 import { parseMediaName } from '../../metadata/ids.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Candidate } from '../../model/work.ts';
-import { idOf } from '../add-instance.ts';
-import type { Choice } from '../choice.ts';
+import { idOf } from '../detecting/add-instance.ts';
+import { announce, printStream, sayNotFound } from '../output/results.ts';
+import { printJson, warn } from '../output/terminal.ts';
+import { showTimeline } from '../output/timeline.ts';
+import type { Choice } from '../playing/choice.ts';
 import { chosen, printingOptions, printUrl } from '../print-url.ts';
-import { announce, printStream, sayNotFound } from '../results.ts';
 import {
   episodeOptions,
   narrowed,
@@ -16,8 +18,6 @@ import {
   targetOption,
   withSession,
 } from '../session.ts';
-import { printJson, warn } from '../terminal.ts';
-import { showTimeline } from '../timeline.ts';
 
 interface Options extends Choice {
   printUrl?: boolean;

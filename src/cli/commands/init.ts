@@ -9,13 +9,13 @@ import { openInstance } from '../../host/config/setup.ts';
 import { InputError } from '../../model/errors.ts';
 import { gatherAllEmbeds } from '../../providers/all.ts';
 import { compact } from '../../util/values.ts';
-import { addInstance } from '../add-instance.ts';
-import { checkProvider } from '../checkup.ts';
-import { detectServer } from '../detect-server.ts';
+import { addInstance } from '../detecting/add-instance.ts';
+import { detectServer } from '../detecting/detect-server.ts';
 import { engineFor } from '../engine.ts';
-import { libraryWaitMs } from '../server-options.ts';
+import { print, safe, warn } from '../output/terminal.ts';
+import { checkProvider } from '../provider-testing/diagnose.ts';
+import { libraryWaitMs } from '../serving/options.ts';
 import type { GlobalOptions } from '../session.ts';
-import { print, safe, warn } from '../terminal.ts';
 
 interface Options {
   type?: Instance['type'];

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { makeControls } from '../../engine/index.ts';
 import type { MetaOutput } from '../../model/provider.ts';
+import { heading, print, printJson, safe, table } from '../output/terminal.ts';
 import { withSession } from '../session.ts';
-import { heading, print, printJson, safe, table } from '../terminal.ts';
 
 const offers = ({ mediaTypes = [], catalog }: MetaOutput) =>
   [...mediaTypes.map((type) => (type === 'movie' ? 'films' : 'episodes')), ...(catalog ? ['catalogue'] : [])].join(

@@ -6,10 +6,10 @@ import { loadExtensions } from '../../host/config/extensions.ts';
 import { InputError } from '../../model/errors.ts';
 import { record } from '../../testing/record.ts';
 import { engineFor } from '../engine.ts';
+import { print } from '../output/terminal.ts';
+import { runTrial } from '../provider-testing/run-test.ts';
+import { templates } from '../provider-testing/templates.ts';
 import { type Session, withSession } from '../session.ts';
-import { templates } from '../templates.ts';
-import { print } from '../terminal.ts';
-import { runTrial } from '../trial.ts';
 
 const folder = 'providers';
 

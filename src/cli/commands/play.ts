@@ -5,16 +5,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { normalizeLanguage } from '../../formats/languages.ts';
+import { findProgram } from '../../host/programs.ts';
 import { streamUrl } from '../../model/stream.ts';
-import { choose } from '../choice.ts';
-import { type Found, type OwnServer, pageUrlIn, type Wish, wishOptions, withOwnServer } from '../own-server.ts';
-import { findPlayer, type Player } from '../players.ts';
-import { findProgram } from '../programs.ts';
-import { printFacts } from '../results.ts';
+import { printFacts } from '../output/results.ts';
+import { paint, print, safe } from '../output/terminal.ts';
+import { choose } from '../playing/choice.ts';
+import { findPlayer, type Player } from '../playing/external-players.ts';
+import { type Found, type OwnServer, pageUrlIn, type Wish, wishOptions, withOwnServer } from '../playing/own-server.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
-import { untilStopped } from '../server-options.ts';
+import { untilStopped } from '../serving/options.ts';
 import { withSession } from '../session.ts';
-import { paint, print, safe } from '../terminal.ts';
 
 interface Options extends Wish {
   player?: string;

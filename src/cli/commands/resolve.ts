@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { resolveUrl } from '../../engine/index.ts';
 import type { Targets } from '../../model/flags.ts';
-import type { Choice } from '../choice.ts';
+import { printStream } from '../output/results.ts';
+import { printJson } from '../output/terminal.ts';
+import { showTimeline } from '../output/timeline.ts';
+import type { Choice } from '../playing/choice.ts';
 import { chosen, printingOptions, printUrl } from '../print-url.ts';
-import { printStream } from '../results.ts';
 import { proxyOption, targetOption, withSession } from '../session.ts';
-import { printJson } from '../terminal.ts';
-import { showTimeline } from '../timeline.ts';
 
 interface Options extends Choice {
   json?: boolean;

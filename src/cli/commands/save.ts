@@ -3,19 +3,19 @@ import { link, mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import type { Command } from 'commander';
 import { withLock } from '../../host/lock.ts';
+import { findProgram } from '../../host/programs.ts';
 import { InputError, messageOf, NotFoundError, reasonOf, ScrapeError } from '../../model/errors.ts';
 import { filesOf, type Stream, streamUrl } from '../../model/stream.ts';
 import { licenseText } from '../../model/work.ts';
-import { choose, isInLanguage } from '../choice.ts';
 import type { Narrowed } from '../master.ts';
-import { type Found, type Wish, wishOptions, withOwnServer } from '../own-server.ts';
-import { findProgram } from '../programs.ts';
+import { print, safe, warn } from '../output/terminal.ts';
+import { choose, isInLanguage } from '../playing/choice.ts';
+import { type Found, type Wish, wishOptions, withOwnServer } from '../playing/own-server.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
 import { saveFile } from '../saving/file.ts';
 import { joinSubtitles, saveHls } from '../saving/hls.ts';
 import { showProgress } from '../saving/progress.ts';
 import { withSession } from '../session.ts';
-import { print, safe, warn } from '../terminal.ts';
 
 interface Options extends Wish {
   output?: string;

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { messageOf } from '../../model/errors.ts';
-import { resultsTable } from '../results.ts';
+import { resultsTable } from '../output/results.ts';
+import { print, printJson, safe, warn } from '../output/terminal.ts';
 import { onlyOption, withSession } from '../session.ts';
-import { print, printJson, safe, warn } from '../terminal.ts';
 
 export function addSearch(program: Command): void {
   program

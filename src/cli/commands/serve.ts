@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import type { Command } from 'commander';
 import { InputError } from '../../model/errors.ts';
 import type { LogEntry } from '../../server/options.ts';
-import { libraryWaitMs, serverOptionsOf, untilStopped } from '../server-options.ts';
+import { paint, print, safe, warn } from '../output/terminal.ts';
+import { libraryWaitMs, serverOptionsOf, untilStopped } from '../serving/options.ts';
+import { serveAsWorker, superviseWorkers } from '../serving/workers.ts';
 import { commaList, type Session, wholeNumber, withSession } from '../session.ts';
-import { paint, print, safe, warn } from '../terminal.ts';
-import { serveAsWorker, superviseWorkers } from '../workers.ts';
 
 interface Options {
   allowHost?: string[];

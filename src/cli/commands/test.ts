@@ -11,6 +11,9 @@ import type { Targets } from '../../model/flags.ts';
 import type { Provider } from '../../model/provider.ts';
 import { openTape } from '../../testing/tape.ts';
 import { mapTexts } from '../../util/values.ts';
+import { paint, print, printJson, safe, warn, words } from '../output/terminal.ts';
+import { enabling, runTrial, type Trial } from '../provider-testing/run-test.ts';
+import { rerunOnChange } from '../provider-testing/watch.ts';
 import {
   commaList,
   episodeOptions,
@@ -20,9 +23,6 @@ import {
   targetOption,
   withSession,
 } from '../session.ts';
-import { paint, print, printJson, safe, warn, words } from '../terminal.ts';
-import { enabling, runTrial, type Trial } from '../trial.ts';
-import { rerunOnChange } from '../watch.ts';
 
 type Options = Partial<
   Record<'title' | 'imdb' | 'tmdb' | 'url' | 'proxy' | 'record' | 'replay', string> &
@@ -123,7 +123,12 @@ async function test(session: Session, provider: Provider, options: Options): Pro
   const traces: Trace[] = [];
   const onTrace = (trace: Trace) => void (json ? traces.push(trace) : print(lineFor(trace)));
   const result = options.browser
-    ? await (await import('../trial-in-browser.ts')).runTrialInBrowser(session, trial, { proxy, target }, onTrace)
+    ? await (await import('../provider-testing/run-in-browser.ts')).runTrialInBrowser(
+        session,
+        trial,
+        { proxy, target },
+        onTrace,
+      )
     : await runTrial(engine, trial, onTrace);
   await tape?.finish();
 

@@ -1,7 +1,7 @@
 import { messageOf, ScrapeError } from '../../model/errors.ts';
 import type { Caption, Stream } from '../../model/stream.ts';
 import { type Narrowed, narrowMaster } from '../master.ts';
-import { safe, warn } from '../terminal.ts';
+import { safe, warn } from '../output/terminal.ts';
 
 /** A request to our own server, whose refusals say what went wrong at the site. */
 export async function download(url: string, range?: { from: number; to?: number }): Promise<Response> {

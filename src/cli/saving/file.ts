@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { warn } from '../terminal.ts';
+import { warn } from '../output/terminal.ts';
 import { download } from './download.ts';
 import { type Progress, sizeText } from './progress.ts';
 

@@ -6,7 +6,7 @@ import { threeLetterCode } from '../../formats/languages.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
 import { inPool } from '../../util/limits.ts';
 import { attributesOf, linesOf, type Narrowed } from '../master.ts';
-import { warn } from '../terminal.ts';
+import { warn } from '../output/terminal.ts';
 import { downloadBytes, downloadText } from './download.ts';
 import type { Progress } from './progress.ts';
 

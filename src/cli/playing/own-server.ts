@@ -6,18 +6,18 @@ import { unescape as unescapeUrl } from 'node:querystring';
 import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import type { Command } from 'commander';
-import { httpUrl } from '../formats/urls.ts';
-import { listen, shutDown } from '../host/listen.ts';
-import { parseMediaId } from '../metadata/ids.ts';
-import { type ForeignPlayer, InputError, NotFoundError, type Reason } from '../model/errors.ts';
-import { describeMedia, type ScrapeMedia } from '../model/media.ts';
-import type { Stream } from '../model/stream.ts';
-import type { Candidate, Work } from '../model/work.ts';
-import { compact } from '../util/values.ts';
+import { httpUrl } from '../../formats/urls.ts';
+import { listen, shutDown } from '../../host/listen.ts';
+import { parseMediaId } from '../../metadata/ids.ts';
+import { type ForeignPlayer, InputError, NotFoundError, type Reason } from '../../model/errors.ts';
+import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
+import type { Stream } from '../../model/stream.ts';
+import type { Candidate, Work } from '../../model/work.ts';
+import { compact } from '../../util/values.ts';
+import { announce, sayNotFound } from '../output/results.ts';
+import { showTimeline } from '../output/timeline.ts';
+import { episodeOptions, narrowed, onlyOption, type Session } from '../session.ts';
 import { type Choice, choiceOptions } from './choice.ts';
-import { announce, sayNotFound } from './results.ts';
-import { episodeOptions, narrowed, onlyOption, type Session } from './session.ts';
-import { showTimeline } from './timeline.ts';
 
 /** The options of the commands that take a title, an id or a URL to a stream of their own server. */
 export interface Wish extends Choice {
@@ -135,7 +135,7 @@ export async function withOwnServer<T>(
     throw new InputError(
       `${request} is on this machine. Add its folder with \`dowser init\`, and then give the title.`,
     );
-  const { makeServer } = await import('../server/server.ts');
+  const { makeServer } = await import('../../server/server.ts');
   const { config, settings, metadata, demo, memory } = session;
   const page = pageUrlIn(request);
   const apiKey = wish.forPage ? undefined : randomUUID();

@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync, watch } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { untilStopped } from './server-options.ts';
-import { paint, warn } from './terminal.ts';
+import { paint, warn } from '../output/terminal.ts';
+import { untilStopped } from '../serving/options.ts';
 
 /** Runs this command again, in a new process so that every module is read afresh, whenever code or config changes. */
 export async function rerunOnChange(folders: string[], configFile: string, extraArguments: string[]): Promise<number> {

@@ -1,14 +1,14 @@
 import * as v from 'valibot';
-import { parseReply } from '../fetchers/replies.ts';
-import { makeStandardFetcher } from '../fetchers/standard.ts';
-import { bindFetcher } from '../fetchers/useable.ts';
-import { httpUrl, joinUrl } from '../formats/urls.ts';
-import { InputError, messageOf, mostTelling, reasonOf } from '../model/errors.ts';
-import { askAddon } from '../providers/sources/addons/addon.ts';
-import { OmssHealth } from '../providers/sources/addons/omss.ts';
-import { PaladinManifest } from '../providers/sources/addons/paladin.ts';
-import { StremioManifest } from '../providers/sources/addons/stremio.ts';
-import { isRecord } from '../util/values.ts';
+import { parseReply } from '../../fetchers/replies.ts';
+import { makeStandardFetcher } from '../../fetchers/standard.ts';
+import { bindFetcher } from '../../fetchers/useable.ts';
+import { httpUrl, joinUrl } from '../../formats/urls.ts';
+import { InputError, messageOf, mostTelling, reasonOf } from '../../model/errors.ts';
+import { askAddon } from '../../providers/sources/addons/addon.ts';
+import { OmssHealth } from '../../providers/sources/addons/omss.ts';
+import { PaladinManifest } from '../../providers/sources/addons/paladin.ts';
+import { StremioManifest } from '../../providers/sources/addons/stremio.ts';
+import { isRecord } from '../../util/values.ts';
 
 export interface Addon {
   type: 'stremio' | 'omss' | 'paladin';

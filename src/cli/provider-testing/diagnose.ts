@@ -8,12 +8,20 @@ import {
   missingSettings,
   openCatalog,
   runEmbed,
-} from '../engine/index.ts';
-import { httpUrl } from '../formats/urls.ts';
-import { isFault, messageOf, mostTelling, NotFoundError, type Reason, reasonOf, ScrapeError } from '../model/errors.ts';
-import type { Trace } from '../model/events.ts';
-import { describeMedia, type MediaRequest } from '../model/media.ts';
-import type { Provider, Sourcerer } from '../model/provider.ts';
+} from '../../engine/index.ts';
+import { httpUrl } from '../../formats/urls.ts';
+import {
+  isFault,
+  messageOf,
+  mostTelling,
+  NotFoundError,
+  type Reason,
+  reasonOf,
+  ScrapeError,
+} from '../../model/errors.ts';
+import type { Trace } from '../../model/events.ts';
+import { describeMedia, type MediaRequest } from '../../model/media.ts';
+import type { Provider, Sourcerer } from '../../model/provider.ts';
 
 export interface Checkup {
   id: string;

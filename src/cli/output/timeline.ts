@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import type { Outcome, Trace } from '../model/events.ts';
+import type { Outcome, Trace } from '../../model/events.ts';
 import { paint, safe, table, widthOf, words } from './terminal.ts';
 
 interface Row {

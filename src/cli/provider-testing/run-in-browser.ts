@@ -7,18 +7,18 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
-import { ownEntries } from '../host/config/extensions.ts';
-import { listen, shutDown } from '../host/listen.ts';
-import { packagePath } from '../host/package.ts';
-import { InputError } from '../model/errors.ts';
-import type { Trace } from '../model/events.ts';
-import type { Targets } from '../model/flags.ts';
-import { makeServer } from '../server/server.ts';
-import { withDeadline } from '../util/signals.ts';
+import { ownEntries } from '../../host/config/extensions.ts';
+import { listen, shutDown } from '../../host/listen.ts';
+import { packagePath } from '../../host/package.ts';
+import { InputError } from '../../model/errors.ts';
+import type { Trace } from '../../model/events.ts';
+import type { Targets } from '../../model/flags.ts';
+import { makeServer } from '../../server/server.ts';
+import { withDeadline } from '../../util/signals.ts';
+import type { Session } from '../session.ts';
+import type { PagePlan } from './browser-entry.ts';
 import { findChromium, openInChromium } from './chromium.ts';
-import type { Session } from './session.ts';
-import { enabling, type Trial, type TrialResult } from './trial.ts';
-import type { PagePlan } from './trial-page.ts';
+import { enabling, type Trial, type TrialResult } from './run-test.ts';
 
 async function loadVite(): Promise<typeof import('vite')> {
   for (const from of [resolve('index.js'), packagePath('index.js')]) {

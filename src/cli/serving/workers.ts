@@ -1,8 +1,8 @@
 import cluster, { type Worker } from 'node:cluster';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import type { LogEntry } from '../server/options.ts';
-import { untilStopped } from './server-options.ts';
+import type { LogEntry } from '../../server/options.ts';
+import { untilStopped } from './options.ts';
 
 /** A worker that dies is replaced after this long, so that one that cannot start does not spin. */
 const restartMs = 1000;

@@ -1,6 +1,6 @@
-import type { ListenOptions, ServerOptions } from '../server/options.ts';
-import { compact } from '../util/values.ts';
-import type { Session } from './session.ts';
+import type { ListenOptions, ServerOptions } from '../../server/options.ts';
+import { compact } from '../../util/values.ts';
+import type { Session } from '../session.ts';
 
 /** The server's options from the config file, overridden by the environment. */
 export function serverOptionsOf({

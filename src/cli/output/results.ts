@@ -1,12 +1,12 @@
-import type { SearchResult } from '../engine/index.ts';
-import { languageName } from '../formats/languages.ts';
-import { qualityLabel } from '../formats/qualities.ts';
-import { describeMedia, type ScrapeMedia } from '../model/media.ts';
-import { type Caption, filesOf, type Stream } from '../model/stream.ts';
-import { type Candidate, licenseText, type Work } from '../model/work.ts';
-import { titleKey } from '../naming/titles.ts';
-import { isSecretName, mask } from '../util/secrets.ts';
-import type { Session } from './session.ts';
+import type { SearchResult } from '../../engine/index.ts';
+import { languageName } from '../../formats/languages.ts';
+import { qualityLabel } from '../../formats/qualities.ts';
+import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
+import { type Caption, filesOf, type Stream } from '../../model/stream.ts';
+import { type Candidate, licenseText, type Work } from '../../model/work.ts';
+import { titleKey } from '../../naming/titles.ts';
+import { isSecretName, mask } from '../../util/secrets.ts';
+import type { Session } from '../session.ts';
 import { heading, paint, print, safe, table, warn } from './terminal.ts';
 
 const clock = (seconds: number) =>

@@ -1,13 +1,13 @@
-import { type DemoUrls, demoProviders } from '../demo/providers.ts';
-import type { GivenSettings } from '../engine/index.ts';
-import { makeInstance } from '../host/config/instances.ts';
-import { providersIn } from '../host/config/provider-exports.ts';
-import type { ServerInstance } from '../host/config/schema.ts';
-import { messageOf } from '../model/errors.ts';
-import type { Targets } from '../model/flags.ts';
-import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
-import { engineFor } from './engine.ts';
-import { enabling, runTrial, type Trial } from './trial.ts';
+import { type DemoUrls, demoProviders } from '../../demo/providers.ts';
+import type { GivenSettings } from '../../engine/index.ts';
+import { makeInstance } from '../../host/config/instances.ts';
+import { providersIn } from '../../host/config/provider-exports.ts';
+import type { ServerInstance } from '../../host/config/schema.ts';
+import { messageOf } from '../../model/errors.ts';
+import type { Targets } from '../../model/flags.ts';
+import { gatherAllEmbeds, gatherAllSources } from '../../providers/all.ts';
+import { engineFor } from '../engine.ts';
+import { enabling, runTrial, type Trial } from './run-test.ts';
 
 export interface PagePlan {
   trial: Trial;

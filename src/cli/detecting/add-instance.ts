@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
-import { editConfig, setValue } from '../host/config/edit.ts';
-import type { Config, Instance } from '../host/config/schema.ts';
-import { InputError } from '../model/errors.ts';
-import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
-import { compact } from '../util/values.ts';
+import { editConfig, setValue } from '../../host/config/edit.ts';
+import type { Config, Instance } from '../../host/config/schema.ts';
+import { InputError } from '../../model/errors.ts';
+import { gatherAllEmbeds, gatherAllSources } from '../../providers/all.ts';
+import { compact } from '../../util/values.ts';
 
 export const idOf = (instance: Instance): string => instance.id ?? instance.type;
 

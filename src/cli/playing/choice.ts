@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { languageName, normalizeLanguage } from '../formats/languages.ts';
-import { heightOf } from '../formats/qualities.ts';
-import { filesOf, type Stream } from '../model/stream.ts';
-import { safe, warn } from './terminal.ts';
+import { languageName, normalizeLanguage } from '../../formats/languages.ts';
+import { heightOf } from '../../formats/qualities.ts';
+import { filesOf, type Stream } from '../../model/stream.ts';
+import { safe, warn } from '../output/terminal.ts';
 
 /** What a person asks for of a stream. */
 export interface Choice {

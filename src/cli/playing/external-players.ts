@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { InputError } from '../model/errors.ts';
-import { findProgram } from './programs.ts';
+import { findProgram } from '../../host/programs.ts';
+import { InputError } from '../../model/errors.ts';
 
 export interface Showing {
   url: string;

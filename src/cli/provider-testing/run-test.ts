@@ -1,9 +1,9 @@
-import { type Engine, runEmbed, runSource, type VerifyDepth } from '../engine/index.ts';
-import type { EmbedOutput, SourcererOutput } from '../model/context.ts';
-import { InputError, messageOf, type Reason, reasonOf } from '../model/errors.ts';
-import type { Trace } from '../model/events.ts';
-import type { MediaRequest } from '../model/media.ts';
-import type { Provider } from '../model/provider.ts';
+import { type Engine, runEmbed, runSource, type VerifyDepth } from '../../engine/index.ts';
+import type { EmbedOutput, SourcererOutput } from '../../model/context.ts';
+import { InputError, messageOf, type Reason, reasonOf } from '../../model/errors.ts';
+import type { Trace } from '../../model/events.ts';
+import type { MediaRequest } from '../../model/media.ts';
+import type { Provider } from '../../model/provider.ts';
 
 /** One provider's test. It is plain data, so that it can be sent to a browser. */
 export interface Trial {
