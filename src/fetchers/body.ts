@@ -25,7 +25,9 @@ export function discard(reply: FetchReply): void {
 }
 
 const tooLarge = (url: string, limit: number) =>
-  new ScrapeError('site-failed', `the reply of ${shortUrl(url)} is larger than the limit of ${limit} bytes`);
+  new ScrapeError('site-failed', `the reply of ${shortUrl(url)} is larger than the limit of ${limit} bytes`, {
+    code: 'too-large',
+  });
 
 async function readBytes(reply: FetchReply, url: string, { maxBytes, peek, enough }: ReadOptions): Promise<Uint8Array> {
   // One growing buffer: a list of chunks would cost far more than its bytes if a site sent them one at a time.
@@ -63,6 +65,7 @@ export function parseJson(text: string, url: string): unknown {
       throw new ScrapeError(
         'site-failed',
         `the JSON of ${shortUrl(url)} has more than ${maxJsonContainers} objects and lists`,
+        { code: 'too-large' },
       );
   }
   try {

@@ -22,14 +22,15 @@ export interface RequestOptions extends FetcherOptions {
 function statusError(status: number, url: string, sentCredentials = false): Error | undefined {
   if (status < 400) return undefined;
   const what = `${shortUrl(url)} answered ${status}`;
-  if (status === 404 || status === 410) return new NotFoundError(what);
+  if (status === 404 || status === 410) return new NotFoundError(what, 'not-found', { status });
   if (status === 401 || (status === 403 && sentCredentials)) {
     return new ScrapeError(
       'needs-credentials',
       `${what}: ${sentCredentials ? 'the credentials were refused' : 'it needs credentials'}`,
+      { status },
     );
   }
-  return new ScrapeError('site-failed', status === 429 ? `${what}: too many requests` : what);
+  return new ScrapeError('site-failed', status === 429 ? `${what}: too many requests` : what, { status });
 }
 
 /** A request whose failing status becomes an error with the right reason. */
@@ -43,8 +44,9 @@ export async function fetchReply(
   const reply = await (direct ? ctx.fetcher : ctx.proxiedFetcher).full<unknown>(url, ops);
   const sentCredentials = Object.keys({ ...ops.headers, ...ops.query }).some(isSecretName);
   const error = statusError(reply.statusCode, fullUrl(url, ops), sentCredentials);
-  if (error) throw explain?.(reply.statusCode, reply.body) ?? error;
-  return reply;
+  if (!error) return reply;
+  const explained = explain?.(reply.statusCode, reply.body);
+  throw explained ? Object.assign(explained, { status: reply.statusCode }) : error;
 }
 
 export const textOf = (body: unknown): string => (typeof body === 'string' ? body : JSON.stringify(body));

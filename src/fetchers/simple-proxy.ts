@@ -21,7 +21,7 @@ export const proxyMessageOf = (body: string): string | undefined =>
 async function proxyError(reply: FetchReply, kind: string): Promise<ScrapeError> {
   const message = proxyMessageOf(await reply.text()) ?? `HTTP ${reply.status}`;
   if (kind === 'refused') return new ScrapeError('proxy-failed', `the proxy refused: ${message}`);
-  return new ScrapeError(reply.status === 504 ? 'timed-out' : 'site-failed', message);
+  return new ScrapeError(reply.status === 504 ? 'timed-out' : 'site-failed', message, { code: 'network' });
 }
 
 /** A fetcher that goes through a simple-proxy, such as `dowser serve`. */
@@ -37,7 +37,9 @@ export function makeSimpleProxyFetcher(proxyUrl: string, fetch: FetchLike, limit
       // The proxy follows the site's redirects, so one that arrives here is the proxy's own address changing.
       redirect: 'follow',
     }).catch((error) => {
-      throw new ScrapeError('proxy-failed', `the proxy cannot be reached: ${messageOf(error?.cause ?? error)}`);
+      throw new ScrapeError('proxy-failed', `the proxy cannot be reached: ${messageOf(error?.cause ?? error)}`, {
+        code: 'network',
+      });
     });
     const failed = reply.headers.get(proxyErrorHeader);
     if (failed) throw await proxyError(reply, failed);

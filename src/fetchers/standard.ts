@@ -48,13 +48,14 @@ function explain(error: unknown, request: string): ScrapeError {
   while (cause instanceof Error && !(cause instanceof ScrapeError) && cause.cause) cause = cause.cause;
   if (cause instanceof ScrapeError) return cause;
   // A browser does not tell a script why.
-  const hint =
-    isInBrowser() && cause instanceof TypeError ? ' (the host is down, or it does not allow this origin: CORS)' : '';
+  const mayBeCors = isInBrowser() && cause instanceof TypeError;
+  const hint = mayBeCors ? ' (the host is down, or it does not allow this origin: CORS)' : '';
   const detail = (messageOf(cause) || (cause as { code?: string }).code) + hint;
   // `Headers` quotes the value that it refuses, which may be a credential.
   const quotesValue = /invalid header|not a legal|ByteString/i.test(detail) && !hasSloppyHeader(detail);
   const safe = quotesValue ? 'a header is not valid' : detail;
-  return new ScrapeError('site-failed', `${request} failed: ${makeRedactor()(safe)}`);
+  const code = hasSloppyHeader(detail) ? 'invalid-header' : mayBeCors && !quotesValue ? 'cors' : 'network';
+  return new ScrapeError('site-failed', `${request} failed: ${makeRedactor()(safe)}`, { code });
 }
 
 /** A fetcher over the host's `fetch`. A 4xx or 5xx is returned, not thrown. */

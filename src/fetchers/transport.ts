@@ -96,7 +96,10 @@ export function makeTransport(hostFetch: FetchLike) {
 
       discard(reply);
       const next = redirectTarget(location, url);
-      if (!next) throw new ScrapeError('site-failed', `${shortUrl(url)} redirects to something that is not http(s)`);
+      if (!next)
+        throw new ScrapeError('site-failed', `${shortUrl(url)} redirects to something that is not http(s)`, {
+          status: reply.status,
+        });
       const stayed = sameOrigin(url, next);
       headers = { ...headersFor(headers, url, next) };
       if (redirectDropsBody(reply.status, method)) {
@@ -108,6 +111,8 @@ export function makeTransport(hostFetch: FetchLike) {
       if (cookie) headers.cookie = cookie;
       url = splitUserInfo(next).url;
     }
-    throw new ScrapeError('site-failed', `${shortUrl(link)} redirects more than ${maxRedirects} times`);
+    throw new ScrapeError('site-failed', `${shortUrl(link)} redirects more than ${maxRedirects} times`, {
+      code: 'too-many-redirects',
+    });
   };
 }

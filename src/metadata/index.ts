@@ -1,4 +1,4 @@
-import { InputError, isNotFound, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
+import { detailsOf, InputError, isNotFound, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import { completeMedia, type KnownWork, type ScrapeMedia } from '../model/media.ts';
 import type { Store } from '../model/store.ts';
 import { makeRedactor } from '../util/secrets.ts';
@@ -76,7 +76,8 @@ function toMedia(name: MediaName, facts: WorkFacts | undefined, found: NumberedE
       episode: { ...about, number: episode },
     });
   }
-  if ((type ?? name.type) === 'show') throw new InputError(`"${common.title}" is a show: give a season and an episode`);
+  if ((type ?? name.type) === 'show')
+    throw new InputError(`"${common.title}" is a show: give a season and an episode`, { code: 'is-show' });
   return completeMedia({ ...common, type: 'movie' });
 }
 
@@ -113,7 +114,11 @@ export function makeMetadata(options: MetadataOptions): Metadata {
       ).catch((error) => {
         if (signal?.aborted) throw signal.reason;
         if (isNotFound(error)) return [];
-        throw new ScrapeError(reasonOf(error), `"${text}" cannot be looked up: ${redact(messageOf(error))}`);
+        throw new ScrapeError(
+          reasonOf(error),
+          `"${text}" cannot be looked up: ${redact(messageOf(error))}`,
+          detailsOf(error),
+        );
       });
       return works.map(knownWork);
     };
@@ -148,8 +153,13 @@ export function makeMetadata(options: MetadataOptions): Metadata {
           if (signal?.aborted) throw signal.reason;
           if (!needsAnswer) return undefined;
           const why = redact(messageOf(error));
-          if (isNotFound(error)) throw new NotFoundError(`no film or show is known by the id ${id}: ${why}`);
-          throw new ScrapeError(reasonOf(error), `${id} cannot be looked up, though its title would work: ${why}`);
+          if (isNotFound(error))
+            throw new NotFoundError(`no film or show is known by the id ${id}: ${why}`, 'not-found', detailsOf(error));
+          throw new ScrapeError(
+            reasonOf(error),
+            `${id} cannot be looked up, though its title would work: ${why}`,
+            detailsOf(error),
+          );
         },
       );
       if (!facts && needsAnswer) throw new NotFoundError(`no film or show is known by the id ${id}`);

@@ -32,5 +32,6 @@ export async function askWiki<S extends v.GenericSchema>(
   const { error } = reply;
   if (!error) return parseReply(ctx, schema, reply, url);
   if (error.code === 'no-such-entity') throw new NotFoundError(error.info);
-  throw new ScrapeError('site-failed', `${new URL(url).host} answered "${error.code}": ${error.info}`);
+  const code = error.code === 'ratelimited' ? 'rate-limited' : error.code;
+  throw new ScrapeError('site-failed', `${new URL(url).host} answered "${error.code}": ${error.info}`, { code });
 }

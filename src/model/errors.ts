@@ -107,6 +107,13 @@ export class SiteChangedError extends ScrapeError {
 /** The caller's own mistake: a bad option, request or setting. */
 export class InputError extends Error {
   override name = 'InputError';
+  /** A finer cause, such as `is-show`. */
+  declare readonly code?: string;
+
+  constructor(message?: string, options?: Pick<ErrorDetails, 'code'> & { cause?: unknown }) {
+    super(message, options);
+    Object.assign(this, detailsOf(options));
+  }
 }
 
 // Errors are told by name and shape, because a provider may bring its own copy of these classes.

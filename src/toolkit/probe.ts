@@ -13,7 +13,7 @@ import {
 } from '../formats/signatures.ts';
 import { extensionOf } from '../formats/urls.ts';
 import type { ScrapeContext } from '../model/context.ts';
-import { messageOf, NotFoundError } from '../model/errors.ts';
+import { detailsOf, hasCode, NotFoundError } from '../model/errors.ts';
 import { type Flags, flags } from '../model/flags.ts';
 import type { Container, Stream } from '../model/stream.ts';
 import { safeToAbandon } from '../util/signals.ts';
@@ -51,7 +51,7 @@ export async function probe(
     });
   // Some servers refuse a range that ends past the end of the file.
   const reply = await askUpTo(peekBytes - 1).catch((error) =>
-    !readText && messageOf(error).endsWith('answered 416') ? askUpTo('') : Promise.reject(error),
+    !readText && detailsOf(error).status === 416 ? askUpTo('') : Promise.reject(error),
   );
   const { bytes, exact } = bytesOf(reply.body);
   const contentType = reply.headers.get('content-type');
@@ -113,7 +113,7 @@ function streamAt(url: string, container: Container | undefined, options: Stream
 
 /** A failure that says nothing against the link: a busy host, a header that only players accept, or a page's lack of CORS. */
 const isInconclusive = (error: unknown) =>
-  hasSloppyHeader(error) || /too many requests$|CORS\)$/.test(messageOf(error));
+  detailsOf(error).status === 429 || hasCode(error, 'cors') || hasSloppyHeader(error);
 
 /** The stream at a media URL of any kind, told by its first bytes. */
 export function mediaStream(

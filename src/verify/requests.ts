@@ -5,7 +5,7 @@ import { proxyErrorHeader, proxyMessageOf } from '../fetchers/simple-proxy.ts';
 import { passingStatuses, retryAfterMs } from '../fetchers/standard.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import { peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
-import { messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
+import { detailsOf, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { FetcherOptions, FetcherResponse, UseableFetcher } from '../model/fetcher.ts';
 import { type Features, playsInBrowser } from '../model/flags.ts';
 import { sleep, untilAborted } from '../util/signals.ts';
@@ -82,18 +82,25 @@ function sizeOf(reply: FetcherResponse): number | undefined {
 
 function failureOf(route: Route, what: string, url: string, error: unknown): unknown {
   if (reasonOf(error) !== 'site-failed') return error;
-  if (route.viaProxy) return new ScrapeError('proxy-failed', `the stream proxy cannot be reached: ${messageOf(error)}`);
+  const details = { code: 'network', ...detailsOf(error) };
+  if (route.viaProxy)
+    return new ScrapeError('proxy-failed', `the stream proxy cannot be reached: ${messageOf(error)}`, details);
   // Node's `fetch` is stricter than any player. Our server's is as strict as its proxy, and so has the last word.
   if (!route.served && hasSloppyHeader(error))
-    return new Inconclusive(`${shortUrl(url)} sends a header that fetch cannot read`);
+    return Object.assign(new Inconclusive(`${shortUrl(url)} sends a header that fetch cannot read`), {
+      code: 'invalid-header',
+    });
   const problem = `cannot be read (${messageOf(error).replace(/^GET \S+ failed: /, '')})`;
-  return Object.assign(dead(what, url, problem), { cause: error });
+  return Object.assign(dead(what, url, problem), details, { cause: error });
 }
 
 /** Asks once, and once more after a passing failure. */
 async function ask(route: Route, what: string, url: string, options: FetcherOptions): Promise<FetcherResponse> {
   const { signal, rationed } = route;
-  const busy = () => new Inconclusive(`the host of ${shortUrl(url)} takes no more requests for now`);
+  const busy = () =>
+    Object.assign(new Inconclusive(`the host of ${shortUrl(url)} takes no more requests for now`), {
+      code: 'rate-limited',
+    });
   // A link that is given up while it waits for its turn has shown no fault.
   const wait = (pause: Promise<void>) => untilAborted(signal, pause).catch(() => Promise.reject(busy()));
   const send = async () => {
@@ -110,7 +117,8 @@ async function ask(route: Route, what: string, url: string, options: FetcherOpti
     await wait(sleep(pauseMs, signal));
     reply = await send();
   }
-  if (reply.statusCode === 429 && headerOf(reply, proxyErrorHeader) !== 'refused') throw busy();
+  if (reply.statusCode === 429 && headerOf(reply, proxyErrorHeader) !== 'refused')
+    throw Object.assign(busy(), { status: 429 });
   return reply;
 }
 
@@ -153,7 +161,10 @@ export async function get(route: Route, what: string, url: string, span?: Span):
     reply = await askFor(isWhole && playsInBrowser(route.features) ? undefined : `bytes=${offset}-`);
   const { bytes, exact } = bytesOf(reply.body);
   if (reply.statusCode < 200 || reply.statusCode > 299)
-    throw proxyFailure(reply, what, bytes) ?? dead(what, url, `answered ${reply.statusCode}`);
+    throw (
+      proxyFailure(reply, what, bytes) ??
+      Object.assign(dead(what, url, `answered ${reply.statusCode}`), { status: reply.statusCode })
+    );
   if (url === route.home) route.onLanding(reply.finalUrl);
   const size = sizeOf(reply);
   // Some servers answer 200 to a range that covers the whole file.

@@ -79,6 +79,8 @@ export async function find(call: Call, media: ScrapeMedia): Promise<SourceResult
   if (unread) throw unread;
   const near = keys.flatMap((key) => index.byKey.get(key) ?? []);
   if (near.length && media.type === 'movie' && near.every(({ episode }) => episode))
-    throw new NotFoundError(`"${media.title}" is a show: give a season and an episode`);
+    throw new NotFoundError(`"${media.title}" is a show: give a season and an episode`, 'not-found', {
+      code: 'is-show',
+    });
   throw noMatch(media, near.length);
 }

@@ -29,7 +29,9 @@ async function takeTurn(tempo: Tempo, signal: AbortSignal): Promise<void> {
   const waitMs = () => Math.max(tempo.nextAt, tempo.pausedUntil) - Date.now();
   while (waitMs() > 0) {
     if (waitMs() > longestWaitMs)
-      throw new ScrapeError('site-failed', `the server asked for a pause of ${Math.ceil(waitMs() / 1000)} s`);
+      throw new ScrapeError('site-failed', `the server asked for a pause of ${Math.ceil(waitMs() / 1000)} s`, {
+        code: 'rate-limited',
+      });
     await sleep(waitMs(), signal);
   }
   tempo.nextAt = Date.now() + Math.floor(tempo.gapMs);
