@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { Context } from 'hono';
 import { html } from 'hono/html';
+import { answerRange } from '../../formats/ranges.ts';
 import { extensionOf } from '../../formats/urls.ts';
 import { packagePath } from '../../host/package.ts';
 import { titleKey } from '../../naming/titles.ts';
@@ -24,18 +25,12 @@ export const readClip = (name: string): Promise<Buffer> =>
 export async function sendClip(c: Context, name: string): Promise<Response> {
   const bytes = /^(\w+\/)?\w[\w.-]*$/.test(name) ? await readClip(name).catch(() => undefined) : undefined;
   if (!bytes) return c.notFound();
-  const range = /^bytes=(\d*)-(\d*)$/.exec(c.req.header('range') ?? '');
-  const [, from = '0', to = ''] = range ?? [];
-  const start = from ? Number(from) : Math.max(0, bytes.length - Number(to));
-  const end = Math.min(from && to ? Number(to) + 1 : bytes.length, bytes.length);
-  if (start >= end) return c.body(null, 416, { 'content-range': `bytes */${bytes.length}` });
-  return c.body(new Uint8Array(bytes.subarray(start, end)), range ? 206 : 200, {
+  const { status, headers, first, last } = answerRange(c.req.header('range'), bytes.length);
+  return c.body(new Uint8Array(bytes.subarray(first, last + 1)), status, {
+    ...headers,
     'content-type': types[extensionOf(name)] ?? 'application/octet-stream',
-    'content-length': `${end - start}`,
-    'accept-ranges': 'bytes',
     // So that a mirror that has been killed is not played on from the browser's cache.
     'cache-control': 'no-store',
-    ...(range && { 'content-range': `bytes ${start}-${end - 1}/${bytes.length}` }),
   });
 }
 

@@ -3,6 +3,7 @@ import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import { answerRange } from '../../formats/ranges.ts';
 import { extensionOf, joinUrl } from '../../formats/urls.ts';
 import { decodeUrl } from '../../util/encodings.ts';
 import { listen } from '../listen.ts';
@@ -24,15 +25,6 @@ const types: Record<string, string> = {
   webp: 'image/webp',
 };
 
-/** One range of bytes. A header of any other form is ignored, as RFC 9110 allows. */
-function rangeOf(header: string | undefined, size: number): { start: number; end: number } | undefined {
-  const [, first, last] = /^bytes=(\d{0,16})-(\d{0,16})$/.exec(header ?? '') ?? [];
-  if (!first) return last ? { start: Math.max(0, size - Number(last)), end: size - 1 } : undefined;
-  return last && Number(last) < Number(first)
-    ? undefined
-    : { start: Number(first), end: Math.min(Number(last || size), size - 1) };
-}
-
 async function send(real: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
   // A file that has become a link is not followed, and one that has become a pipe is not waited for.
   const file = await open(onDisk(real), constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
@@ -43,18 +35,12 @@ async function send(real: string, request: IncomingMessage, response: ServerResp
     const validators = { etag: `"${size}-${mtime.getTime()}"`, 'last-modified': mtime.toUTCString() };
     const condition = request.headers['if-range'];
     const isSame = !condition || Object.values(validators).includes(`${condition}`);
-    const range = isSame ? rangeOf(request.headers.range, size) : undefined;
-    const { start, end } = range ?? { start: 0, end: size - 1 };
-    if (range && start > end) return void response.writeHead(416, { 'content-range': `bytes */${size}` }).end();
-    response.writeHead(range ? 206 : 200, {
-      ...validators,
-      'content-type': types[extensionOf(request.url ?? '')] ?? 'application/octet-stream',
-      'content-length': end - start + 1,
-      'accept-ranges': 'bytes',
-      ...(range && { 'content-range': `bytes ${start}-${end}/${size}` }),
-    });
-    if (request.method === 'HEAD' || !size) return void response.end();
-    await pipeline(file.createReadStream({ start, end, autoClose: false, highWaterMark: 256 * 1024 }), response);
+    const { status, headers, first, last } = answerRange(isSame ? request.headers.range : undefined, size);
+    const type = types[extensionOf(request.url ?? '')] ?? 'application/octet-stream';
+    response.writeHead(status, { ...validators, ...headers, 'content-type': type });
+    if (request.method === 'HEAD' || first > last) return void response.end();
+    const body = file.createReadStream({ start: first, end: last, autoClose: false, highWaterMark: 256 * 1024 });
+    await pipeline(body, response);
   } finally {
     await file.close();
   }
