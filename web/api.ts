@@ -1,3 +1,4 @@
+import { readEvents } from '../src/formats/event-stream.ts';
 import type { CatalogItem } from '../src/model/catalog.ts';
 import type { ForeignPlayer } from '../src/model/errors.ts';
 import type { MetaOutput } from '../src/model/provider.ts';
@@ -70,16 +71,9 @@ export async function* events(
   signal: AbortSignal,
 ): AsyncGenerator<[name: string, data: unknown]> {
   const reply = await send(path, query, { signal, headers: { accept: 'text/event-stream' } });
-  const reader = reply.body?.pipeThrough(new TextDecoderStream()).getReader();
-  let rest = '';
-  for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
-    const blocks = (rest + chunk.value).split('\n\n');
-    rest = blocks.pop() ?? '';
-    for (const block of blocks) {
-      const [, name = '', text = 'null'] = /^event: (\w+)\ndata: (.*)/s.exec(block) ?? [];
-      const data = JSON.parse(text);
-      if (name === 'error') throw new ApiError(data.error.code, data.error.message, data.error.details);
-      yield [name, data];
-    }
+  for await (const { event, data: json } of readEvents(reply.body)) {
+    const data = JSON.parse(json);
+    if (event === 'error') throw new ApiError(data.error.code, data.error.message, data.error.details);
+    yield [event, data];
   }
 }

@@ -3,9 +3,8 @@ import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { posix } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
-import { createInterface } from 'node:readline';
-import { Readable } from 'node:stream';
 import type { Command } from 'commander';
+import { readEvents } from '../../formats/event-stream.ts';
 import { httpUrl } from '../../formats/urls.ts';
 import { listen, shutDown } from '../../host/listen.ts';
 import { parseMediaId } from '../../metadata/ids.ts';
@@ -62,14 +61,6 @@ interface Refusal {
 const errorOf = ({ error: { code, message, details } }: Refusal) =>
   code.endsWith('_PARAMETER') ? new InputError(message) : new NotFoundError(message, details?.reason, details);
 
-async function* eventsOf(reply: Response) {
-  let event = '';
-  for await (const line of createInterface({ input: Readable.fromWeb(reply.body as never) }).on('error', () => {})) {
-    if (line.startsWith('event: ')) event = line.slice('event: '.length);
-    if (line.startsWith('data: ')) yield { event, data: JSON.parse(line.slice('data: '.length)) };
-  }
-}
-
 type Ask = (path: string, init: RequestInit) => Promise<Response>;
 
 /** The last part of an address that says something: "Night Train" of `/Night%20Train/hls/master.m3u8`. */
@@ -102,7 +93,8 @@ async function findWork(
   let best: Candidate | undefined;
   const timeline = showTimeline();
   try {
-    for await (const { event, data } of eventsOf(reply)) {
+    for await (const { event, data: json } of readEvents(reply.body)) {
+      const data = JSON.parse(json);
       if (event === 'begin') media = announce(data.media);
       if (event === 'attempt') timeline.onTrace(data);
       if (event === 'error' && !data.error.details?.diagnostics) throw errorOf(data);
