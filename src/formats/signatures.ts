@@ -92,21 +92,6 @@ export function captionTypeOf(url: string): Caption['type'] | undefined {
   return /[.=](srt|ass|ssa|ttml|dfxp|sub|sbv|smi|sami|mpl|gz|zip)([?&#]|$)/i.test(url) ? 'srt' : undefined;
 }
 
-const mediaTypes: Partial<Record<Signature, string>> = {
-  mp4: 'video/mp4',
-  webm: 'video/webm',
-  mkv: 'video/x-matroska',
-  avi: 'video/x-msvideo',
-  ogg: 'video/ogg',
-  flv: 'video/x-flv',
-  mpeg: 'video/mpeg',
-  asf: 'video/x-ms-asf',
-  ts: 'video/mp2t',
-};
-
-/** The `Content-Type` that video with this signature should be sent under. */
-export const mediaTypeOf = (signature: Signature): string | undefined => mediaTypes[signature];
-
 /** The 16 bytes of an AES-128 key. Key files often end in a line break, which players ignore. */
 export const aesKeyOf = (bytes: Uint8Array): Uint8Array | undefined =>
   bytes.length >= 16 && bytes.subarray(16).every((byte) => [9, 10, 13, 32].includes(byte))

@@ -72,11 +72,3 @@ export function yearOf(value: unknown): number | undefined {
   const found = /(?<!\d)(18[789]\d|19\d\d|20\d\d)(?!\d)/.exec(String(value ?? ''));
   return found ? Number(found[1]) : undefined;
 }
-
-/** Seconds from "580.5", "09:40", "1:02:03" or ISO 8601's "PT1H2M3S". */
-export function secondsOf(value: unknown): number | undefined {
-  const text = String(value ?? '').trim();
-  const iso = /^P(?:0+[YMD])*T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?$/i.exec(text);
-  const parts = iso ? iso.slice(1).map((part) => part ?? 0) : text.split(':');
-  return parts.reduce<number>((total, part) => total * 60 + Number(part), 0) || undefined;
-}

@@ -1,3 +1,4 @@
+import { mediaTypesOf } from '../formats/media-types.ts';
 import type { Playable } from './types.ts';
 
 const mp4 = (codec: string) => `video/mp4; codecs="${codec}"`;
@@ -5,10 +6,10 @@ const webm = (codec: string) => `video/webm; codecs="${codec}"`;
 
 /** For each name in `Features.decodes`, the media types that stand for it. One yes is enough. */
 const questions: Record<string, string[]> = {
-  mp4: ['video/mp4'],
-  webm: ['video/webm'],
-  mkv: ['video/x-matroska', 'video/matroska'],
-  ogg: ['video/ogg'],
+  mp4: mediaTypesOf('mp4'),
+  webm: mediaTypesOf('webm'),
+  mkv: mediaTypesOf('mkv'),
+  ogg: mediaTypesOf('ogv'),
   h264: [mp4('avc1.640028')],
   'h264-10': [mp4('avc1.6E0028')],
   hevc: [mp4('hvc1.1.6.L120.B0')],

@@ -1,3 +1,4 @@
+import { mp4Duration } from '../formats/containers/mp4.ts';
 import { flags } from '../model/flags.ts';
 import { filesOf, type Qualities, qualitiesBestFirst } from '../model/stream.ts';
 import { withDeadline } from '../util/signals.ts';
@@ -31,14 +32,6 @@ export function qualityToPlay(qualities: Qualities[], { quality, atMost = '4k' }
   );
 }
 
-/** The length of an MP4 in seconds, when its `mvhd` box is among these first bytes. */
-function durationIn(head: Uint8Array): number | undefined {
-  const at = String.fromCharCode(...head.subarray(0, 256)).indexOf('mvhd\0');
-  if (at < 0 || head.length < at + 24) return undefined;
-  const box = new DataView(head.buffer, head.byteOffset + at);
-  return box.getUint32(20) / box.getUint32(16) || undefined;
-}
-
 /** Loads the start of a file for a moment. Gives the bits a second that came, and those that the file needs. */
 async function measure(url: string, { bitrate, duration }: Playable, signal: AbortSignal) {
   const reply = await fetch(url, { signal, cache: 'no-store' });
@@ -46,7 +39,7 @@ async function measure(url: string, { bitrate, duration }: Playable, signal: Abo
   const head = (await reader?.read())?.value;
   if (!reply.ok || !reader || !head) throw new Error('nothing came');
   const size = Number(reply.headers.get('content-length'));
-  const need = bitrate || (size * 8) / (duration ?? durationIn(head) ?? Number.POSITIVE_INFINITY) || undefined;
+  const need = bitrate || (size * 8) / (duration ?? mp4Duration(head) ?? Number.POSITIVE_INFINITY) || undefined;
 
   const began = performance.now();
   let isOver = false;

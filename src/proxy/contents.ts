@@ -1,11 +1,5 @@
-import {
-  containerOfExtension,
-  isText,
-  mediaTypeOf,
-  peekBytes,
-  type Signature,
-  signatureOf,
-} from '../formats/signatures.ts';
+import { mediaTypeOf } from '../formats/media-types.ts';
+import { containerOfExtension, isText, peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
 import { extensionOf } from '../formats/urls.ts';
 import { BoundedCache } from '../util/bounded-cache.ts';
 import type { Job } from './routes.ts';

@@ -15,6 +15,7 @@ export {
 export { shortUrl } from '../fetchers/request.ts';
 export { normalizeLanguage, recogniseLanguage } from '../formats/languages.ts';
 export { decodeEntities, plainText } from '../formats/markup.ts';
+export { videoExtensionOf } from '../formats/media-types.ts';
 export { qualityOf } from '../formats/qualities.ts';
 export { containerOf } from '../formats/signatures.ts';
 export { httpUrl, joinUrl } from '../formats/urls.ts';

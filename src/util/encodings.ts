@@ -42,9 +42,20 @@ export function concatBytes(chunks: Uint8Array[]): Uint8Array {
   return all;
 }
 
+/** Two hashes of 32 bits, of which the first is FNV-1a. Not for security. Stored links hold their values. */
+export function hash64(parts: Array<Uint8Array | number[]>): [number, number] {
+  let [a, b] = [0x811c9dc5 | 0, 0x9e3779b9 | 0];
+  for (const part of parts)
+    for (let at = 0; at < part.length; at++) {
+      const value = part[at] as number;
+      a = Math.imul(a ^ value, 0x01000193);
+      b = Math.imul(b ^ value, 0x85ebca6b) ^ (b >>> 13);
+    }
+  return [a >>> 0, b >>> 0];
+}
+
 /** A short name for a text that gives nothing of it away. Not for security. */
-export const checksum = (text: string): string =>
-  (toBytes(text).reduce((sum, byte) => Math.imul(sum ^ byte, 16777619), 0x811c9dc5) >>> 0).toString(36);
+export const checksum = (text: string): string => hash64([toBytes(text)])[0].toString(36);
 
 /** `decodeURIComponent` that keeps what it cannot decode. */
 export function decodeUrl(text: string): string {

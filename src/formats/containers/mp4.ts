@@ -1,6 +1,6 @@
 import { binaryString } from '../../util/encodings.ts';
 import { codecOf, type Track, withDepth } from './codecs.ts';
-import { type Contents, type Pieces, positive, uint } from './pieces.ts';
+import { type Contents, Pieces, positive, uint } from './pieces.ts';
 
 interface Box {
   type: string;
@@ -87,3 +87,7 @@ export function readMp4(file: Pieces): Contents {
   }
   return { tracks: [], indexLast };
 }
+
+/** The length in seconds of an MP4, when these first bytes hold it. */
+export const mp4Duration = (head: Uint8Array): number | undefined =>
+  readMp4(new Pieces([{ offset: 0, bytes: head }])).duration;

@@ -1,4 +1,5 @@
 import { messageOf, NotFoundError } from '../../model/errors.ts';
+import { isoSeconds } from '../durations.ts';
 import { childOf, childrenOf, parseXml, textOf, type XmlElement } from '../xml.ts';
 import { resolve } from './addresses.ts';
 import { checkLimit, malformed, unsupported } from './limits.ts';
@@ -35,17 +36,6 @@ export interface Period {
   duration?: number;
   isLast: boolean;
   representations: Representation[];
-}
-
-const secondsIn = [365 * 86_400, 30 * 86_400, 7 * 86_400, 86_400, 3600, 60, 1];
-const amount = (unit: string) => `(?:([\\d.]{1,30})${unit})?`;
-const isoDuration = new RegExp(`^P${[...'YMWD'].map(amount).join('')}(?:T${[...'HMS'].map(amount).join('')})?$`);
-
-/** The seconds in a duration such as `PT1H2M3.5S`. */
-function secondsOf(text: string | undefined): number | undefined {
-  const parts = isoDuration.exec(text?.trim().replace(',', '.') ?? '')?.slice(1);
-  const seconds = parts?.reduce((sum, part, at) => sum + Number(part ?? 0) * (secondsIn[at] ?? 0), 0);
-  return Number.isFinite(seconds) ? seconds : undefined;
 }
 
 function addressingIn(element: XmlElement, outer: Addressing): Addressing {
@@ -92,12 +82,12 @@ function inherit(outer: Representation, element: XmlElement, manifestUrl: string
 function durationsOf(periods: XmlElement[], total: number | undefined): Array<number | undefined> {
   let start = 0;
   return periods.map(({ attributes }, at) => {
-    start = secondsOf(attributes.start) ?? start;
+    start = isoSeconds(attributes.start) ?? start;
     const next = periods[at + 1];
     // A recording may keep the start that its period had on the air, and give only its own length as the total.
     const untilEnd = total ? (total > start ? total - start : total) : undefined;
-    const untilNext = (secondsOf(next?.attributes.start) ?? Number.NaN) - start;
-    const duration = secondsOf(attributes.duration) ?? (next ? untilNext : untilEnd) ?? Number.NaN;
+    const untilNext = (isoSeconds(next?.attributes.start) ?? Number.NaN) - start;
+    const duration = isoSeconds(attributes.duration) ?? (next ? untilNext : untilEnd) ?? Number.NaN;
     start += duration;
     return duration >= 0 ? duration : undefined;
   });
@@ -118,7 +108,7 @@ export async function readManifest(text: string, url: string): Promise<Period[]>
   if (root.name !== 'MPD') throw malformed('has no MPD element');
   const elements = childrenOf(root, 'Period');
   checkLimit('periods', elements.length);
-  const durations = durationsOf(elements, secondsOf(root.attributes.mediaPresentationDuration));
+  const durations = durationsOf(elements, isoSeconds(root.attributes.mediaPresentationDuration));
   const top = inherit({ attributes: {}, baseUrl: url, addressing: { attributes: {} }, set: 0 }, root, url);
   let count = 0;
 

@@ -9,8 +9,8 @@ import {
   ScrapeError,
   type Setting,
   shortUrl,
+  videoExtensionOf,
 } from '../../../toolkit/index.ts';
-import { extensionFor } from './media-types.ts';
 import { childrenOf, elementsOf, firstElement, textOf, type XmlElement } from './xml.ts';
 
 type Context = ScrapeContext<{ url: Setting & { type: 'url'; required: true } }>;
@@ -94,7 +94,7 @@ function* filesOf(item: XmlElement, control: string): Generator<LibraryEntry> {
   const mark =
     episode && findEpisode(title)?.season === undefined ? `${season ? `S${season}E` : 'Episode '}${episode} ` : '';
   const stem = mark + (hasExtension ? title.slice(0, title.lastIndexOf('.')) : title);
-  const extension = hasExtension ? title.slice(title.lastIndexOf('.') + 1) : (extensionFor(video.type) ?? 'mp4');
+  const extension = hasExtension ? title.slice(title.lastIndexOf('.') + 1) : (videoExtensionOf(video.type) ?? 'mp4');
   const [width, height = 0] = video.resolution?.split('x').map(Number) ?? [];
   const lines = Math.max(height, Math.round(((width ?? 0) * 9) / 16)) || undefined;
   const modified = Math.max(0, Date.parse(textOf(item, 'date') ?? '')) || undefined;
