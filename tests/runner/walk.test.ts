@@ -1,0 +1,64 @@
+// How streams with a warning are ranked, by the library and by the server.
+import { describe, expect, test } from 'vitest';
+import { fileStream, hlsStream } from '../../src/toolkit/streams.ts';
+import { collect, engine, movie, source } from '../support/engine.ts';
+import { server } from '../support/server.ts';
+import { clip, mediaPlaylist, mp4, reply, site } from '../support/site.ts';
+
+const host = await site({
+  '/whole.mp4': clip('film.mp4'),
+  '/short.mp4': mp4,
+  '/unchecked.mp4': reply(429),
+  '/garbled.m3u8': mediaPlaylist('#EXT-X-KEY:METHOD=AES-128,URI="wrong.key"', '#EXTINF:2,', '0.ts'),
+  '/wrong.key': Buffer.alloc(16, 0xa7),
+  '/0.ts': clip('aes/00.ts.bin'),
+});
+const media = movie('Paper Lanterns', 1931, { duration: 40 });
+
+const streamOf = (id) =>
+  id === 'garbled' ? hlsStream(`${host.url}/${id}.m3u8`, { id }) : fileStream(`${host.url}/${id}.mp4`, { id });
+
+/** A source for each of these streams, the first with the highest rank. */
+const sourcesOf = (...ids) =>
+  ids.map((id, at) => source(id, 100 - at, async () => ({ stream: [streamOf(id)] }), { hosts: [host.host] }));
+
+const worstFirst = ['garbled', 'short', 'unchecked', 'whole'];
+
+describe('the lesser flaw goes before the higher rank', () => {
+  test.each([
+    ['garbled', 'short'],
+    ['short', 'unchecked'],
+    ['unchecked', 'whole'],
+  ])('in runAll: a stream that is %s loses to one that is %s', async (worse, better) =>
+    expect((await engine(sourcesOf(worse, better)).runAll({ media })).sourceId).toBe(better),
+  );
+
+  test('in the list of all candidates', async () => {
+    const found = await collect(engine(sourcesOf(...worstFirst)).runAll({ media }));
+    expect(found.map(({ sourceId }) => sourceId)).toEqual(worstFirst.toReversed());
+  });
+
+  test('among the streams of one source', async () => {
+    const controls = engine([source('all', 1, async () => ({ stream: worstFirst.map(streamOf) }))]);
+    const { stream } = await controls.runSourceScraper({ id: 'all', media });
+    expect(stream.map(({ id }) => id)).toEqual(worstFirst.toReversed());
+  });
+});
+
+describe('the server puts a candidate with a warning last', () => {
+  const service = async () => ({ type: 'movie', title: media.title, year: 1931, duration: media.duration });
+
+  test.each([
+    ['garbled', ''],
+    ['short', ''],
+    ['unchecked', ''],
+    ['short', '&prefer=short'],
+  ])('one that is %s, whatever its score%s', async (flawed, query) => {
+    const { json } = await server({ providers: sourcesOf(flawed, 'whole'), metadata: { service } });
+    const { candidates } = (await json(`/api/v1/streams?title=Paper+Lanterns${query}`)).body;
+    expect(candidates.map(({ sourceId, warning }) => [sourceId, warning])).toEqual([
+      ['whole', undefined],
+      [flawed, expect.any(String)],
+    ]);
+  });
+});
