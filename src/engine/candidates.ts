@@ -1,8 +1,8 @@
-import { messageOf, reasonOf } from '../model/errors.ts';
 import { notify } from '../model/events.ts';
 import { completeMedia, type ScrapeMedia } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import type { Candidate } from '../model/work.ts';
+import { outcomeOf } from '../runner/attempt.ts';
 import { type Guide, unguided } from '../runner/guide.ts';
 import { type RunnerOptions, rulesOf, type WalkOptions } from '../runner/options.ts';
 import { startRun } from '../runner/run.ts';
@@ -38,7 +38,7 @@ function performerFor(engine: Engine, job: NamedJob, options: WalkOptions & Leav
     const isHeard = options.onTrace || engine.memory;
     const run = startRun(engine, rules, isHeard && ((value) => send({ type: 'trace', value })));
     for (const { source, error } of job.excluded ?? []) {
-      const outcome = { ok: false, ms: 0, reason: reasonOf(error), message: messageOf(error) };
+      const outcome = outcomeOf(performance.now(), error);
       run.trace(source.id, { type: 'end', stage: 'source', providerId: source.id, ...outcome });
     }
     return walkSources({ ...run, expectedSeconds: job.expectedSeconds }, job, guide, signal, send);

@@ -38,6 +38,8 @@ export type ErrorCode =
   /** The reply has a header that Node refuses and players accept. */
   | 'invalid-header'
   | 'too-large'
+  /** The source itself is resting, and not just one of its players or mirrors. */
+  | 'source-resting'
   | 'too-many-redirects'
   /** The site asked for a pause, or our own rate limit for it leaves no turn in time. */
   | 'rate-limited'

@@ -1,4 +1,4 @@
-import type { Reason } from './errors.ts';
+import type { ErrorDetails, Reason } from './errors.ts';
 
 export type UpdateEvent = {
   id: string;
@@ -21,7 +21,7 @@ export type FullScraperEvents = IndividualScraperEvents & {
   start?: (id: string) => void;
 };
 
-export interface Outcome {
+export interface Outcome extends ErrorDetails {
   ok: boolean;
   /** How long it took. */
   ms: number;

@@ -1,5 +1,5 @@
 import type { EmbedOutput, ScrapeContext, SourceResult } from '../model/context.ts';
-import { messageOf, NotFoundError, reasonOf } from '../model/errors.ts';
+import { detailsOf, messageOf, NotFoundError, reasonOf } from '../model/errors.ts';
 import type { AttemptInfo, Outcome, TraceBody } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import { type Embed, type Provider, type RateLimit, rateLimitsOf, type Sourcerer } from '../model/provider.ts';
@@ -13,9 +13,11 @@ import { contextFor } from './context.ts';
 import { claimants, firstToResolve } from './players.ts';
 import { loadChecks, type Run } from './run.ts';
 
-function outcomeOf(began: number, error?: unknown): Outcome {
+export function outcomeOf(began: number, error?: unknown): Outcome {
   const ms = Math.round(performance.now() - began);
-  return error ? { ok: false, ms, reason: reasonOf(error), message: messageOf(error) } : { ok: true, ms };
+  return error
+    ? { ok: false, ms, reason: reasonOf(error), message: messageOf(error), ...detailsOf(error) }
+    : { ok: true, ms };
 }
 
 /** Deep enough for all of our own fields. What an app has added, such as a `Date` or a circle, gets through unharmed. */

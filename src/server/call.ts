@@ -2,6 +2,7 @@ import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type { Engine } from '../engine/index.ts';
 import {
+  detailsOf,
   InputError,
   isFault,
   messageOf,
@@ -99,7 +100,11 @@ export function toHttpError(backend: Backend, error: unknown, arrival: Arrival):
   const message = tellerFor(backend, arrival)(messageOf(error));
   if (error instanceof InputError) return new HttpError('INVALID_PARAMETER', message);
   if (error instanceof ScrapeError || /^(Scrape|NotFound|SiteChanged)Error$/.test((error as Error)?.name))
-    return errorForReason(reasonOf(error), message, compact({ players: (error as NotFoundError).players }));
+    return errorForReason(
+      reasonOf(error),
+      message,
+      compact({ ...detailsOf(error), players: (error as NotFoundError).players }),
+    );
   backend.log({ level: 'error', event: 'unexpected', traceId, message, stack: (error as Error)?.stack });
   return new HttpError('INTERNAL_ERROR', 'Something went wrong. The log has more under this trace id.');
 }
@@ -110,6 +115,6 @@ export const fromProvider = <T>(work: Promise<T>): Promise<T> =>
     Promise.reject(
       error instanceof InputError || error instanceof ScrapeError
         ? error
-        : new ScrapeError(reasonOf(error), messageOf(error)),
+        : new ScrapeError(reasonOf(error), messageOf(error), detailsOf(error)),
     ),
   );

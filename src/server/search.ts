@@ -1,7 +1,7 @@
 import { candidates, itemCandidates, mediaJob, needingTitle, takesBareId } from '../engine/index.ts';
 import type { MediaName } from '../metadata/ids.ts';
 import type { LookUpOptions } from '../metadata/index.ts';
-import { isFault, messageOf, type Reason, reasonOf } from '../model/errors.ts';
+import { detailsOf, type ErrorDetails, isFault, messageOf, type Reason, reasonOf } from '../model/errors.ts';
 import type { Trace } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import type { Qualities } from '../model/stream.ts';
@@ -21,7 +21,7 @@ export interface Score {
 
 export type Scored = Candidate & Traceable & { sourceName: string; score: Score };
 
-export interface Diagnostic {
+export interface Diagnostic extends ErrorDetails {
   id: string;
   providerId: string;
   stage: 'source' | 'embed';
@@ -97,7 +97,16 @@ export async function search(
     findings.cached ||= trace.cached ?? false;
     if (trace.type !== 'end') return;
     const { id, providerId, stage, reason, message = '', ms } = trace;
-    if (reason) findings.diagnostics.push({ id, providerId, stage, reason, message: call.tell(message), ms });
+    if (reason)
+      findings.diagnostics.push({
+        id,
+        providerId,
+        stage,
+        reason,
+        message: call.tell(message),
+        ms,
+        ...detailsOf(trace),
+      });
     if (trace.cached || counted.has(trace)) return;
     counted.add(trace);
     // An add-on chooses its unknown embed ids, and must not choose our labels.
@@ -130,6 +139,7 @@ export const diagnosticOf = (call: Call, sourceId: string, error: unknown, ms = 
   reason: reasonOf(error),
   message: call.tell(messageOf(error)),
   ms,
+  ...detailsOf(error),
 });
 
 /** Why there is nothing. It is "not found" as soon as one source could say so. */

@@ -31,9 +31,6 @@ interface Walk {
 /** How long a run waits for a site that is down when it has no other to turn to. */
 const graceMs = 1500;
 
-/** How the message of a source that is down begins. */
-export const restingMark = 'resting after';
-
 /** Our own proxy's failure says nothing of the site. */
 export const isSitesFault = (reason: Reason | undefined): boolean => isFault(reason) && reason !== 'proxy-failed';
 
@@ -100,8 +97,9 @@ export function makeAsker({ health, tries, patienceMs, firstOnly, signal, anyStr
   function askWhenDown<T>(step: Step<T>, site: Site): Promise<T> {
     const { failuresInARow } = site.health;
     const who = step.stage === 'source' ? '' : `the ${step.stage === 'embed' ? 'player' : 'stream'}'s site is `;
+    const details = step.stage === 'source' ? { code: 'source-resting' } : {};
     const resting = (note = '') =>
-      new ScrapeError('resting', `${who}${restingMark} ${failuresInARow} failures in a row${note}`);
+      new ScrapeError('resting', `${who}resting after ${failuresInARow} failures in a row${note}`, details);
     if (!health.takeTry(site.key, site.health) && !site.isDue) throw resting();
 
     const trial = tryInBackground(step, site, true);

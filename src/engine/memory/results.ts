@@ -1,11 +1,10 @@
 import { customAlphabet } from 'nanoid/non-secure';
-import { messageOf, reasonOf, ScrapeError } from '../../model/errors.ts';
+import { detailsOf, hasCode, messageOf, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
 import type { Report } from '../../runner/contenders.ts';
 import { checksum } from '../../util/encodings.ts';
 import type { JsonStore } from '../../util/json-store.ts';
 import { abort, cancelled, untilAborted } from '../../util/signals.ts';
-import { restingMark } from './asking.ts';
 
 /** Everything that a run tells its caller. */
 export type Message = Report | { type: 'trace'; value: Trace };
@@ -33,7 +32,10 @@ type Entry = { log: Message[]; sum: string };
 /** A link that is about to expire is of no use to a player. */
 const expiryMarginMs = 60_000;
 
-const sumOf = (log: Message[]) => checksum(JSON.stringify(log));
+/** Raise it when stored messages gain a field that code decides by. Older entries then count as none. */
+const entryVersion = 2;
+
+const sumOf = (log: Message[]) => checksum(JSON.stringify([entryVersion, log]));
 
 function toStored(message: Message): Message[] {
   if (message.type === 'verified') return [];
@@ -43,7 +45,9 @@ function toStored(message: Message): Message[] {
   }
   if (message.type !== 'update' || !message.value.error) return [message];
   const { error } = message.value;
-  return [{ type: 'update', value: { ...message.value, error: [reasonOf(error), messageOf(error)] } }];
+  return [
+    { type: 'update', value: { ...message.value, error: [reasonOf(error), messageOf(error), detailsOf(error)] } },
+  ];
 }
 
 function fromStored(message: Message): Message {
@@ -72,13 +76,7 @@ function lifeOf(log: Message[], ttlMs: number): number {
 /** The sources that a run did without because they themselves were down, and not a player or mirror of theirs. */
 const restingIn = (log: Message[]): string[] =>
   log.flatMap(({ type, value }) =>
-    type === 'trace' &&
-    value.type === 'end' &&
-    value.stage === 'source' &&
-    value.reason === 'resting' &&
-    value.message?.startsWith(restingMark)
-      ? [value.providerId]
-      : [],
+    type === 'trace' && value.type === 'end' && hasCode(value, 'source-resting') ? [value.providerId] : [],
   );
 
 /** Remembers the results of runs, and joins equal runs that are under way. */

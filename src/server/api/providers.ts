@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { callProvider, describeProvider, missingSettings, openCatalog } from '../../engine/index.ts';
 import { httpUrl } from '../../formats/urls.ts';
-import { messageOf, reasonOf } from '../../model/errors.ts';
+import { detailsOf, messageOf, reasonOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import type { Work } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
@@ -88,7 +88,7 @@ const check = route({
       provider.healthCheck?.(ctx),
     ).then(
       () => ({ ok: true }),
-      (error) => ({ ok: false, reason: reasonOf(error), message: call.tell(messageOf(error)) }),
+      (error) => ({ ok: false, reason: reasonOf(error), message: call.tell(messageOf(error)), ...detailsOf(error) }),
     );
     return { ...outcome, ms: Date.now() - began };
   },

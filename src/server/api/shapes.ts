@@ -51,11 +51,17 @@ const Candidate = object({
   score: object({ total: number(), rank: number(), quality: number(), reliability: number(), freshness: number() }),
 });
 
+const ErrorDetails = {
+  status: optional(v.pipe(number(), v.description('The HTTP status with which the site answered.'))),
+  code: optional(v.pipe(string(), v.description('A finer cause than the reason, such as network or too-large.'))),
+};
+
 const Diagnostic = object({
   id: string(),
   providerId: string(),
   stage: picklist(['source', 'embed']),
   reason: string(),
+  ...ErrorDetails,
   message: string(),
   ms: number(),
 });
@@ -112,7 +118,13 @@ export const Providers = object({
   ),
 });
 
-export const Checked = object({ ok: boolean(), ms: number(), reason: optional(string()), message: optional(string()) });
+export const Checked = object({
+  ok: boolean(),
+  ms: number(),
+  reason: optional(string()),
+  message: optional(string()),
+  ...ErrorDetails,
+});
 
 export const Player = object({
   id: object({ type: string(), given: string(), normalized: string() }),
@@ -122,6 +134,12 @@ export const Player = object({
 });
 
 export const Failure = object({
-  error: object({ code: string(), message: string(), details: optional(object({})) }),
+  error: object({
+    code: string(),
+    message: string(),
+    details: optional(
+      object({ reason: optional(string()), ...ErrorDetails, diagnostics: optional(array(Diagnostic)) }),
+    ),
+  }),
   traceId: string(),
 });
