@@ -2,7 +2,8 @@
 
 export { missingSettings } from '../model/provider.ts';
 export type { EmbedRunnerOptions, RunnerOptions, SourceRunnerOptions } from '../runner/options.ts';
-export type { VerifyDepth } from '../verify/stream.ts';
+export { bestFirst, demeritOf } from '../runner/ranking.ts';
+export { demerits, type VerifyDepth } from '../verify/stream.ts';
 export { makeBuilder, type ProviderBuilder } from './builder.ts';
 export { candidates, collect, mediaJob, supports } from './candidates.ts';
 export { type CatalogControls, itemCandidates, openCatalog } from './catalog.ts';

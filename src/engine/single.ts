@@ -14,6 +14,7 @@ import {
   type SourceRunnerOptions,
 } from '../runner/options.ts';
 import { embedsFor, firstToResolve, matchPlayers } from '../runner/players.ts';
+import { bestFirst } from '../runner/ranking.ts';
 import { startRun } from '../runner/run.ts';
 import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
@@ -52,7 +53,7 @@ export async function alone<P extends Provider, T>(
 async function playable(attempt: Attempt, { signal, onVerified }: AttemptOptions & Inspected, streams: Stream[]) {
   const verified = await survivors(streams.map((stream) => attempt.verify(signal, stream)));
   for (const one of verified) onVerified?.(one);
-  return verified.sort((a, b) => (a.demerit ?? 0) - (b.demerit ?? 0)).map(({ stream }) => stream);
+  return verified.sort(bestFirst).map(({ stream }) => stream);
 }
 
 export async function runSource(engine: Engine, options: SourceRunnerOptions): Promise<SourcererOutput> {

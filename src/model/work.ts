@@ -67,6 +67,8 @@ export type Candidate = RunOutput & {
   bitrate?: number;
   /** What will be amiss in this player, such as sound that it cannot decode. Such a stream ranks last. */
   warning?: string;
+  /** How grave the warning is: of two candidates with one, the lower goes first. */
+  demerit?: number;
   /** For each quality, or under `hls`: equal for two streams only when they are the same bytes. */
   fingerprints?: Record<string, string>;
   /** Milliseconds since 1970. */

@@ -1,3 +1,4 @@
+import { demeritOf, demerits } from '../engine/index.ts';
 import { mediaTypesOf } from '../formats/media-types.ts';
 import type { Playable } from './types.ts';
 
@@ -42,7 +43,12 @@ export function browserDecodes(): string[] {
 }
 
 /** What is amiss with a candidate here. A run that was not told what the browser decodes cannot have said. */
-export function warningOf({ warning, audioCodec }: Playable): string | undefined {
-  const isSilent = audioCodec && !browserDecodes().includes(audioCodec);
-  return warning ?? (isSilent ? `This browser cannot decode its sound (${audioCodec.toUpperCase()}).` : undefined);
+export function flawOf({ warning, demerit, audioCodec }: Playable): Pick<Playable, 'warning' | 'demerit'> {
+  if (!audioCodec || browserDecodes().includes(audioCodec)) return { warning, demerit };
+  return {
+    warning: warning ?? `This browser cannot decode its sound (${audioCodec.toUpperCase()}).`,
+    demerit: Math.max(demeritOf({ warning, demerit }), demerits.silent),
+  };
 }
+
+export const warningOf = (candidate: Playable): string | undefined => flawOf(candidate).warning;

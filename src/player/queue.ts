@@ -1,7 +1,8 @@
+import { bestFirst } from '../engine/index.ts';
 import { messageOf } from '../model/errors.ts';
 import { after, cancelled, onAbort } from '../util/signals.ts';
 import type { Failure } from './deck.ts';
-import { warningOf } from './decodes.ts';
+import { flawOf, warningOf } from './decodes.ts';
 import type { Candidates, Playable, PlayerOptions } from './types.ts';
 
 /** Seconds that must have played since the candidates were last fetched afresh, before that is worth doing again. */
@@ -33,8 +34,7 @@ export class Queue<C extends Playable> {
 
   /** Those that have not failed, best first. */
   get left(): C[] {
-    const left = this.all.filter((candidate) => !this.failed.has(candidate));
-    return [...left.filter((candidate) => !warningOf(candidate)), ...left.filter(warningOf)];
+    return this.all.filter((candidate) => !this.failed.has(candidate)).sort((a, b) => bestFirst(flawOf(a), flawOf(b)));
   }
 
   /** Starts reading, in place of whatever was read before. */

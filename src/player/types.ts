@@ -3,7 +3,7 @@ import type { Candidate, RunOutput } from '../model/work.ts';
 
 /** A result of `streams()` or of the server's API. Only `sourceId` and `stream` are needed. */
 export type Playable = RunOutput &
-  Partial<Pick<Candidate, 'id' | 'expiresAt' | 'duration' | 'bitrate' | 'audioCodec' | 'warning'>>;
+  Partial<Pick<Candidate, 'id' | 'expiresAt' | 'duration' | 'bitrate' | 'audioCodec' | 'warning' | 'demerit'>>;
 
 export interface AudioTrack {
   /** A BCP 47 code where the language was recognised. Empty when the stream does not say. */

@@ -14,6 +14,7 @@ import type { Output } from './border/index.ts';
 import type { Guide } from './guide.ts';
 import { type Player, playersToTry } from './players.ts';
 import { type Contender, type Lane, type Pace, race } from './race.ts';
+import type { Positioned } from './ranking.ts';
 import type { Run } from './run.ts';
 
 /** What a walk reports, named after the listener in `events` that gets it. */
@@ -23,14 +24,14 @@ export type Report =
   | { type: 'update'; value: UpdateEvent }
   | { type: 'discoverEmbeds'; value: DiscoverEmbedsEvent }
   | { type: 'candidate'; value: Candidate }
-  /** Said the moment that a stream is verified, whatever its place. It comes again as `candidate` in its turn. */
-  | { type: 'verified'; value: { candidate: Candidate; place: number[] } };
+  /** Said the moment that a stream is verified, whatever its position. It comes again as `candidate` in its turn. */
+  | { type: 'verified'; value: Positioned<Candidate> };
 
 export interface Walk extends Run {
   pace: Pace;
   scrape(attempt: Attempt<Sourcerer>, signal: AbortSignal): Promise<Output>;
   guide: Guide;
-  found(candidate: Candidate, lane: Lane<Report>, demerit?: number): void;
+  found(candidate: Candidate, lane: Lane<Report>): void;
 }
 
 export async function trySource(walk: Walk, lane: Lane<Report>, source: Sourcerer): Promise<unknown> {
@@ -107,9 +108,9 @@ function streamContenders(
 ): Array<Contender<Report>> {
   function tryStream(lane: Lane<Report>, id: string, given: Stream) {
     const { signal } = lane;
-    function followUp({ demerit, ...verified }: Verified) {
+    function followUp(verified: Verified) {
       if (signal.aborted) throw signal.reason;
-      walk.found({ id, ...origin, ...describe(given, verified, work) }, lane, demerit);
+      walk.found({ id, ...origin, ...describe(given, verified, work) }, lane);
     }
     const ask = (own: AbortSignal) => attempt.verify(own, given);
     return walk.guide

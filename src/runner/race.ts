@@ -5,7 +5,7 @@ export interface Lane<Message> {
   signal: AbortSignal;
   say(message: Message): void;
   /** Where it stands in the whole walk: its rank in each race, from the outermost. */
-  place: number[];
+  position: number[];
   /** Tells the races above, at once, that this lane has a result. */
   secure(): void;
 }
@@ -65,7 +65,7 @@ export async function race<Message>(
       failures[at] = await contenders[at]?.({
         signal: lane.controller.signal,
         say: (message) => (at === head ? parent.say(message) : void lane.held.push(message)),
-        place: [...parent.place, at],
+        position: [...parent.position, at],
         secure: () => secure(at),
       });
       lane.done = true;

@@ -6,6 +6,7 @@ import { type Report, trySource, type Walk } from './contenders.ts';
 import type { Guide } from './guide.ts';
 import { inOrder, type Rules } from './options.ts';
 import { type Lane, race } from './race.ts';
+import { inRankOrder, type Positioned } from './ranking.ts';
 import type { Run } from './run.ts';
 
 export interface Job extends Pick<Walk, 'scrape'> {
@@ -19,11 +20,6 @@ export interface Job extends Pick<Walk, 'scrape'> {
 export const lineUp = ({ sources }: Job, { sourceOrder, skip }: Rules): Sourcerer[] =>
   inOrder(sources, sourceOrder).filter(({ id }) => !skip.includes(id));
 
-export function comparePlaces(a: number[], b: number[]): number {
-  const at = a.findIndex((place, depth) => place !== b[depth]);
-  return (a[at] ?? 0) - (b[at] ?? 0);
-}
-
 /** Races the sources, and reports as if it had walked them one at a time. Resolves when nothing is left running. */
 export async function walkSources(
   run: Run,
@@ -35,8 +31,8 @@ export async function walkSources(
   const { concurrency, patienceMs } = run.rules;
   const sources = lineUp(job, run.rules);
   const patience = makePatience(patienceMs);
-  /** Verified, but not yet reported because something better may come; each with its place in the walk. */
-  const waiting = new Map<Candidate, number[]>();
+  /** Verified, but not yet reported because something better may come. */
+  const waiting = new Map<Candidate, Positioned<Candidate>>();
   let isOver = false;
 
   function say(message: Report) {
@@ -50,8 +46,7 @@ export async function walkSources(
   }
 
   function sayWaiting(which: (candidate: Candidate) => unknown) {
-    const byPlace = [...waiting].sort((a, b) => comparePlaces(a[1], b[1]));
-    for (const [value] of byPlace) if (which(value)) say({ type: 'candidate', value });
+    for (const value of inRankOrder(waiting.values())) if (which(value)) say({ type: 'candidate', value });
   }
 
   /** When every candidate is wanted, running out of patience cancels nothing: the order is given up instead. */
@@ -59,10 +54,10 @@ export async function walkSources(
     if (!job.firstOnly) sayWaiting(({ warning }) => !warning);
   }
 
-  function found(candidate: Candidate, lane: Lane<Report>, demerit = 0) {
-    const place = [demerit, ...lane.place];
-    waiting.set(candidate, place);
-    say({ type: 'verified', value: { candidate, place } });
+  function found(candidate: Candidate, lane: Lane<Report>) {
+    const value = { candidate, position: lane.position };
+    waiting.set(candidate, value);
+    say({ type: 'verified', value });
     // One with a warning wins no race: it waits for the end.
     if (candidate.warning) return;
     lane.secure();
@@ -78,6 +73,6 @@ export async function walkSources(
 
   onAbort(patience.signal, stopWaiting);
   say({ type: 'init', value: { sourceIds: sources.map(({ id }) => id) } });
-  await race(contenders, { signal, say, place: [], secure() {} }, pace).finally(patience.stop);
+  await race(contenders, { signal, say, position: [], secure() {} }, pace).finally(patience.stop);
   sayWaiting(({ warning }) => warning);
 }

@@ -1,4 +1,4 @@
-import { candidates, itemCandidates, mediaJob, needingTitle, takesBareId } from '../engine/index.ts';
+import { bestFirst, candidates, itemCandidates, mediaJob, needingTitle, takesBareId } from '../engine/index.ts';
 import type { MediaName } from '../metadata/ids.ts';
 import type { LookUpOptions } from '../metadata/index.ts';
 import { detailsOf, type ErrorDetails, isFault, messageOf, type Reason, reasonOf } from '../model/errors.ts';
@@ -127,7 +127,7 @@ export async function search(
     findings.candidates.push(entry);
     onCandidate?.(entry);
   }
-  findings.candidates.sort((a, b) => Number('warning' in a) - Number('warning' in b) || b.score.total - a.score.total);
+  findings.candidates.sort(bestFirst);
   backend.metrics.add('dowser_searches_total', `cached="${findings.cached}"`);
   return findings;
 }

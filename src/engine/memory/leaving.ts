@@ -1,6 +1,7 @@
 import type { Candidate } from '../../model/work.ts';
-import { comparePlaces } from '../../runner/walk.ts';
+import { demeritOf, inRankOrder, type Positioned } from '../../runner/ranking.ts';
 import { abort, after, cancelled, onAbort } from '../../util/signals.ts';
+import { demerits } from '../../verify/stream.ts';
 import type { Background } from './background.ts';
 import type { Message, Performer } from './results.ts';
 
@@ -18,7 +19,7 @@ export function leavingEarly(perform: Performer, { waitMs = 0, onPending }: Leav
     const cancel = () => abort(controller, cancelled());
     const pending = new Set<string>();
     /** Verified, but held back by the run for the sake of order. */
-    const unsent = new Map<string, { candidate: Candidate; place: number[] }>();
+    const unsent = new Map<string, Positioned<Candidate>>();
     let clearTimer: (() => void) | undefined;
     let hasLeft = false;
 
@@ -36,8 +37,10 @@ export function leavingEarly(perform: Performer, { waitMs = 0, onPending }: Leav
       if (type === 'candidate') unsent.delete(value.id);
       if (type === 'verified') {
         unsent.set(value.candidate.id, value);
+        // A clip or a garbled stream is not the work, so it is no reason to stop waiting for the work.
+        const isTheWork = demeritOf(value.candidate) < demerits.short;
         // A caller who joins a run late has less left to wait.
-        clearTimer ??= after(Math.max(0, value.candidate.verifiedAt + waitMs - Date.now()), leave);
+        if (isTheWork) clearTimer ??= after(Math.max(0, value.candidate.verifiedAt + waitMs - Date.now()), leave);
       }
       send(message);
     }
@@ -50,7 +53,7 @@ export function leavingEarly(perform: Performer, { waitMs = 0, onPending }: Leav
     });
     if (outcome !== 'time up') return;
 
-    for (const { candidate } of [...unsent.values()].sort((a, b) => comparePlaces(a.place, b.place)))
+    for (const candidate of inRankOrder(unsent.values()))
       send({ type: 'candidate', value: JSON.parse(JSON.stringify(candidate)) });
     if (pending.size) onPending?.([...pending]);
     const finishing = background.start(controller, (own) => {

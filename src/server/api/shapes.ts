@@ -44,6 +44,7 @@ const Candidate = object({
   audioCodec: optional(string()),
   bitrate: optional(number()),
   warning: optional(string()),
+  demerit: optional(number()),
   guessed: optional(boolean()),
   downloadable: optional(boolean()),
   verifiedAt: number(),
