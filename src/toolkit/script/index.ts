@@ -1,4 +1,4 @@
-import type { ScriptFacts } from './facts.ts';
+import type { ScriptFacts } from './reading.ts';
 
 export type { ScriptFacts };
 

@@ -9,8 +9,7 @@ import type {
   Program,
   Property,
 } from 'acorn';
-import { callGlobal, callMethod } from './builtins.ts';
-import { isPacker, unpackCall } from './packer.ts';
+import { callGlobal, callMethod, isPacker, unpackCall } from './builtins.ts';
 import type { DataLiteral } from './parser.ts';
 import {
   type Budget,

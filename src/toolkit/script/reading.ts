@@ -1,10 +1,23 @@
 import { messageOf } from '../../model/errors.ts';
 import { listOf } from '../../util/values.ts';
 import { makePacer } from '../../util/yielding.ts';
-import type { ScriptFacts } from './facts.ts';
 import { makeParser } from './parser.ts';
 import { Reader } from './reader.ts';
 import { Budget, Closure, isPrimitive, LimitError, toPlain } from './values.ts';
+
+/** What can be told of scripts without running them. Whatever could not be worked out is left out. */
+export interface ScriptFacts {
+  /** Top-level variables and properties of `window`, as they end up. `name()` is the data that a function returns. */
+  variables: Record<string, unknown>;
+  /** Calls into the page or its libraries, named by path: `jwplayer().setup`, `new Hls().loadSource`. */
+  calls: Array<{ callee: string; args: unknown[] }>;
+  /** Writes to the page or its libraries: `new Plyr().source`. */
+  assignments: Array<{ target: string; value: unknown }>;
+  /** The code inside each use of Dean Edwards' packer. It has been read too. */
+  unpacked: string[];
+  /** Why a script, or the rest of one, was passed over. */
+  problems: string[];
+}
 
 const maxScripts = 20_000;
 const maxSteps = 1_200_000;

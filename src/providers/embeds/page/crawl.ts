@@ -8,10 +8,10 @@ import {
 } from '../../../toolkit/index.ts';
 import { cloudflareUrl } from '../platforms/addresses.ts';
 import { isManifest } from '../platforms/iiif-context.ts';
-import { metadataReaders, readersFor } from '../readers/index.ts';
 import { openDocument } from './document.ts';
 import type { Page, PageReader } from './findings.ts';
 import { playerAt } from './players.ts';
+import { metadataReaders, readersFor } from './readers/index.ts';
 import { Search } from './search.ts';
 import { findStory } from './story.ts';
 import { isDocument, Visit } from './visit.ts';

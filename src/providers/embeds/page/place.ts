@@ -2,9 +2,9 @@ import { isMediaAddress } from './addresses.ts';
 import { type Clue, cluesWhere } from './clues.ts';
 import { contains, isTag, type Tag, wordsIn } from './document.ts';
 import type { Page } from './findings.ts';
-import { advertLabel, otherStoryLabel, showcaseLabel } from './labels.ts';
 import { playerAt } from './players.ts';
 import * as words from './vocabulary.ts';
+import { advertLabel, otherStoryLabel, showcaseLabel } from './vocabulary.ts';
 
 /** Classes that tell a state or a topic, and not what the element is: `has-sidebar`, `vjs-ad-playing`, `tag-popular`. */
 const saysNothing =

@@ -4,9 +4,9 @@ import { type Clue, cluesWhere, guessScore, ownScore, scoreOf } from './clues.ts
 import { maxAddressLength } from './document.ts';
 import type { Finding, Link, Page } from './findings.ts';
 import { cluesOfPlace } from './place.ts';
+import { unwrap } from './player-ids.ts';
 import { type Player, playerAt } from './players.ts';
 import { backdropWords, decorationWords, otherStoryWords, teaserWords, wordsOf } from './vocabulary.ts';
-import { unwrap } from './wrappers.ts';
 
 /** A finding with its addresses made absolute, and all that is known for and against it. */
 export interface Candidate extends Finding {

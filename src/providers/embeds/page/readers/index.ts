@@ -1,20 +1,9 @@
-import type { PageReader } from '../page/findings.ts';
+import type { PageReader } from '../findings.ts';
 import { attributes } from './attributes.ts';
-import { clappr } from './clappr.ts';
-import { flowplayer } from './flowplayer.ts';
-import { frames } from './frames.ts';
-import { hlsjs } from './hlsjs.ts';
-import { jsonLd } from './json-ld.ts';
-import { jwplayer } from './jwplayer.ts';
-import { markup } from './markup.ts';
-import { mediaelement } from './mediaelement.ts';
-import { microdata } from './microdata.ts';
-import { oembed } from './oembed.ts';
-import { openGraph } from './open-graph.ts';
-import { plyr } from './plyr.ts';
+import { frames, markup } from './elements.ts';
+import { jsonLd, microdata, oembed, openGraph, twitterCard } from './metadata.ts';
+import { clappr, flowplayer, hlsjs, jwplayer, mediaelement, plyr, videojs } from './player-libraries.ts';
 import { state } from './state.ts';
-import { twitterCard } from './twitter-card.ts';
-import { videojs } from './videojs.ts';
 
 /** Of two findings with one score, the earlier reader's wins. What a page tells other sites is often a small copy. */
 const readers: Record<string, PageReader> = {

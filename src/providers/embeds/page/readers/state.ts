@@ -1,14 +1,13 @@
-import type { ScriptFacts } from '../../../toolkit/index.ts';
-import type { Clue } from '../page/clues.ts';
-import { DataSearch, type Root } from '../page/data.ts';
-import { sourceOf, type Tag } from '../page/document.ts';
-import { type Finding, field, type Page, type PageReader, parseJson, textOf } from '../page/findings.ts';
-import { decoded, fromNuxt, nextPiece, nextRows } from '../page/payloads.ts';
-import { cluesOfPlace } from '../page/place.ts';
-import { mayNamePlatform } from '../page/player-ids.ts';
-import { mayNameVideo } from '../page/players.ts';
-import { isCode, maxScripts } from '../page/scripts.ts';
-import { elementOfCall } from '../page/setups.ts';
+import type { ScriptFacts } from '../../../../toolkit/index.ts';
+import type { Clue } from '../clues.ts';
+import { DataSearch, type Root } from '../data.ts';
+import { sourceOf, type Tag } from '../document.ts';
+import { type Finding, field, type Page, type PageReader, parseJson, textOf } from '../findings.ts';
+import { decoded, fromNuxt, nextPiece, nextRows } from '../payloads.ts';
+import { cluesOfPlace } from '../place.ts';
+import { mayNamePlatform } from '../player-ids.ts';
+import { mayNameVideo } from '../players.ts';
+import { elementOfCall, isCode, maxScripts } from '../scripts.ts';
 
 /** Sites put their state anywhere, so a script's place counts only inside the story or a box that is set aside. */
 const tellingPlace = (page: Page, script: Tag | undefined): Tag | undefined =>
