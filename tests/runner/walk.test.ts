@@ -34,7 +34,7 @@ describe('the lesser flaw goes before the higher rank', () => {
   );
 
   test('in the list of all candidates', async () => {
-    const found = await collect(engine(sourcesOf(...worstFirst)).runAll({ media }));
+    const found = await collect(engine(sourcesOf(...worstFirst)).streams({ media }));
     expect(found.map(({ sourceId }) => sourceId)).toEqual(worstFirst.toReversed());
   });
 
