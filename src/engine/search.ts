@@ -4,14 +4,15 @@ import type { CatalogItem } from '../model/catalog.ts';
 import { InputError } from '../model/errors.ts';
 import type { KnownWork } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
-import { titleWords } from '../naming/titles.ts';
-import { nearest } from '../util/spelling.ts';
+import { minRelevance, relevanceOf, type TitleAndYear } from '../naming/search.ts';
+import { splitWords } from '../naming/titles.ts';
 import { compact } from '../util/values.ts';
 
 /** An item of a catalogue or, with no `sourceId`, a work that the metadata service knows and that `id` looks up. */
 export type SearchResult = CatalogItem & {
   sourceId?: string;
-  sourceName?: string /** From 0 to 1. */;
+  sourceName?: string;
+  /** From 0 to 1. */
   relevance: number;
 };
 
@@ -25,38 +26,13 @@ export interface SearchPlan {
 }
 
 export interface SearchOutcome {
-  /** The nearest first. */
+  /** The most relevant first. */
   results: SearchResult[];
   failures: Array<{ id: string; error: unknown; ms: number }>;
 }
 
-/** Below this, a title has less in common with the text than half of its words. */
-const leastRelevance = 0.35;
-
-/** People leave off the end of a word, and misspell about one letter in four. */
-function likeness(typed: string, words: string[]): number {
-  if (words.includes(typed)) return 1;
-  if (words.some((word) => word.startsWith(typed))) return 0.9;
-  return typed.length > 3 && (nearest(typed, words)?.distance ?? typed.length) <= Math.ceil(typed.length / 4) ? 0.7 : 0;
-}
-
-interface Reading {
-  title: string;
-  year?: number;
-}
-
-function relevanceOf(wanted: Reading, item: Reading): number {
-  const [typed, words] = [wanted, item].map(({ title }) => titleWords(title.slice(0, 300)).slice(0, 20)) as [
-    string[],
-    string[],
-  ];
-  const found = typed.reduce((sum, word) => sum + likeness(word, words), 0);
-  const isOtherYear = wanted.year && item.year && Math.abs(wanted.year - item.year) > 1;
-  return (0.7 * (found / typed.length) + 0.3 * Math.min(1, found / words.length)) * (isOtherYear ? 0.8 : 1);
-}
-
-/** A number at the end may be the year or a part of the title, as in "Blade Runner 2049". The shorter reading is first. */
-function readingsOf(title: string, year: number | undefined): [Reading, ...Reading[]] {
+/** A number at the end may be the year or a part of the title, as in "Blade Runner 2049". The shorter title is first. */
+function interpretationsOf(title: string, year: number | undefined): [TitleAndYear, ...TitleAndYear[]] {
   const trailing = year ? undefined : / (?:18|19|20)\d\d$/.exec(title);
   return trailing
     ? [{ title: title.slice(0, trailing.index), year: Number(trailing[0]) }, { title }]
@@ -78,34 +54,35 @@ export async function searchWorks(
 ): Promise<SearchOutcome> {
   const { title, year } = parseMediaName(text);
   if (!title) throw new InputError('An id needs no search: ask for its streams.');
-  const readings = readingsOf(title, year);
+  const wanted = interpretationsOf(title, year);
   const outcome: SearchOutcome = { results: [], failures: [] };
 
-  const ranked = (items: CatalogItem[], source?: Sourcerer): SearchResult[] =>
+  const ranked = (items: CatalogItem[], source?: Sourcerer, keepsAll = false): SearchResult[] =>
     items
       .map((item) => {
-        const relevance = Math.round(100 * Math.max(...readings.map((reading) => relevanceOf(reading, item)))) / 100;
+        const relevance = Math.round(100 * Math.max(...wanted.map((one) => relevanceOf(one, item)))) / 100;
         return compact({ ...item, sourceId: source?.id, sourceName: source?.name, relevance });
       })
-      .filter(({ relevance }) => relevance >= leastRelevance)
+      .filter(({ relevance }) => keepsAll || relevance >= minRelevance)
       .sort((a, b) => b.relevance - a.relevance);
 
-  // A catalogue's own search forgives nothing, so after a miss it is asked for the two longest words, one at a time.
-  const words = readings[0].title
-    .split(' ')
+  // A catalogue's own search allows no misspelling, so after a miss it is asked for the two longest words, one at a time.
+  const words = splitWords(wanted[0].title)
     .filter((word) => word.length > 3)
     .sort((a, b) => b.length - a.length);
-  const texts = new Set([readings[0].title, ...words.slice(0, 2)]);
+  const texts = new Set([wanted[0].title, ...words.slice(0, 2)]);
 
   async function inCatalogue(source: Sourcerer) {
     for (const one of texts) {
-      const results = ranked(await ask(source.id, one), source);
+      // The user's own library also searches names that its items do not show, such as original titles.
+      const keepsAll = source.private && one === wanted[0].title;
+      const results = ranked(await ask(source.id, one), source, keepsAll);
       if (results.length) return results;
     }
     return [];
   }
 
-  async function hear(sourceId: string | undefined, answer: Promise<SearchResult[]>) {
+  async function collect(sourceId: string | undefined, answer: Promise<SearchResult[]>) {
     const began = Date.now();
     try {
       const results = await answer;
@@ -118,11 +95,11 @@ export async function searchWorks(
   }
 
   const lists = await Promise.all([
-    ...sources.filter(({ catalog }) => catalog?.search).map((source) => hear(source.id, inCatalogue(source))),
+    ...sources.filter(({ catalog }) => catalog?.search).map((source) => collect(source.id, inCatalogue(source))),
     metadata
-      ? hear(
+      ? collect(
           undefined,
-          metadata.search(readings[0].title, { signal }).then((works) => ranked(itemsOf(works))),
+          metadata.search(wanted[0].title, { signal }).then((works) => ranked(itemsOf(works))),
         )
       : [],
   ]);

@@ -38,9 +38,15 @@ function asNumber(word: string): string {
   return numberWords.includes(word) ? String(numberWords.indexOf(word)) : word;
 }
 
+/** The runs of letters and digits in a text, as they are written, in any script. */
+export const splitWords = (text: string): string[] => text.match(/[\p{L}\p{N}\p{M}]+/gu) ?? [];
+
+/** A file's name without its extension. */
+export const stemOf = (name: string): string => name.replace(/\.\w{1,5}$/, '');
+
 /** The words of a title without case, accents or punctuation, with "Title, The" turned round and numerals as digits. */
 export function titleWords(title: string): string[] {
-  const words = title
+  const plain = title
     .normalize('NFKD')
     .trim()
     .replace(trailingArticle, '$2 $1')
@@ -50,9 +56,9 @@ export function titleWords(title: string): string[] {
     .replace(/['’`ʼ]/g, '')
     .replace(/(?<![\p{L}\p{N}])\p{L}(?:[.*]\p{L}(?![\p{L}\p{N}]))+/gu, (initials) => initials.replace(/[.*]/g, ''))
     .replace(/(?<=\d),(?=\d{3})/g, '')
-    .replaceAll('&', ' and ')
-    .match(/[\p{L}\p{N}\p{M}]+/gu);
-  return words?.map(asNumber) ?? [title.trim()];
+    .replaceAll('&', ' and ');
+  const words = splitWords(plain);
+  return words.length ? words.map(asNumber) : [title.trim()];
 }
 
 /** Spaces count only between numbers, so "Spider-Man" is "Spiderman" but "1 1" is not "11". */

@@ -7,5 +7,5 @@ export { describeMedia } from '../model/media.ts';
 export { type EpisodeMatchOptions, episodeMatches } from '../naming/episode-matching.ts';
 export { coversEpisode, findEpisode } from '../naming/episodes.ts';
 export { allMatches, bestMatch, isPiece, type Matchable, type MatchOptions, noMatch } from '../naming/matching.ts';
-export { titleKey, yearOf } from '../naming/titles.ts';
+export { splitWords, stemOf, titleKey, yearOf } from '../naming/titles.ts';
 export { checkRights, lookUpWanted, type Upload, type Wanted, wikimediaAccess } from './rights.ts';

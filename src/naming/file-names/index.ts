@@ -17,8 +17,6 @@ export { isHidden } from './words.ts';
 /** File systems stop at 255. */
 export const maxNameLength = 500;
 
-export const stemOf = (name: string): string => name.replace(/\.\w{1,5}$/, '');
-
 const heightIn = (text: string) =>
   heightOf(/(?<![\p{L}\d])(?:\d{3,4}[pi]|\d{3,4}x\d{3,4}|4k|uhd)(?![\p{L}])/iu.exec(text)?.[0]) || undefined;
 

@@ -10,6 +10,7 @@ import {
   type ScrapeContext,
   type ScrapeMedia,
   type SourceResult,
+  stemOf,
   survivors,
 } from '../../toolkit/index.ts';
 import { loadCommonsFile } from '../embeds/commons/api.ts';
@@ -17,12 +18,10 @@ import type { wikimediaSettings } from '../embeds/commons/settings.ts';
 
 const mostFiles = 10;
 
-const titleOf = (name: string) => name.replace(/\.\w{1,5}$/, '');
-
 /** The files that Wikidata lists for the work, and that work as a film to compare them with. */
 function listing(media: ScrapeMedia): { names: string[]; work: ScrapeMedia } {
   if (media.type === 'movie') return { names: media.wikidata?.commonsFiles ?? [], work: media };
-  const ofShow = (media.wikidata?.commonsFiles ?? []).map((name) => ({ name, title: titleOf(name) }));
+  const ofShow = (media.wikidata?.commonsFiles ?? []).map((name) => ({ name, title: stemOf(name) }));
   const { title = '', duration = media.duration, wikidata } = media.episode;
   return {
     names: [
@@ -45,7 +44,7 @@ export async function find(ctx: MediaScrapeContext<typeof wikimediaSettings>): P
   // An episode's file is named with its number, which would mark a piece of a film.
   const isWhole = (name: string, duration?: number) =>
     isFull(name) ||
-    allMatches(work, [{ title: titleOf(name), duration, listed: true }], { uploads: work.type === 'movie' }).length > 0;
+    allMatches(work, [{ title: stemOf(name), duration, listed: true }], { uploads: work.type === 'movie' }).length > 0;
   const wanted = names.filter((name) => isWhole(name)).slice(0, mostFiles);
   const files = await survivors(
     wanted.map(async (name) => {

@@ -2,6 +2,7 @@ import type { CatalogItem, CatalogPage, CatalogQuery } from '../../model/catalog
 import type { SourceResult } from '../../model/context.ts';
 import { NotFoundError } from '../../model/errors.ts';
 import { skipped } from '../../naming/file-names/facts.ts';
+import { keyContains } from '../../naming/search.ts';
 import { looseTitleKey } from '../../naming/titles.ts';
 import { compact } from '../../util/values.ts';
 import { seasonsOf } from '../seasons.ts';
@@ -76,9 +77,9 @@ async function list(call: Call, query: CatalogQuery, order: 'byName' | 'newestFi
   const index = await currentIndex(call);
   if (query.filters.skipped) return skippedPage(index, query, text);
   const wanted = text && looseTitleKey(text);
+  const matches = keyContains(text ?? '');
   const hasText = ({ film = [], episode }: Video) =>
-    (episode?.show ?? film).some(({ key }) => key.includes(wanted ?? '')) ||
-    (episode && film.some(({ key }) => key === wanted));
+    (episode?.show ?? film).some(({ key }) => matches(key)) || (episode && film.some(({ key }) => key === wanted));
   const titles = (await worksOf(index))[order].filter(
     ({ type, videos }) => type === (query.filters.type ?? type) && (!wanted || videos.some(hasText)),
   );

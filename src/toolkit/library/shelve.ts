@@ -1,7 +1,8 @@
 import { containerOf } from '../../formats/signatures.ts';
 import { subtitleExtensions } from '../../formats/subtitles/detect.ts';
-import { type FileFacts, namedAs, readFolder, readLabel, stemOf } from '../../naming/file-names/index.ts';
+import { type FileFacts, namedAs, readFolder, readLabel } from '../../naming/file-names/index.ts';
 import { ownersOf, readTags } from '../../naming/file-names/sidecars.ts';
+import { stemOf } from '../../naming/titles.ts';
 import { addTo, type Video } from './contents.ts';
 import type { LibraryEntry } from './types.ts';
 

@@ -1,6 +1,6 @@
 // Tells an item's files apart: which are copies of one film, which are pieces of one, and which are other films.
 import * as v from 'valibot';
-import { isPiece, oneOrMany, secondsOf } from '../../../toolkit/index.ts';
+import { isPiece, oneOrMany, secondsOf, splitWords, stemOf } from '../../../toolkit/index.ts';
 
 /** Every descriptive field may be absent, one value or a list, and a number may come as text. */
 export const Field = oneOrMany(v.pipe(v.union([v.string(), v.number(), v.boolean()]), v.transform(String)));
@@ -39,19 +39,13 @@ const formats = ['h.264 hd', 'h.264', 'h.264 ia', 'webm', '512kb mpeg4', 'h.264 
 const formatRank = (file: File) => formats.indexOf(file.format[0]?.toLowerCase() ?? '');
 export const byFormat = (a: File, b: File): number => formatRank(a) - formatRank(b);
 
-export const stemOf = (name: string): string => name.replace(/\.\w{1,5}$/, '');
-
 /** Words that tell one copy from another, and say nothing of what is in it. */
 const copyLabels =
   /(?<![a-z\d])(?:\d{3,4}[pi]|\d{3,4}x\d{3,4}|\d{2,4}kb(?:ps)?|[248]k|dvd\d?|ps[p345]|i(?:phone|pod|pad|a)|touch|xbox|mobile|[hx][ .]?26[45]|hevc|xvid|divx|mpe?g[ -]?[124]?|mp4|m4v|m2ts|mkv|avi|ogv|webm|(?:hi|lo)-?res|u?hd|sd|hq|lq|high|low|small|medium|large|blu-?ray|edit|encode|version|quality|copy)(?![a-z\d])/gi;
 /** Words that tell one version from another, though they are as long as each other. */
 const versionWords = /^(?:colou?r|dub|comment|riff|3d|tint|score|eng|fre|ger|spa|ita|rus|[a-z]{2}$)|\d/;
 
-const wordsOf = (text: string) =>
-  text
-    .replace(copyLabels, ' ')
-    .toLowerCase()
-    .match(/[\p{L}\d]+/gu) ?? [];
+const wordsOf = (text: string) => splitWords(text.replace(copyLabels, ' ').toLowerCase());
 
 /** Copies are as long as each other, and are named alike but for their labels. */
 function areCopies(a: Upload, b: Upload): boolean {

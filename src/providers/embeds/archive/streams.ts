@@ -6,10 +6,11 @@ import {
   joinUrl,
   NotFoundError,
   recogniseLanguage,
+  stemOf,
 } from '../../../toolkit/index.ts';
 import { type archiveSettings, parseArchiveUrl } from './address.ts';
 import { type ArchiveItem, loadItem, videoNamed } from './api.ts';
-import { type ArchiveVideo, type File, mainVideo, stemOf } from './films.ts';
+import { type ArchiveVideo, type File, mainVideo } from './films.ts';
 
 /** Bits a second. A file above this is a master to download, and stalls when it is streamed. */
 const heaviest = 15e6;

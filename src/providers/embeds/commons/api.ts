@@ -14,6 +14,7 @@ import {
   oneOrMany,
   plainText,
   type ScrapeContext,
+  stemOf,
   type Work,
   wikimediaAccess,
 } from '../../../toolkit/index.ts';
@@ -98,7 +99,7 @@ export function loadCommonsFile(ctx: Context, name: string, along = [name]) {
     return {
       info,
       url: joinUrl(commonsUrl, `/wiki/File:${encodeURIComponent(name.replaceAll(' ', '_'))}`),
-      title: name.replace(/\.\w{1,5}$/, '').replaceAll('_', ' '),
+      title: stemOf(name).replaceAll('_', ' '),
       duration: info.duration,
       ...licensing(info),
     };

@@ -1,5 +1,5 @@
 // Which video of an item is the wanted work.
-import { allMatches, episodeMatches, isPiece, type ScrapeMedia, type Upload } from '../../../toolkit/index.ts';
+import { allMatches, episodeMatches, isPiece, type ScrapeMedia, stemOf, type Upload } from '../../../toolkit/index.ts';
 import type { ArchiveItem } from '../../embeds/archive/api.ts';
 import type { ArchiveVideo } from '../../embeds/archive/films.ts';
 
@@ -59,7 +59,7 @@ export function filmIn(media: ScrapeMedia, item: ArchiveItem): Copy | undefined 
 export function episodeIn(media: ScrapeMedia & { type: 'show' }, item: ArchiveItem): Copy | undefined {
   const asItem = (video: ArchiveVideo): Copy => ({ ...item, duration: video.duration, item, video });
   const names = item.videos.flatMap((video) =>
-    [video.title, video.name.replace(/\.\w{1,5}$/, '').replaceAll('/', ' - ')].map((title) => ({
+    [video.title, stemOf(video.name).replaceAll('/', ' - ')].map((title) => ({
       title,
       duration: video.duration,
       video,

@@ -6,6 +6,7 @@ import {
   noMatch,
   type ScrapeMedia,
   type SourceResult,
+  splitWords,
   survivors,
   titleKey,
 } from '../../../toolkit/index.ts';
@@ -26,7 +27,7 @@ async function* listsFor({ ctx, server, connect }: Call, media: ScrapeMedia) {
     yield listEntries(server, types, { ids: media, brief: true }, { size: limits.compared });
 
   // Searches match substrings, so a title's longest word finds it however the rest is spelt.
-  const longestWord = (media.title.match(/[\p{L}\p{N}\p{M}]+/gu) ?? []).sort((a, b) => b.length - a.length)[0];
+  const longestWord = splitWords(media.title).sort((a, b) => b.length - a.length)[0];
   for (const text of new Set([media.title, ...(media.otherTitles ?? []).slice(0, 2), longestWord]))
     if (text?.trim()) yield listEntries(server, types, { text, brief: true }, { size: limits.searched });
 

@@ -1,5 +1,5 @@
 // Kodi gives paths as its own machine sees them: POSIX, Windows, or such as smb://host/share.
-import { containerOf, recogniseLanguage } from '../../../toolkit/index.ts';
+import { containerOf, recogniseLanguage, stemOf } from '../../../toolkit/index.ts';
 import { extensionOf } from './fields.ts';
 
 /** One more than the engine takes, so that it reports the cut. */
@@ -23,23 +23,23 @@ export function filesOf(file: string): string[] {
 export const folderOf = (path: string): string =>
   path.slice(0, Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 
-const stemOf = (path: string) => path.slice(folderOf(path).length, path.lastIndexOf('.')).normalize('NFC');
+const baseName = (path: string) => stemOf(path.slice(folderOf(path).length)).normalize('NFC');
 
 function isNamedAfter(path: string, video: string): boolean {
-  return `${stemOf(path)}.`.toLowerCase().startsWith(`${stemOf(video)}.`.toLowerCase());
+  return `${baseName(path)}.`.toLowerCase().startsWith(`${baseName(video)}.`.toLowerCase());
 }
 
 /** The text subtitles among a video's neighbours: `Film.srt` and `Film.de.forced.ass`, but not those of `Film.2.mkv`. */
 export function subtitlesOf(video: string, neighbours: string[]) {
-  const { length } = stemOf(video);
+  const { length } = baseName(video);
   const named = neighbours.filter((path) => isNamedAfter(path, video));
-  const rivals = named.filter((path) => containerOf(path) && stemOf(path).length > length);
+  const rivals = named.filter((path) => containerOf(path) && baseName(path).length > length);
   return named
     .filter((path) => /^(?:srt|vtt|ass|ssa|smi)$/.test(extensionOf(path)))
     .slice(0, maxSubtitles)
     .filter((path) => !rivals.some((rival) => isNamedAfter(path, rival)))
     .map((path) => {
-      const tags = stemOf(path).slice(length).split('.').filter(Boolean);
+      const tags = baseName(path).slice(length).split('.').filter(Boolean);
       // Beside a language, "hi" means hearing impaired and not Hindi.
       const spoken = tags.filter(recogniseLanguage);
       const language = spoken.find((tag) => !/^(?:hi|sdh)$/i.test(tag)) ?? spoken[0];
