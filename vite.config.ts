@@ -64,15 +64,6 @@ const page: UserConfig = {
 };
 
 export default defineConfig(({ mode }) => {
-  if (mode === 'test')
-    return {
-      test: {
-        include: ['tests/**/*.test.ts'],
-        setupFiles: ['tests/support/offline.js'],
-        testTimeout: 30_000,
-        hookTimeout: 60_000,
-      },
-    };
   if (mode === 'page') return page;
   if (mode === 'programs') return bundle(programs, 'es', chunked('js'));
   return mode === 'cjs' ? bundle(entries, 'cjs', chunked('cjs')) : bundle(entries, 'es', byModule);

@@ -19,4 +19,5 @@ if (
   run('Installing dependencies…', 'npm ci --include=dev --ignore-scripts --no-audit --no-fund');
 }
 const inputs = ['package.json', 'vite.config.ts', ...['src', 'web', 'scripts'].flatMap(filesIn)];
-if (inputs.some((path) => changedAt(path) > changedAt('dist/.built'))) run('Building…', 'node scripts/build.js');
+const isStale = inputs.some((path) => changedAt(path) > changedAt('dist/.built'));
+if (isStale && !process.argv.includes('--no-build')) run('Building…', 'node scripts/build.js');

@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { folder, later } from '../support/cleanup.ts';
-import { dowser, offlineEnv, root, serve } from '../support/cli.ts';
+import { dowser, offlineEnv, serve } from '../support/cli.ts';
+import { root } from '../support/root.ts';
 import { raw } from '../support/server.ts';
 import { hang, mp4, site } from '../support/site.ts';
 import { framesIn, lacks, nginx, run } from '../support/tools.ts';

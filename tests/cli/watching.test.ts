@@ -2,7 +2,8 @@ import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { describe, expect, test, vi } from 'vitest';
 import { findProgram } from '../../src/host/programs.ts';
 import { folder } from '../support/cleanup.ts';
-import { dowser, root, start } from '../support/cli.ts';
+import { dowser, start } from '../support/cli.ts';
+import { root } from '../support/root.ts';
 import { clip, mp4, reply, site } from '../support/site.ts';
 import { lacks, run } from '../support/tools.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { translateDash } from '../../src/formats/dash/index.ts';
+import { data, lacksData } from '../support/data.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
-import { data, lacksData } from '../support/tools.ts';
 
 const base = 'https://site.test/films/';
 const url = `${base}film.mpd?token=1`;

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { readPlaylist } from '../../src/formats/hls/read.ts';
 import { rewritePlaylist } from '../../src/formats/hls/rewrite.ts';
 import { signatureOf } from '../../src/formats/signatures.ts';
-import { data, dataFiles, lacksData } from '../support/tools.ts';
+import { data, dataFiles, lacksData } from '../support/data.ts';
 
 const url = 'https://cdn.test/a/list.m3u8?token=a%2Bb+c';
 const rewrite = (text, options = {}) =>

@@ -5,11 +5,12 @@ import { convertSubtitles } from '../../src/formats/subtitles/convert.ts';
 import { subtitleFormatOf } from '../../src/formats/subtitles/detect.ts';
 import { caption, fileStream } from '../../src/toolkit/streams.ts';
 import { folder } from '../support/cleanup.ts';
+import { data, dataFiles, lacksData } from '../support/data.ts';
 import { source } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { server } from '../support/server.ts';
 import { mp4, site } from '../support/site.ts';
-import { data, dataFiles, lacks, lacksData, run } from '../support/tools.ts';
+import { lacks, run } from '../support/tools.ts';
 
 const srt = '1\n00:00:01,000 --> 00:00:02,400\nDéjà vu\n1 < 2\n\n2\n00:01:00,000 --> 00:01:02,000\nThe end\n';
 const vtt = 'WEBVTT\n\n00:00:01.000 --> 00:00:02.400\nDéjà vu\n1 &lt; 2\n\n00:01:00.000 --> 00:01:02.000\nThe end\n';

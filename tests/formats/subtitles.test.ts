@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { toWebVtt } from '../../src/formats/subtitles.ts';
-import { data, dataFiles, lacksData } from '../support/tools.ts';
+import { data, dataFiles, lacksData } from '../support/data.ts';
 
 const srt = (text) => `1\n00:00:01,000 --> 00:00:02,500\n${text}\n`;
 const vtt = (text) => `WEBVTT\n\n00:00:01.000 --> 00:00:02.500\n${text}\n`;

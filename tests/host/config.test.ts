@@ -5,7 +5,7 @@ import { editConfig, removeItem, setValue } from '../../src/host/config/edit.ts'
 import { loadConfig } from '../../src/host/config/load.ts';
 import { loadSetup } from '../../src/host/config/setup.ts';
 import { folder } from '../support/cleanup.ts';
-import { root } from '../support/cli.ts';
+import { root } from '../support/root.ts';
 
 const fileWith = (content) => `${folder({ 'c.json': content })}/c.json`;
 const load = (content, env = {}) => loadConfig(fileWith(content), env);

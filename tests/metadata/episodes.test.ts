@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { makeMetadata, makeStandardFetcher } from '../../src/index.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { site } from '../support/site.ts';
 import { entity, qualified, wikiStandIn } from '../support/stand-ins.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const fetcher = makeStandardFetcher(fetch);
 const numbered = (id, P1545) => qualified({ id }, { P1545 });

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { makeMetadata, makeStandardFetcher } from '../../src/index.ts';
 import { parseMediaName } from '../../src/metadata/ids.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { freePort, reply, site } from '../support/site.ts';
 import { entity, film, livingDead, wikiStandIn } from '../support/stand-ins.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const fetcher = makeStandardFetcher(fetch);
 

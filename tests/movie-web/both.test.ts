@@ -2,9 +2,9 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import * as ours from '../../src/movie-web/index.ts';
-import { root } from '../support/cli.ts';
+import { missing } from '../support/missing.ts';
+import { root } from '../support/root.ts';
 import { redirect, reply, site, webm } from '../support/site.ts';
-import { missing } from '../support/tools.ts';
 
 const path = `${root}bench/node_modules/@movie-web/providers/lib/index.js`;
 const lacksPeer = !existsSync(path) && missing('@movie-web/providers', 'npm ci --prefix bench');

@@ -4,8 +4,9 @@ import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node
 import { beforeAll, describe, expect, test } from 'vitest';
 import { releaseDate, version } from '../../src/model/version.ts';
 import { folder, later } from '../support/cleanup.ts';
-import { offlineEnv, root } from '../support/cli.ts';
+import { offlineEnv } from '../support/cli.ts';
 import { examples } from '../support/docs.ts';
+import { root } from '../support/root.ts';
 import { run } from '../support/tools.ts';
 
 // What npm sets for its own scripts would point the inner commands back at this checkout.

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { folder } from '../support/cleanup.ts';
-import { root } from '../support/cli.ts';
+import { root } from '../support/root.ts';
 import { run } from '../support/tools.ts';
 
 test('the layer check names each kind of fault', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { caption, fileStream, hlsStream } from '../../src/toolkit/streams.ts';
 import { playsPast, seek, videoState } from '../support/browser.ts';
-import { root } from '../support/cli.ts';
+import { root } from '../support/root.ts';
 import { clip, hang, open, reply, reset, site } from '../support/site.ts';
 import { lacks, nginx } from '../support/tools.ts';
 import { playerApp } from './support.ts';

@@ -6,11 +6,12 @@ import { getBuiltinEmbeds, omssSource, paladinSource, stremioSource } from '../.
 import { readTorrent } from '../../src/providers/sources/addons/torrents.ts';
 import { app, newPage } from '../support/browser.ts';
 import { later } from '../support/cleanup.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { collect, engine, episode, movie, source, traced } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { demo, demoServer, server } from '../support/server.ts';
 import { freePort, hang, mp4, oneSegment, open, redirect, reply, segment, site } from '../support/site.ts';
-import { lacks, lacksData, recorded } from '../support/tools.ts';
+import { lacks } from '../support/tools.ts';
 
 const film = movie('Paper Lanterns', 1931, { imdbId: 'tt99000001', tmdbId: '99000001' });
 const pilot = episode('Harbour Lights', 1, 2, { imdbId: 'tt99000002', tmdbId: '99000002' });

@@ -3,9 +3,9 @@ import { getBuiltinEmbeds } from '../../src/index.ts';
 import { archive } from '../../src/providers/sources/archive/index.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser } from '../support/cli.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { engine, episode, movie } from '../support/engine.ts';
 import { archiveItem, archiveStandIn, film, livingDead, qualified, wikiStandIn } from '../support/stand-ins.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const minutes = (amount) => ({ amount: `+${amount}`, unit: 'Q7727' });
 const wiki = await wikiStandIn({

@@ -3,10 +3,10 @@ import { getBuiltinEmbeds } from '../../src/index.ts';
 import { archive } from '../../src/providers/sources/archive/index.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser } from '../support/cli.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { reply, site } from '../support/site.ts';
 import { archiveItem, archiveStandIn, livingDead, wikiStandIn } from '../support/stand-ins.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const wiki = await wikiStandIn(livingDead);
 

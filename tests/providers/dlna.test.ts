@@ -2,8 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { folder } from '../support/cleanup.ts';
+import { missing } from '../support/missing.ts';
 import { mp4 } from '../support/site.ts';
-import { lacks, missing, run } from '../support/tools.ts';
+import { lacks, run } from '../support/tools.ts';
 
 const lacksNamespaces = () =>
   spawnSync('unshare', ['-rn', 'true']).status !== 0 &&

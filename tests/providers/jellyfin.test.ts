@@ -2,11 +2,11 @@ import { describe, expect, test } from 'vitest';
 import { jellyfinSource } from '../../src/index.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser } from '../support/cli.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { collect, engine, episode, movie, traced } from '../support/engine.ts';
 import { jellyfinStandIn, startPlaying } from '../support/media-servers.ts';
 import { server as dowserServer } from '../support/server.ts';
 import { mkv, reply } from '../support/site.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const token = 'hush "hush"';
 const id = (n) => `${n}`.padStart(32, '0');

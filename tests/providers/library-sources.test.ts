@@ -3,10 +3,10 @@ import { readFeed } from '../../src/providers/sources/libraries/feed.ts';
 import { dlnaSource, feedSource, m3uSource, s3Source } from '../../src/providers/sources/libraries/index.ts';
 import { readM3u } from '../../src/providers/sources/libraries/m3u.ts';
 import { encode, presign } from '../../src/providers/sources/libraries/s3-signing.ts';
+import { data, lacksData } from '../support/data.ts';
 import { collect, engine, episode, movie, traced } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { mp4, oneSegment, redirect, reply, segment, site } from '../support/site.ts';
-import { data, lacksData } from '../support/tools.ts';
 
 const recording = (path) => data(`upstreams/${path}`).toString();
 const scrape = (source, media) => engine([source]).runSourceScraper({ id: source.id, media, verify: 'none' });

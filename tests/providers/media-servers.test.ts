@@ -7,12 +7,12 @@ import { serverAddress } from '../../src/providers/sources/media-servers/access.
 import { filesOf, subtitlesOf } from '../../src/providers/sources/media-servers/kodi-files.ts';
 import { folder } from '../support/cleanup.ts';
 import { dowser } from '../support/cli.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { collect, engine, episode, film, movie, traced } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { jellyfinStandIn, kodiStandIn, plexStandIn, startPlaying } from '../support/media-servers.ts';
 import { server } from '../support/server.ts';
 import { redirect, site } from '../support/site.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const secret = 'hush-hush-77';
 const streamsOf = async (source, media, options = {}) =>

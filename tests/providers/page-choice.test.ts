@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { streamUrl } from '../../src/model/stream.ts';
-import { data, lacksData } from '../support/tools.ts';
+import { data, lacksData } from '../support/data.ts';
 import { web } from '../support/web.ts';
 
 const title = 'The ferry returns to the island';
@@ -389,7 +389,7 @@ test('no script is read when the markup settles the answer, nor one that cannot 
 });
 
 describe.skipIf(lacksData())('the corpus', () => {
-  const cases = process.env.DOWSER_TEST_DATA ? JSON.parse(data('corpus/pages/expected.json').toString()) : [];
+  const cases = lacksData() ? [] : JSON.parse(data('corpus/pages/expected.json').toString());
 
   test.each(cases)('$file', async ({ file, url, label, hosts = {} }) => {
     const markup = Object.entries(hosts).reduce(

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { streamUrl } from '../../src/model/stream.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { reply } from '../support/site.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 import { web } from '../support/web.ts';
 
 const resolve = async (url, routes = {}) => (await web(routes)).resolve(url);

@@ -2,10 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { getBuiltinEmbeds } from '../../src/index.ts';
 import { peertubeVideo } from '../../src/providers/embeds/peertube/index.ts';
 import { peertube } from '../../src/providers/sources/peertube.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { reply, site } from '../support/site.ts';
 import { anyMedia, entity, wikiStandIn } from '../support/stand-ins.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const uuid = '9c9de5e8-0a1e-484a-b099-e80766180a6d';
 const short = 'kkGMgK9ZtnKfYAgnEtQxbv';

@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { getBuiltinEmbeds } from '../../src/index.ts';
 import { streamUrl } from '../../src/model/stream.ts';
 import { newPage } from '../support/browser.ts';
-import { root } from '../support/cli.ts';
 import { engine } from '../support/engine.ts';
+import { root } from '../support/root.ts';
 import { clip, reply, site } from '../support/site.ts';
 import { lacks } from '../support/tools.ts';
 

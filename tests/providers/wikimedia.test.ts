@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { getBuiltinEmbeds, makeMetadata, makeStandardFetcher } from '../../src/index.ts';
 import { wikimedia } from '../../src/providers/sources/wikimedia.ts';
+import { lacksData, recorded } from '../support/data.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { reply } from '../support/site.ts';
 import { claim, entity, livingDead, videoInfo, wikiStandIn } from '../support/stand-ins.ts';
-import { lacksData, recorded } from '../support/tools.ts';
 
 const numbered = (id, ordinal) => claim({ id }, { qualifiers: { P1545: [{ datavalue: { value: ordinal } }] } });
 

@@ -4,7 +4,8 @@ import { get } from 'node:http';
 import { setTimeout as wait } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { folder } from '../support/cleanup.ts';
-import { root, serve } from '../support/cli.ts';
+import { serve } from '../support/cli.ts';
+import { root } from '../support/root.ts';
 import { raw } from '../support/server.ts';
 import { framesIn, lacks, nginx, run } from '../support/tools.ts';
 

@@ -4,10 +4,11 @@ import { setTimeout as wait } from 'node:timers/promises';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { Sealer } from '../../src/proxy/seal.ts';
-import { root } from '../support/cli.ts';
+import { data, dataFiles, lacksData } from '../support/data.ts';
+import { root } from '../support/root.ts';
 import { linksIn, raw, server } from '../support/server.ts';
 import { hang, mediaPlaylist, mp4, oneSegment, redirect, reply, reset, segment, site, stall } from '../support/site.ts';
-import { data, dataFiles, framesIn, lacks, lacksData, nginx } from '../support/tools.ts';
+import { framesIn, lacks, nginx } from '../support/tools.ts';
 
 const secret = 'a secret for tests';
 

@@ -2,9 +2,10 @@ import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { folder } from '../support/cleanup.ts';
-import { root } from '../support/cli.ts';
+import { missing } from '../support/missing.ts';
+import { root } from '../support/root.ts';
 import { clip } from '../support/site.ts';
-import { missing, run } from '../support/tools.ts';
+import { run } from '../support/tools.ts';
 
 const here = `${root}tests/react-native`;
 const lacksMetro =

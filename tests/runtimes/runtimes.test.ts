@@ -4,10 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { ownEntries } from '../../src/host/config/extensions.ts';
 import { app, newPage } from '../support/browser.ts';
 import { folder } from '../support/cleanup.ts';
-import { root } from '../support/cli.ts';
+import { missing } from '../support/missing.ts';
+import { root } from '../support/root.ts';
 import { demo } from '../support/server.ts';
 import { open, site } from '../support/site.ts';
-import { daemon, lacks, missing, run } from '../support/tools.ts';
+import { daemon, lacks, run } from '../support/tools.ts';
 
 const sites = await demo();
 const setup = `{ file: base + "/aes/index.m3u8", tracks: [{ file: base + "/film.fr.srt", label: "Français" }] }`;

@@ -5,9 +5,10 @@ import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { getBuiltinEmbeds, getBuiltinSources } from '../../src/index.ts';
 import { serve } from '../support/cli.ts';
+import { data, lacksData } from '../support/data.ts';
 import { demoServer, raw, server } from '../support/server.ts';
 import { archiveItem, archiveStandIn } from '../support/stand-ins.ts';
-import { data, framesIn, lacks, lacksData } from '../support/tools.ts';
+import { framesIn, lacks } from '../support/tools.ts';
 
 const api = await demoServer();
 

@@ -3,9 +3,13 @@ import { chromium } from 'playwright-core';
 import { build } from 'vite';
 import { findChromium } from '../../src/cli/provider-testing/chromium.ts';
 import { ownEntries } from '../../src/host/config/extensions.ts';
+import { findProgram } from '../../src/host/programs.ts';
 import { folder, later } from './cleanup.ts';
-import { root } from './cli.ts';
+import { root } from './root.ts';
 import { site } from './site.ts';
+
+// The headless shell is the same engine without a browser's window, which takes a second of CPU for each new page.
+const executablePath = (!process.env.CHROME_PATH && findProgram('chromium-headless-shell')) || findChromium();
 
 let browser = null;
 
@@ -18,7 +22,7 @@ export async function newPage(options = {}) {
       '--autoplay-policy=no-user-gesture-required',
       '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
     ];
-    browser = await chromium.launch({ executablePath: findChromium(), args });
+    browser = await chromium.launch({ executablePath, args });
     later(() => browser.close());
   }
   const page = await browser.newPage(options);

@@ -1,13 +1,12 @@
 import { chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
 
 const jobs = [];
 
-afterAll(async () => {
+export async function cleanUp() {
   for (const job of jobs.splice(0).reverse()) await job();
-});
+}
 
 /** Runs when the test file ends. */
 export const later = (job) => jobs.push(job);

@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
 import { vi } from 'vitest';
 import { folder, later } from './cleanup.ts';
+import { root } from './root.ts';
 
-export const root = fileURLToPath(new URL('../..', import.meta.url));
+export { root };
 
 const { DOWSER_API_KEY, DOWSER_SECRET, REDIS_URL, TMDB_API_KEY, ...inherited } = process.env;
 export const offlineEnv = { ...inherited, NODE_OPTIONS: `--import=${new URL('offline.js', import.meta.url)}` };

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { root } from './cli.ts';
+import { root } from './root.ts';
 
 export const pages = [
   'README.md',

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
@@ -78,9 +79,17 @@ export const open = (body) => (_, response) => {
   return body;
 };
 
+// Each worker has its own ports, below those that the system hands out, so that no test file beside this one takes them.
+const portsPerWorker = 300;
+const firstPort = 12_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 60) * portsPerWorker;
+let portsTried = process.pid;
+
+/** A port on which nothing listens. */
 export async function freePort() {
-  const server = createServer();
-  const { port } = new URL(await listen(server));
-  await shutDown(server);
-  return Number(port);
+  for (let tries = 0; tries < portsPerWorker; tries++) {
+    const port = firstPort + (portsTried++ % portsPerWorker);
+    const server = createServer().listen(port, '127.0.0.1');
+    if (await once(server, 'listening').catch(() => false)) return shutDown(server).then(() => port);
+  }
+  throw new Error(`No port from ${firstPort} on is free.`);
 }

@@ -1,12 +1,13 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { vi } from 'vitest';
 import { findChromium } from '../../src/cli/provider-testing/chromium.ts';
 import { folder, later } from './cleanup.ts';
+import { missing } from './missing.ts';
 import { freePort } from './site.ts';
 
 export const run = promisify(execFile);
@@ -16,41 +17,13 @@ const locate = (name) =>
     ? findChromium()
     : [...process.env.PATH.split(delimiter), '/usr/sbin'].map((place) => join(place, name)).find(existsSync);
 
-const told = new Set();
-function tell(line) {
-  if (!told.has(line)) process.stderr.write(`${line}\n`);
-  told.add(line);
-}
-
-/** Says how to get what a suite needs, and returns true so that it is skipped. In CI that is a failure. */
-export function missing(what, command) {
-  const line = `Skipping tests that need ${what}. To get it: ${command}`;
-  if (process.env.CI === 'true') throw new Error(line);
-  tell(line);
-  return true;
-}
-
 export function lacks(...names) {
   const absent = names.filter((name) => !locate(name));
   return absent.length > 0 && missing(absent.join(' and '), `apt-get install ${absent.join(' ')} (or brew install)`);
 }
 
-/** True when the folder of recorded replies and public test files is not there. */
-export function lacksData() {
-  if (!process.env.DOWSER_TEST_DATA)
-    tell('Skipping tests that read recorded replies and the corpus: DOWSER_TEST_DATA is not set.');
-  return !process.env.DOWSER_TEST_DATA;
-}
-
-export const data = (path) => readFileSync(join(process.env.DOWSER_TEST_DATA, path));
-export const dataFiles = (path) =>
-  process.env.DOWSER_TEST_DATA ? readdirSync(join(process.env.DOWSER_TEST_DATA, path)) : [];
-
-/** A recorded reply, with the service's own addresses pointed at a stand-in. */
-export const recorded = (path, origin = '') => {
-  const text = data(`upstreams/${path}`).toString();
-  return JSON.parse(origin ? text.replace(/https:\/\/[\w.-]+(?=\/)/g, origin) : text);
-};
+export { data, dataFiles, lacksData, recorded } from './data.ts';
+export { missing };
 
 /** Starts a program that listens on a port, and waits until it does. */
 export async function daemon(name, argumentsFor, fixedPort?) {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { fileStream } from '../../src/toolkit/streams.ts';
 import { app, newPage } from '../support/browser.ts';
-import { studio } from '../support/clips.ts';
+import { studio } from '../support/studio.ts';
 import { lacks } from '../support/tools.ts';
 import { verify } from '../support/verifying.ts';
 

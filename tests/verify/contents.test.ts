@@ -2,10 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fileStream, hlsStream } from '../../src/toolkit/streams.ts';
-import { studio } from '../support/clips.ts';
 import { engine, source, traced } from '../support/engine.ts';
 import { server } from '../support/server.ts';
 import { mediaPlaylist, reply, site } from '../support/site.ts';
+import { studio } from '../support/studio.ts';
 import { framesIn, lacks } from '../support/tools.ts';
 import { verdict, verify } from '../support/verifying.ts';
 
