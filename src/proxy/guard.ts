@@ -1,9 +1,9 @@
 import { lookup } from 'node:dns';
-import { isIP, type LookupFunction } from 'node:net';
+import type { LookupFunction } from 'node:net';
 import { hostAndPort, matchesHost } from '../formats/urls.ts';
 import { ScrapeError } from '../model/errors.ts';
 import type { FetchLike } from '../model/fetcher.ts';
-import { classifyAddress } from './addresses.ts';
+import { classifyAddress, parseAddress } from './addresses.ts';
 import { HttpError } from './errors.ts';
 import { Client } from './http/client.ts';
 import { fetchOver } from './http/fetch.ts';
@@ -43,10 +43,10 @@ export function makeGuard(hosts: string[], idleMs: number, declaredOnly = false)
   const client = new Client({
     idleMs,
     lookupFor(url) {
-      const [host, name] = [hostAndPort(url), url.hostname.replace(/^\[|\]$/g, '')];
+      const host = hostAndPort(url);
       if (exact.has(host)) return undefined;
       const closed = declaredOnly && new HttpError('HOST_NOT_ALLOWED', `${host} is not one of the demo's sites.`);
-      const refused = (isIP(name) && refusal(host, name)) || closed;
+      const refused = (parseAddress(url.hostname) && refusal(host, url.hostname)) || closed;
       if (refused) throw refused;
       return publicLookup;
     },

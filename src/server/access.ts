@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { isIP } from 'node:net';
 import { httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
+import { parseAddress } from '../proxy/addresses.ts';
 import { HttpError } from '../proxy/errors.ts';
 import type { Visitor } from '../proxy/routes.ts';
 import { decodeUrl } from '../util/encodings.ts';
@@ -33,12 +33,9 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
 
   /** A stranger can point a name of theirs at this machine (DNS rebinding), but not one of these. */
   function isOurName(host: string): boolean {
-    const name = host
-      .replace(/:\d+$/, '')
-      .replace(/^\[|\]$/g, '')
-      .toLowerCase();
+    const name = host.replace(/:\d+$/, '').toLowerCase();
     return (
-      Boolean(isIP(name)) ||
+      Boolean(parseAddress(name)) ||
       /^[^.]+$|\.(localhost|local|internal|home\.arpa)$/.test(name) ||
       (own ? name === own.hostname : false)
     );

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { isIPv6 } from 'node:net';
 import { httpUrl } from '../formats/urls.ts';
 import type { SharedStore } from '../host/stores/redis.ts';
+import { subscriberOf } from '../proxy/addresses.ts';
 import { HttpError } from '../proxy/errors.ts';
 import type { ServerOptions } from './options.ts';
 
@@ -14,15 +14,8 @@ const listIn = (header: string | string[] | undefined) =>
 /** Each trusted proxy adds one address on the right. Whatever stands further left, the client wrote itself. */
 function clientOf(request: IncomingMessage, hops = 0): string {
   const forwarded = hops ? listIn(request.headers['x-forwarded-for']) : [];
-  const address = (forwarded.at(-hops) ?? forwarded[0] ?? request.socket.remoteAddress ?? '').replace(
-    /^::ffff:(?=\d+\.)/,
-    '',
-  );
-  if (!isIPv6(address)) return address.slice(0, 64);
-  // One subscriber has a whole /64.
-  const [head = '', tail = ''] = address.split('::');
-  const [left = [], right = []] = [head, tail].map((half) => half.split(':').filter(Boolean));
-  return [...left, ...Array(Math.max(0, 8 - left.length - right.length)).fill('0'), ...right].slice(0, 4).join(':');
+  const address = forwarded.at(-hops) ?? forwarded[0] ?? request.socket.remoteAddress ?? '';
+  return subscriberOf(address) ?? address.slice(0, 64);
 }
 
 /** Counts the request, and returns the refusal once its client is over the limit for this minute. */

@@ -1,6 +1,5 @@
-import { isIP } from 'node:net';
 import type { GivenSettings } from '../engine/index.ts';
-import { httpUrl } from '../formats/urls.ts';
+import { hostAndPort, httpUrl } from '../formats/urls.ts';
 import { hostPattern } from '../host/config/schema.ts';
 import type { MetadataOptions } from '../metadata/index.ts';
 import { InputError } from '../model/errors.ts';
@@ -53,7 +52,7 @@ export interface ListenOptions {
 /** The host in the form in which URLs give it. A pasted URL stands for its host and port. */
 export function normalizeHost(given: string): string {
   const url = httpUrl(given.includes('://') ? given : undefined);
-  const pattern = url ? `${new URL(url).hostname}:${new URL(url).port || (url.startsWith('https') ? 443 : 80)}` : given;
+  const pattern = url ? hostAndPort(new URL(url)) : given;
   const [, wildcard = '', name, port = ''] = hostPattern.exec(pattern) ?? [];
   if (!name || !httpUrl(`http://${name}${port}`))
     throw new InputError(`"${given}" is not a host. Write host, *.host or host:port.`);
@@ -72,7 +71,7 @@ export function checkOptions({ openProxy, apiKey, origins = [], publicUrl, secre
 }
 
 export function checkExposure({ host = '127.0.0.1', allowNoKey }: ListenOptions, apiKey: string | undefined): void {
-  const isLoopback = host === 'localhost' || (isIP(host) > 0 && classifyAddress(host) === 'loopback');
+  const isLoopback = host === 'localhost' || classifyAddress(host) === 'loopback';
   if (!isLoopback && !apiKey && !allowNoKey) {
     throw new InputError(
       `Listening on ${host} lets other machines in. Set an API key (DOWSER_API_KEY), or pass --allow-no-key.`,

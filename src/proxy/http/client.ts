@@ -2,6 +2,7 @@ import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from
 import { connect as connectTls } from 'node:tls';
 import { portOf } from '../../formats/urls.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
+import { unbracketed } from '../addresses.ts';
 import { Connection, type Exchange, errorWithCode } from './connection.ts';
 import type { ReplyHeaders, ReplyListener } from './reply-reader.ts';
 
@@ -176,7 +177,7 @@ export class Client {
   };
 
   #open(url: URL, lookup: LookupFunction | undefined, onread: OnReadOpts): Socket {
-    const host = url.hostname.replace(/^\[|\]$/g, '');
+    const host = unbracketed(url.hostname);
     const options = { host, port: Number(portOf(url)), lookup, onread };
     if (url.protocol === 'http:') return connect(options).setNoDelay();
     const session = this.#tlsSessions.get(url.host);
