@@ -1,11 +1,12 @@
 import { decodeFile } from '../formats/charsets.ts';
 import { translateDash } from '../formats/dash/index.ts';
+import { rangeHeader } from '../formats/ranges.ts';
 import { signatureOf } from '../formats/signatures.ts';
 import { messageOf } from '../model/errors.ts';
 import { withoutPaths } from '../util/secrets.ts';
 import { HttpError } from './errors.ts';
 import type { Address } from './grant.ts';
-import { spanOf } from './headers.ts';
+import { rangeOfReply } from './headers.ts';
 import { isCompressed } from './http/decoders.ts';
 import { gathering, unpacking } from './sinks.ts';
 import { type Head, type Outlet, type Sink, Upstream } from './upstream.ts';
@@ -37,11 +38,11 @@ export function unreadable(what: string, error: unknown, isSecret: boolean): Htt
 /** Fetches a playlist, or with `range` a part of a file, for the proxy's own use. */
 export function fetchDocument(address: Address, outlet: Outlet, range?: { first: number; last: number }) {
   return new Promise<Document>((resolve, reject) => {
-    const conditions = range && { range: `bytes=${range.first}-${range.last}` };
+    const conditions = range && { range: rangeHeader(range.first, range.last) };
     const upstream: Upstream = new Upstream(address, { method: 'GET', conditions }, outlet, {
       receive(head): Sink {
         if (head.status >= 300) throw statusError(head);
-        if (range && (head.status !== 206 || spanOf(head.status, head.headers).first !== range.first))
+        if (range && (head.status !== 206 || rangeOfReply(head).first !== range.first))
           throw new HttpError('UPSTREAM_FAILED', 'The site does not send parts of a file.');
         const sink = gathering('playlist', outlet.limits.playlistBytes, (bytes) => resolve({ bytes, head }));
         return isCompressed(head.headers)

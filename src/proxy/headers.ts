@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { disguisedHeaders, proxyErrorHeader } from '../fetchers/simple-proxy.ts';
+import { type ContentRange, contentRangeHeader, contentRangeOf } from '../formats/ranges.ts';
 import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
 import { isHeaderName, isHeaderValue } from './http/client.ts';
@@ -105,14 +106,21 @@ export function rawReply(upstream: ReplyHeaders, finalUrl: URL): Headers {
   return headers;
 }
 
-/** Which bytes of a file a reply holds. `last` and `total` are NaN where the site does not say. */
-export function spanOf(status: number, headers: ReplyHeaders): { first: number; last: number; total: number } {
-  if (status !== 206) {
-    const total = Number(headers['content-length']);
-    return { first: 0, last: total - 1, total };
-  }
-  const [, first, last, total] = /^bytes[ =](\d+)-(\d+)\/(\d+)?/i.exec(headers['content-range'] ?? '') ?? [];
-  return { first: Number(first), last: Number(last), total: Number(total) };
+export const rangeOfReply = ({ status, headers }: { status: number; headers: ReplyHeaders }): ContentRange =>
+  contentRangeOf(status, headers['content-range'], headers['content-length']);
+
+/**
+ * Corrects a careless answer to `Range`, so that the relay and the viewer see only standard ones. It rewrites the
+ * reply's `Content-Range` in place, and returns the status that the reply should have had.
+ */
+export function standardizeRange(status: number, headers: ReplyHeaders, askedForRange: boolean): number {
+  if (headers['content-range'] === undefined || (status !== 200 && status !== 206)) return status;
+  const range = rangeOfReply({ status, headers });
+  if (Number.isNaN(range.first)) return status;
+  const isWholeFile = range.first === 0 && !(range.last + 1 < range.total);
+  const isPartial = range.isPartial && (askedForRange || !isWholeFile);
+  headers['content-range'] = isPartial ? contentRangeHeader(range) : undefined;
+  return isPartial ? 206 : 200;
 }
 
 /** RFC 6266: the true name in UTF-8, and a plain one for old clients. */

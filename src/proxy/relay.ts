@@ -3,7 +3,7 @@ import { peekBytes } from '../formats/signatures.ts';
 import { documentIn, isExcuse, isTelling, type MediaTypes, showsType } from './contents.ts';
 import { statusError, unreadable } from './documents.ts';
 import { HttpError, upstreamError } from './errors.ts';
-import { mediaReply, rawReply, spanOf } from './headers.ts';
+import { mediaReply, rangeOfReply, rawReply } from './headers.ts';
 import type { Flow } from './http/client.ts';
 import { isCompressed } from './http/decoders.ts';
 import type { Mender } from './lasting/mender.ts';
@@ -68,7 +68,7 @@ export class Relay implements Listener {
     if (status >= 300 && status !== 304 && job.grant.secret) throw statusError(head);
     this.#keepCookies(head);
 
-    const isFromStart = status === 200 || (status === 206 && spanOf(status, headers).first === 0);
+    const isFromStart = (status === 200 || status === 206) && rangeOfReply(head).first === 0;
     if (!isFromStart) return this.#stream(head);
     if (isCompressed(headers)) return job.raw ? this.#stream(head) : this.#unpack(head);
     if (job.raw) return peeking(showsType, (start) => this.#stream(head, start));

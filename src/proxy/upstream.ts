@@ -6,7 +6,7 @@ import { userAgent } from '../model/version.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
 import type { Guard } from './guard.ts';
-import type { Headers } from './headers.ts';
+import { type Headers, standardizeRange } from './headers.ts';
 import type { Flow, Receiver, SiteRequest } from './http/client.ts';
 import type { ReplyHeaders } from './http/reply-reader.ts';
 import type { ProxyLimits } from './limits.ts';
@@ -91,7 +91,7 @@ export class Upstream implements Receiver, Flow {
 
   constructor(
     private address: Address,
-    question: Question,
+    private readonly question: Question,
     private readonly outlet: Outlet,
     private readonly listener: Listener,
   ) {
@@ -121,7 +121,7 @@ export class Upstream implements Receiver, Flow {
       if (setCookie) this.#keepCookies(setCookie);
       if (location && isRedirect(status)) this.#follow(status, location);
       else if (status === 401 && challenge && this.#mayAnswer(challenge)) this.#answer(challenge);
-      else this.#sink = this.listener.receive({ status, headers, url: this.#request.url, address: this.address });
+      else this.#deliver(status, headers);
     } catch (error) {
       this.fail(error);
     }
@@ -163,6 +163,12 @@ export class Upstream implements Receiver, Flow {
       added ? { ...request, headers: { ...request.headers, ...added } } : request,
       this,
     );
+  }
+
+  #deliver(given: number, headers: ReplyHeaders): void {
+    const { url, headers: sent } = this.#request;
+    const status = this.question.isVerbatim ? given : standardizeRange(given, headers, sent.range !== undefined);
+    this.#sink = this.listener.receive({ status, headers, url, address: this.address });
   }
 
   #keepCookies(setCookie: string): void {

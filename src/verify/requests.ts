@@ -4,6 +4,7 @@ import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
 import { proxyErrorHeader, proxyMessageOf } from '../fetchers/simple-proxy.ts';
 import { passingStatuses, retryAfterMs } from '../fetchers/standard.ts';
 import { decodeFile } from '../formats/charsets.ts';
+import { contentRangeOf, rangeHeader } from '../formats/ranges.ts';
 import { peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
 import { detailsOf, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { FetcherOptions, FetcherResponse, UseableFetcher } from '../model/fetcher.ts';
@@ -70,15 +71,6 @@ const readHeaders = [
 ];
 
 const headerOf = (reply: FetcherResponse, name: string) => reply.headers?.get(name) ?? undefined;
-
-/** Scripts that serve a range often forget the status, and players go by the header. */
-const isPartial = (reply: FetcherResponse) => reply.statusCode === 206 || Boolean(headerOf(reply, 'content-range'));
-
-function sizeOf(reply: FetcherResponse): number | undefined {
-  if (/^(?!identity)./.test(headerOf(reply, 'content-encoding') ?? '')) return undefined;
-  const size = isPartial(reply) ? headerOf(reply, 'content-range')?.split('/')[1] : headerOf(reply, 'content-length');
-  return Number(size) || undefined;
-}
 
 function failureOf(route: Route, what: string, url: string, error: unknown): unknown {
   if (reasonOf(error) !== 'site-failed') return error;
@@ -155,10 +147,10 @@ export async function get(route: Route, what: string, url: string, span?: Span):
       retries: 0,
       readHeaders,
     });
-  let reply = await askFor(span && `bytes=${offset}-${offset + length - 1}`);
+  let reply = await askFor(span && rangeHeader(offset, offset + length - 1));
   // FFmpeg always sends an open range, and hls.js none for a whole segment.
   if (span && mayRefuseRange(route, reply, span))
-    reply = await askFor(isWhole && playsInBrowser(route.features) ? undefined : `bytes=${offset}-`);
+    reply = await askFor(isWhole && playsInBrowser(route.features) ? undefined : rangeHeader(offset));
   const { bytes, exact } = bytesOf(reply.body);
   if (reply.statusCode < 200 || reply.statusCode > 299)
     throw (
@@ -166,7 +158,11 @@ export async function get(route: Route, what: string, url: string, span?: Span):
       Object.assign(dead(what, url, `answered ${reply.statusCode}`), { status: reply.statusCode })
     );
   if (url === route.home) route.onLanding(reply.finalUrl);
-  const size = sizeOf(reply);
+  const range = contentRangeOf(reply.statusCode, headerOf(reply, 'content-range'), headerOf(reply, 'content-length'));
+  const isCompressed = /^(?!identity)./.test(headerOf(reply, 'content-encoding') ?? '');
+  const size = (!isCompressed && range.total) || undefined;
+  // A page may not be allowed to read `Content-Range`, and then the status has to do.
+  const isAsAsked = range.isPartial && (range.first === offset || Number.isNaN(range.first));
   // Some servers answer 200 to a range that covers the whole file.
   const isCovered = !offset && size && size <= length && headerOf(reply, 'accept-ranges') === 'bytes';
   return {
@@ -176,6 +172,6 @@ export async function get(route: Route, what: string, url: string, span?: Span):
     signature: signatureOf(bytes),
     url: reply.finalUrl,
     size,
-    ignoresRange: !isPartial(reply) && !isCovered,
+    ignoresRange: !isAsAsked && !isCovered,
   };
 }

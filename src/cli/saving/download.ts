@@ -1,3 +1,4 @@
+import { rangeHeader } from '../../formats/ranges.ts';
 import { messageOf, ScrapeError } from '../../model/errors.ts';
 import type { Caption, Stream } from '../../model/stream.ts';
 import { type Narrowed, narrowMaster } from '../master.ts';
@@ -5,7 +6,7 @@ import { safe, warn } from '../output/terminal.ts';
 
 /** A request to our own server, whose refusals say what went wrong at the site. */
 export async function download(url: string, range?: { from: number; to?: number }): Promise<Response> {
-  const reply = await fetch(url, { headers: range ? { range: `bytes=${range.from}-${range.to ?? ''}` } : {} });
+  const reply = await fetch(url, { headers: range ? { range: rangeHeader(range.from, range.to) } : {} });
   if (reply.ok) return reply;
   const why = reply.headers.has('x-proxy-error')
     ? (await reply.json()).error.message

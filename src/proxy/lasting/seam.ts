@@ -1,5 +1,6 @@
+import { rangeHeader } from '../../formats/ranges.ts';
 import { HttpError } from '../errors.ts';
-import { type Headers, spanOf } from '../headers.ts';
+import { type Headers, rangeOfReply } from '../headers.ts';
 import { isCompressed } from '../http/decoders.ts';
 import type { Head } from '../upstream.ts';
 
@@ -26,7 +27,7 @@ export class Seam {
   /** Parts of a compressed reply, or of one with several ranges, cannot be asked for. */
   get isJoinable(): boolean {
     const { status, headers } = this.head;
-    return status < 300 && !isCompressed(headers) && spanOf(status, headers).first >= 0;
+    return status < 300 && !isCompressed(headers) && rangeOfReply(this.head).first >= 0;
   }
 
   get isEmpty(): boolean {
@@ -45,8 +46,8 @@ export class Seam {
 
   /** What to ask the next site for. */
   get conditions(): Headers {
-    const { first, last } = spanOf(this.head.status, this.head.headers);
-    return { range: `bytes=${first + this.#sent - (this.#tail?.length ?? 0)}-${Number.isNaN(last) ? '' : last}` };
+    const { first, last } = rangeOfReply(this.head);
+    return { range: rangeHeader(first + this.#sent - (this.#tail?.length ?? 0), last) };
   }
 
   /** One that stands at the same byte, to try a reply on. */
@@ -58,7 +59,7 @@ export class Seam {
 
   /** Throws unless the reply can be of the same file, and holds the place of the break. */
   join({ status, headers }: Head): void {
-    const [old, next] = [spanOf(this.head.status, this.head.headers), spanOf(status, headers)];
+    const [old, next] = [rangeOfReply(this.head), rangeOfReply({ status, headers })];
     const repeated = old.first + this.#sent - next.first;
     const isSameSize = next.total === old.total || Number.isNaN(next.total + old.total);
     const holdsBreak = status < 300 && !isCompressed(headers) && repeated >= (this.#tail?.length ?? 0);
