@@ -20,7 +20,7 @@ export { describeProvider } from './listing.ts';
 export type { MemoryOptions } from './memory/options.ts';
 export { checkPlatform } from './platform.ts';
 export { type SearchOutcome, type SearchPlan, type SearchResult, searchWorks } from './search.ts';
-export { type GivenSettings, hostsOf, looksLikeKey, resolveSettings, secretsOf, settingsIdOf } from './settings.ts';
+export { type GivenSettings, hostsOf, resolveSettings, secretsOf, settingsIdOf } from './settings.ts';
 export { callProvider, resolveUrl, runEmbed, runSource } from './single.ts';
 export { makeMemoryStore } from './store.ts';
 export { needingTitle, takesBareId } from './untitled.ts';

@@ -1,12 +1,10 @@
-import { basicAuth } from '../fetchers/credentials.ts';
 import { hostAndPort, httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
 import type { Provider } from '../model/provider.ts';
 import type { Setting, SettingValue, SettingValues } from '../model/settings.ts';
-import { decodeUrl } from '../util/encodings.ts';
+import { secretPartsOf, secretsInLogin, secretsInUserInfo } from '../util/find-secrets.ts';
 import { suggest } from '../util/spelling.ts';
 import { listOf } from '../util/values.ts';
-import { secretPartsOf } from './url-secrets.ts';
 
 /** Values by provider id, then by setting name. */
 export type GivenSettings = Record<string, Record<string, SettingValue | undefined>>;
@@ -56,19 +54,15 @@ export function secretsOf(provider: Provider, values: SettingValues, sparingWord
   const declared = Object.keys(values).flatMap((name) =>
     provider.settings?.[name]?.secret ? listOf(values[name]) : [],
   );
-  const logins = urlsIn(provider, values).map((url) => [decodeUrl(url.username), decodeUrl(url.password)]);
-  const encoded = [...logins, [values.username, values.password]].flatMap(([name = '', password]) =>
-    password ? [String(password), basicAuth(String(name), String(password)).slice('Basic '.length)] : [],
-  );
+  const logins = [
+    ...urlsIn(provider, values).flatMap(secretsInUserInfo),
+    ...secretsInLogin(String(values.username ?? ''), String(values.password || '')),
+  ];
   const parts = declared.flatMap((value) =>
     httpUrl(value) ? secretPartsOf(new URL(String(value)), sparingWords) : [],
   );
-  return [...declared.map(String), ...parts, ...encoded];
+  return [...declared.map(String), ...parts, ...logins];
 }
-
-/** A short password may well be a word or a number of a title, which then gives nothing away. */
-export const looksLikeKey = (secret: string): boolean =>
-  /^\d+$/.test(secret) ? secret.length >= 8 : secret.length >= (/\d|^[^a-z]+$/.test(secret) ? 6 : 12);
 
 /** The declared hosts, and `host:port` for each URL setting that they do not cover. */
 export function hostsOf(provider: Provider, values: SettingValues): string[] {

@@ -3,7 +3,6 @@ import {
   byStage,
   type Engine,
   hostsOf,
-  looksLikeKey,
   type MemoryOptions,
   makeEngine,
   resolveSettings,
@@ -22,7 +21,7 @@ import type { Provider } from '../model/provider.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
 import { makeProxy, type StreamProxy } from '../proxy/index.ts';
 import { deriveKey } from '../proxy/seal.ts';
-import { decodeUrl } from '../util/encodings.ts';
+import { looksLikeKey, secretsInUserInfo } from '../util/find-secrets.ts';
 import { type JsonStore, jsonStore } from '../util/json-store.ts';
 import { makeMasker, makeRedactor, type Redact } from '../util/secrets.ts';
 import { mapTexts } from '../util/values.ts';
@@ -84,11 +83,11 @@ export async function makeBackend(
     url ? hostAndPort(new URL(url)) : [],
   );
 
-  const redisPassword =
-    options.redisUrl && URL.canParse(options.redisUrl) ? decodeUrl(new URL(options.redisUrl).password) : '';
+  const redisLogin =
+    options.redisUrl && URL.canParse(options.redisUrl) ? secretsInUserInfo(new URL(options.redisUrl)) : [];
   const secretsFor = (sparingWords: boolean) => [
     ...enabled.flatMap((provider) => secretsOf(provider, resolveSettings(provider, settings), sparingWords)),
-    ...[apiKey, options.secret, metadata.tmdbApiKey, redisPassword].map((secret) => secret ?? ''),
+    ...[apiKey, options.secret, metadata.tmdbApiKey, ...redisLogin].map((secret) => secret ?? ''),
   ];
   const redact = makeRedactor(secretsFor(false));
   // Replies hold titles, ids and our own links, which must stay whole.

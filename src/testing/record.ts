@@ -2,8 +2,9 @@ import { decodeReply } from '../formats/charsets.ts';
 import { isText, peekBytes, signatureOf } from '../formats/signatures.ts';
 import type { FetchLike, FetchOps } from '../model/fetcher.ts';
 import { version } from '../model/version.ts';
+import { secretsInHeaders, secretsInText } from '../util/find-secrets.ts';
+import { makeScrubber, type Pairs } from '../util/secrets.ts';
 import { writeAtomically } from './files.ts';
-import { makeScrubber, type Pairs, secretsInHeaders, secretsInText } from './scrub.ts';
 
 export interface Recorder {
   /** Give this to `makeStandardFetcher`. */

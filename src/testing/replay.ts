@@ -1,9 +1,9 @@
 import { httpUrl } from '../formats/urls.ts';
 import { ScrapeError } from '../model/errors.ts';
 import type { FetchLike } from '../model/fetcher.ts';
+import { makeScrubber } from '../util/secrets.ts';
 import { nearest } from '../util/spelling.ts';
 import { type HarEntry, readHar } from './har.ts';
-import { makeScrubber } from './scrub.ts';
 
 function toResponse({ request, response }: HarEntry): Response {
   const { text, encoding, mimeType } = response.content;

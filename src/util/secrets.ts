@@ -1,3 +1,5 @@
+// Masks secrets in messages, traces, logs, replies and recordings. `find-secrets.ts` tells which values are secret.
+
 import { decodeUrl, encodeBase64 } from './encodings.ts';
 
 const secretWords = /authoriz|cookie|token|secret|passw|session|signature|credential|jwt|hmac|apikey|accesskey/i;
@@ -104,3 +106,34 @@ export const withoutPaths: Redact = (text) =>
     // What closes the sentence or the quotation stays.
     path.length > 1 ? `${origin}/…${/[)",.:;]{0,3}$/.exec(path.slice(-3))?.[0]}` : all,
   );
+
+/** A bare "key" in a body is usually what a provider decrypts with, and a replay needs it. */
+export const isSecretField = (name: string) => name !== 'key' && isSecretName(name);
+
+export const jsonField = /("([\w.-]{1,64})"\s*:\s*")((?:[^"\\]|\\.)+)"/g;
+
+export type Pairs = Array<[name: string, value: string]>;
+
+/**
+ * For recordings. Masks a secret in the same way wherever it stands, so that a token read from one reply still matches
+ * the next request.
+ */
+export function makeScrubber(secrets: string[]): { text: Redact; body: Redact; headers(pairs: Pairs): Pairs } {
+  const text = makeRedactor(secrets);
+  const header = (name: string, value: string) => {
+    if (name === 'cookie') return value.replace(/=[^;]*/g, `=${mask}`);
+    if (name === 'set-cookie') return value.replace(/=[^;]*/, `=${mask}`);
+    return isSecretName(name) && !name.startsWith('access-control-') ? mask : text(value);
+  };
+  return {
+    text,
+    // The "?" lets the first field of a form be seen as a parameter.
+    body: (body) =>
+      text(`?${body}`)
+        .slice(1)
+        .replace(jsonField, (all, start, name, value) =>
+          isSecretField(name) && !/^(https?:|\\?\/)/.test(value) ? `${start}${mask}"` : all,
+        ),
+    headers: (pairs) => pairs.map(([name, value]) => [name, header(name, value)]),
+  };
+}
