@@ -5,7 +5,7 @@ import type { Embed, Sourcerer } from '../model/provider.ts';
 import type { SettingValue } from '../model/settings.ts';
 import { makeControls, type ProviderControls } from './controls.ts';
 import { type EngineOptions, findProvider, makeEngine } from './engine.ts';
-import type { MemoryOptions } from './memory/options.ts';
+import type { MemoryOptions } from './open-memory.ts';
 
 export type ProviderBuilder = {
   setTarget(target: Targets): ProviderBuilder;

@@ -1,22 +1,31 @@
+import type { MediaName } from '../metadata/ids.ts';
 import { notify } from '../model/events.ts';
 import { completeMedia, type ScrapeMedia } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import type { Candidate } from '../model/work.ts';
 import { outcomeOf } from '../runner/attempt.ts';
-import { type Guide, unguided } from '../runner/guide.ts';
+import { type Guide, unguided } from '../runner/contenders.ts';
 import { type RunnerOptions, rulesOf, type WalkOptions } from '../runner/options.ts';
 import { startRun } from '../runner/run.ts';
 import { type Job, walkSources } from '../runner/walk.ts';
 import { abort, cancelled, onAbort, untilAborted } from '../util/signals.ts';
+import type { Leave } from './cache/early-return.ts';
+import type { Message, Performer } from './cache/results.ts';
 import type { Engine } from './engine.ts';
-import type { Leave } from './memory/leaving.ts';
-import type { Message, Performer } from './memory/results.ts';
 
 /** A job, with what tells it from other jobs in the engine's memory. */
 type NamedJob = Job & { subject: unknown; expectedSeconds?: number; excluded?: Engine['excluded'] };
 
 export const supports = (source: Sourcerer, type: ScrapeMedia['type']): boolean =>
   Boolean(type === 'movie' ? source.scrapeMovie : source.scrapeShow);
+
+/** Whether a source could answer for this name, should its title stay unknown. */
+export const takesBareId = (sources: Sourcerer[], { imdbId, tmdbId }: MediaName): boolean =>
+  Boolean(imdbId || tmdbId) && sources.some(({ worksById }) => worksById);
+
+/** The ids of the sources to skip when the work has no title: a search for nothing would find anything. */
+export const needingTitle = (sources: Sourcerer[], { title }: ScrapeMedia): string[] =>
+  title ? [] : sources.flatMap(({ id, worksById }) => (worksById ? [] : id));
 
 export function mediaJob(engine: Engine, options: RunnerOptions, firstOnly: boolean): NamedJob {
   const media = completeMedia(options.media);

@@ -3,13 +3,13 @@ import type { CatalogFilter, CatalogItem, CatalogPage, CatalogQuery } from '../m
 import type { ScrapeContext } from '../model/context.ts';
 import { InputError } from '../model/errors.ts';
 import type { Candidate } from '../model/work.ts';
-import type { Border } from '../runner/border/index.ts';
 import type { AttemptOptions, WalkOptions } from '../runner/options.ts';
+import type { Border } from '../runner/validation/index.ts';
 import { suggest } from '../util/spelling.ts';
 import { compact } from '../util/values.ts';
+import type { Leave } from './cache/early-return.ts';
 import { candidates, collect } from './candidates.ts';
 import { type Engine, findProvider } from './engine.ts';
-import type { Leave } from './memory/leaving.ts';
 import { alone } from './single.ts';
 
 export interface BrowseOptions extends AttemptOptions {

@@ -1,4 +1,5 @@
 import type { EmbedOutput, SourcererOutput } from '../model/context.ts';
+import { InputError } from '../model/errors.ts';
 import type { MetaOutput } from '../model/provider.ts';
 import type { Candidate } from '../model/work.ts';
 import type { EmbedRunnerOptions, ResolveOptions, RunnerOptions, SourceRunnerOptions } from '../runner/options.ts';
@@ -6,7 +7,6 @@ import { candidates, collect, mediaJob } from './candidates.ts';
 import { type CatalogControls, openCatalog } from './catalog.ts';
 import type { Engine } from './engine.ts';
 import { describeProvider } from './listing.ts';
-import { checkPlatform } from './platform.ts';
 import { resolveUrl, runEmbed, runSource } from './single.ts';
 
 export interface ProviderControls {
@@ -24,6 +24,16 @@ export interface ProviderControls {
   getMetadata(id: string): MetaOutput | null;
   listSources(): MetaOutput[];
   listEmbeds(): MetaOutput[];
+}
+
+/** React Native's own `URL` joins paths wrongly, which would make good streams look dead. */
+export function checkPlatform(): void {
+  const lacking = [
+    new URL('c', 'https://a.test/b').href !== 'https://a.test/c' &&
+      'a standard URL (import "react-native-url-polyfill/auto")',
+    typeof TextDecoder === 'undefined' && 'TextDecoder (import "@bacons/text-decoder/install")',
+  ].filter(Boolean);
+  if (lacking.length) throw new InputError(`This runtime needs a polyfill for ${lacking.join(' and for ')}`);
 }
 
 export function makeControls(engine: Engine): ProviderControls {

@@ -10,8 +10,8 @@ import { makeRedactor } from '../util/secrets.ts';
 import { makeSharedLoader } from '../util/shared-loader.ts';
 import { suggest } from '../util/spelling.ts';
 import { obstacleFor } from '../verify/obstacles.ts';
-import { type Memory, makeMemory } from './memory/index.ts';
-import type { MemoryOptions } from './memory/options.ts';
+import { type Memory, makeMemory } from './memory.ts';
+import type { MemoryOptions } from './open-memory.ts';
 import { checkSettingNames, type GivenSettings, resolveSettings, secretsOf } from './settings.ts';
 
 export interface ProviderMakerOptions {

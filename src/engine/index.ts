@@ -5,9 +5,9 @@ export type { EmbedRunnerOptions, RunnerOptions, SourceRunnerOptions } from '../
 export { bestFirst, demeritOf } from '../runner/ranking.ts';
 export { demerits, type VerifyDepth } from '../verify/stream.ts';
 export { makeBuilder, type ProviderBuilder } from './builder.ts';
-export { candidates, collect, mediaJob, supports } from './candidates.ts';
+export { candidates, collect, mediaJob, needingTitle, supports, takesBareId } from './candidates.ts';
 export { type CatalogControls, itemCandidates, openCatalog } from './catalog.ts';
-export { makeControls, type ProviderControls } from './controls.ts';
+export { checkPlatform, makeControls, type ProviderControls } from './controls.ts';
 export {
   byStage,
   type Engine,
@@ -17,10 +17,8 @@ export {
   type ProviderMakerOptions,
 } from './engine.ts';
 export { describeProvider } from './listing.ts';
-export type { MemoryOptions } from './memory/options.ts';
-export { checkPlatform } from './platform.ts';
+export { makeMemoryStore } from './memory.ts';
+export type { MemoryOptions } from './open-memory.ts';
 export { type SearchOutcome, type SearchPlan, type SearchResult, searchWorks } from './search.ts';
 export { type GivenSettings, hostsOf, resolveSettings, secretsOf, settingsIdOf } from './settings.ts';
 export { callProvider, resolveUrl, runEmbed, runSource } from './single.ts';
-export { makeMemoryStore } from './store.ts';
-export { needingTitle, takesBareId } from './untitled.ts';

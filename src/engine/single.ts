@@ -6,6 +6,7 @@ import { completeMedia } from '../model/media.ts';
 import type { Provider } from '../model/provider.ts';
 import type { Stream } from '../model/stream.ts';
 import { Attempt } from '../runner/attempt.ts';
+import { embedsFor, firstToResolve, matchPlayers } from '../runner/embed-links.ts';
 import {
   type AttemptOptions,
   type EmbedRunnerOptions,
@@ -13,7 +14,6 @@ import {
   rulesOf,
   type SourceRunnerOptions,
 } from '../runner/options.ts';
-import { embedsFor, firstToResolve, matchPlayers } from '../runner/players.ts';
 import { bestFirst } from '../runner/ranking.ts';
 import { startRun } from '../runner/run.ts';
 import { compact } from '../util/values.ts';

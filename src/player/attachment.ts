@@ -1,6 +1,6 @@
+import type { LoaderResponse, LoaderStats } from 'hls.js';
 import { normalizeLanguage } from '../formats/languages.ts';
 import type { Qualities } from '../model/stream.ts';
-import type { Replies } from './replies.ts';
 import type { AudioTrack } from './types.ts';
 
 /** A stream as an element is playing it, whichever way it got there. */
@@ -26,6 +26,9 @@ export interface Attachment {
   /** Lets the quality follow the line again, after it was held at `atMost`. */
   adapt?(): void;
 }
+
+/** Replies that one hls.js has loaded, so that the next need not ask again. */
+export type Replies = Map<string, { response: LoaderResponse; stats: LoaderStats }>;
 
 export interface AttachOptions {
   position: number;

@@ -1,21 +1,43 @@
 import { notify } from '../model/events.ts';
 import type { Caption, Qualities } from '../model/stream.ts';
-import { onAbort } from '../util/signals.ts';
+import { onAbort, sleep, withDeadline } from '../util/signals.ts';
+import { loadHlsJs } from './attach.ts';
 import { type AttachOptions, indexOfAudio } from './attachment.ts';
+import { qualityForLine } from './bandwidth.ts';
+import { Gauge } from './buffer-monitor.ts';
 import { Captions } from './captions.ts';
-import { Deck, type Failure, hasExpired } from './deck.ts';
 import { warningOf } from './decodes.ts';
-import { Gauge } from './gauge.ts';
-import { qualityForLine } from './line.ts';
-import { loadHlsJs } from './media.ts';
-import { Network } from './network.ts';
+import { Rescue } from './failover.ts';
+import { Deck, type Failure, hasExpired } from './media-session.ts';
 import { Queue } from './queue.ts';
-import { Rescue } from './rescue.ts';
 import { Screen } from './screen.ts';
 import type { AudioTrack, Playable, Player, PlayerEvent, PlayerOptions, PlayerState } from './types.ts';
 
 /** How often the decks are looked at: seldom while all is well, and often enough to change over on the frame. */
 const tickMs = { calm: 100, rescuing: 15 };
+
+/**
+ * Tells whether the network is gone. `navigator.onLine` alone does not say: it is false for good on a machine that has
+ * only loopback, where a local server works well. So it counts if it has been true, or if the page's server is gone too.
+ */
+class Network {
+  #wasOnline = navigator.onLine;
+
+  async isGone(signal: AbortSignal): Promise<boolean> {
+    this.#wasOnline ||= navigator.onLine;
+    if (this.#wasOnline) return !navigator.onLine;
+    const ask = (own: AbortSignal) => fetch(location.href, { method: 'HEAD', cache: 'no-store', signal: own });
+    return withDeadline({ signal, ms: 3000, what: 'the page' }, ask).then(
+      () => false,
+      () => true,
+    );
+  }
+
+  async untilBack(signal: AbortSignal): Promise<void> {
+    do await sleep(500, signal).catch(() => {});
+    while (!signal.aborted && (await this.isGone(signal)));
+  }
+}
 
 export class Playback<C extends Playable> implements Player<C> {
   readonly #queue: Queue<C>;

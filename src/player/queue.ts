@@ -1,8 +1,8 @@
 import { bestFirst } from '../engine/index.ts';
 import { messageOf } from '../model/errors.ts';
 import { after, cancelled, onAbort } from '../util/signals.ts';
-import type { Failure } from './deck.ts';
 import { flawOf, warningOf } from './decodes.ts';
+import type { Failure } from './media-session.ts';
 import type { Candidates, Playable, PlayerOptions } from './types.ts';
 
 /** Seconds that must have played since the candidates were last fetched afresh, before that is worth doing again. */

@@ -1,17 +1,26 @@
+import { makeCookieJar } from '../fetchers/cookies.ts';
+import { bindFetcher } from '../fetchers/useable.ts';
+import { httpUrl } from '../formats/urls.ts';
 import type { EmbedOutput, ScrapeContext, SourceResult } from '../model/context.ts';
-import { detailsOf, messageOf, NotFoundError, reasonOf } from '../model/errors.ts';
+import { detailsOf, type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { AttemptInfo, Outcome, TraceBody } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
-import { type Embed, type Provider, type RateLimit, rateLimitsOf, type Sourcerer } from '../model/provider.ts';
+import {
+  type Embed,
+  missingSettings,
+  type Provider,
+  type RateLimit,
+  rateLimitsOf,
+  type Sourcerer,
+} from '../model/provider.ts';
 import { type Stream, streamUrl } from '../model/stream.ts';
+import type { Redact } from '../util/secrets.ts';
 import { withDeadline } from '../util/signals.ts';
-import { compact } from '../util/values.ts';
+import { compact, listOf } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
-import { checkedError } from './border/errors.ts';
-import type { Border } from './border/index.ts';
-import { contextFor } from './context.ts';
-import { claimants, firstToResolve } from './players.ts';
-import { loadChecks, type Run } from './run.ts';
+import { claimants, firstToResolve } from './embed-links.ts';
+import { loadValidation, loadVerifier, type Run, type Setup } from './run.ts';
+import type { Border } from './validation/index.ts';
 
 export function outcomeOf(began: number, error?: unknown): Outcome {
   const ms = Math.round(performance.now() - began);
@@ -26,6 +35,67 @@ function copyOf<T>(value: T, depth = 5): T {
   if (depth && Array.isArray(value)) return value.map(copy) as T;
   if (!depth || (value as object)?.constructor !== Object) return value;
   return Object.fromEntries(Object.entries(value as object).map(([name, inner]) => [name, copy(inner)])) as T;
+}
+
+/** An app puts these in frames, so nothing but http(s) may pass. */
+const checkedPlayers = (given: ForeignPlayer[] | undefined): ForeignPlayer[] =>
+  listOf(given).flatMap((player) =>
+    typeof player?.name === 'string' && httpUrl(player.url) ? [{ name: player.name, url: player.url }] : [],
+  );
+
+/** What a provider threw, as it is when it is a sound error that shows no secret. Else an error of ours in its place. */
+function checkedError(thrown: unknown, redact: Redact): Error {
+  const message = messageOf(thrown);
+  const [safe, reason] = [redact(message), reasonOf(thrown)];
+  try {
+    const { name, message: given, players } = thrown as NotFoundError;
+    const isSound = thrown instanceof Error && typeof name === 'string' && typeof given === 'string';
+    if (isSound && safe === message && !players) return thrown;
+    if (name === 'NotFoundError')
+      return new NotFoundError(safe, reason, { ...detailsOf(thrown), players: checkedPlayers(players) });
+  } catch {
+    // It is nothing, or it has a getter that throws.
+  }
+  return new ScrapeError(reason, safe, detailsOf(thrown));
+}
+
+/** Who hears of what a provider does. */
+interface Listener {
+  trace(body: TraceBody): void;
+  progress(percentage: number): void;
+}
+
+/** All that a provider is handed. Throws when it lacks a setting that it needs. */
+function contextFor(setup: Setup, provider: Provider, signal: AbortSignal, listener?: Listener): ScrapeContext {
+  const settings = setup.settingsOf(provider);
+  const missing = missingSettings(provider, settings);
+  if (missing.length)
+    throw new ScrapeError('needs-credentials', `${provider.id} needs a value for: ${missing.join(', ')}`);
+
+  const rateLimits = rateLimitsOf(provider, settings);
+  const scope = {
+    signal,
+    trace: listener?.trace,
+    cookies: provider.cookies ? makeCookieJar() : undefined,
+    turn: rateLimits && ((url: string) => setup.limiter(url, rateLimits, signal)),
+  };
+  return {
+    fetcher: bindFetcher(setup.fetcher, scope),
+    proxiedFetcher: bindFetcher(setup.proxiedFetcher, scope),
+    signal,
+    cookieFor: (url) => scope.cookies?.header(url),
+    features: setup.features,
+    adult: setup.adult,
+    providerId: provider.id,
+    settings,
+    store: setup.memory?.storeFor(provider.id),
+    progress: (percentage) => void (signal.aborted || listener?.progress(Number(percentage) || 0)),
+    // What loads in the background outlives this run, so it must not report into it.
+    shared: (key, options, load) =>
+      setup.shared(key, { ...options, signal }, async (own) =>
+        load(contextFor(setup, provider, own, options.background ? undefined : listener)),
+      ),
+  };
 }
 
 /** Embeds that hand a URL on to each other stop at this depth. */
@@ -79,7 +149,7 @@ export class Attempt<P extends Provider = Provider> {
   /** Takes what a provider returns across the border. Parts that are left out there show in the traces. */
   async checked<K extends keyof Border>(given: Promise<unknown>, kind: K, providerId = this.provider.id) {
     const value = await given;
-    const { borderFor } = await loadChecks();
+    const { borderFor } = await loadValidation();
     const report = (error: Error) =>
       this.#hasEnded ||
       this.run.trace(`${this.id}-left-out`, { type: 'end', ...this.#info, ...outcomeOf(performance.now(), error) });
@@ -108,7 +178,7 @@ export class Attempt<P extends Provider = Provider> {
     const source = this.where.source ?? this.provider;
     try {
       const verified = await this.#bounded(signal, 'verifying the stream', async (own) => {
-        const { deliverVerified } = await loadChecks();
+        const { deliverVerified } = await loadVerifier();
         const limits = { ...rateLimitsOf(source, setup.settingsOf(source)), ...this.#rateLimits };
         const scope = { signal: own, trace: this.#trace, turn: (url: string) => setup.limiter(url, limits, own) };
         return deliverVerified(

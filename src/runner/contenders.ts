@@ -10,12 +10,11 @@ import type { Candidate, Work } from '../model/work.ts';
 import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { Attempt } from './attempt.ts';
-import type { Output } from './border/index.ts';
-import type { Guide } from './guide.ts';
-import { type Player, playersToTry } from './players.ts';
+import { type Player, playersToTry } from './embed-links.ts';
 import { type Contender, type Lane, type Pace, race } from './race.ts';
 import type { Positioned } from './ranking.ts';
 import type { Run } from './run.ts';
+import type { Output } from './validation/index.ts';
 
 /** What a walk reports, named after the listener in `events` that gets it. */
 export type Report =
@@ -26,6 +25,34 @@ export type Report =
   | { type: 'candidate'; value: Candidate }
   /** Said the moment that a stream is verified, whatever its position. It comes again as `candidate` in its turn. */
   | { type: 'verified'; value: Positioned<Candidate> };
+
+/** One question to one site, and what is done with the answer. */
+export interface Step<T> {
+  stage: 'source' | 'embed' | 'stream';
+  provider: Provider;
+  /** Of the player or the stream. One embed serves many sites, and one source many mirrors. */
+  url?: string;
+  signal: AbortSignal;
+  ask(signal: AbortSignal): Promise<T>;
+  followUp(answer: T): Promise<void> | void;
+}
+
+/** What earlier runs have to say to one walk: whom to ask when, and whom not to wait for. */
+export interface Guide {
+  /** Nothing when the source may start at once. Else waits for its turn, or for the abort, and says why it waited. */
+  holdBack(source: Sourcerer, signal: AbortSignal): Promise<string> | undefined;
+  /** Takes the step, unless its site is resting, and learns from how it goes. */
+  take<T>(step: Step<T>): Promise<void>;
+  /** A stream without a warning has been verified. */
+  found(candidate: Candidate): void;
+}
+
+/** For an engine without memory: everyone is asked at once. */
+export const unguided: Guide = {
+  holdBack: () => undefined,
+  take: ({ ask, signal, followUp }) => ask(signal).then(followUp),
+  found() {},
+};
 
 export interface Walk extends Run {
   pace: Pace;

@@ -6,8 +6,8 @@ import type { SettingValues } from '../model/settings.ts';
 import type { ProviderStore } from '../model/store.ts';
 import type { Redact } from '../util/secrets.ts';
 import type { SharedLoader } from '../util/shared-loader.ts';
+import { onDemand } from '../util/shared-loader.ts';
 import type { Delivery } from '../verify/deliver.ts';
-import { onDemand } from './on-demand.ts';
 import type { Rules } from './options.ts';
 
 /** All that a run is handed by the engine that starts it. */
@@ -31,10 +31,13 @@ export interface Run {
   trace(id: string, body: TraceBody): void;
 }
 
-export const loadChecks = /* @__PURE__ */ onDemand(() => import('./checks.ts'));
+// A run needs these only once a site has answered. They are a large part of a bundle, so they load beside the first request.
+export const loadValidation = /* @__PURE__ */ onDemand(() => import('./validation/index.ts'));
+export const loadVerifier = /* @__PURE__ */ onDemand(() => import('../verify/deliver.ts'));
 
 export function startRun(given: Setup, rules: Rules, onTrace?: (trace: Trace) => void): Run {
-  void loadChecks();
+  void loadValidation();
+  void loadVerifier();
   const { decodes } = rules;
   const setup = decodes ? { ...given, features: { ...given.features, decodes } } : given;
   if (!onTrace) return { setup, rules, trace() {} };

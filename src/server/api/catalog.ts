@@ -4,11 +4,9 @@ import type { CatalogItem } from '../../model/catalog.ts';
 import type { Call } from '../call.ts';
 import { askCatalog } from '../catalogs.ts';
 import { diagnosticOf } from '../search.ts';
-import { answerOrStream } from './events.ts';
-import { answerSearch } from './findings.ts';
-import { decodes, providerNamed, route, target, text, whole } from './route.ts';
+import { answerOrStream, decodes, providerNamed, route, target, text, whole } from './route.ts';
 import { Findings, Item, Page, Results } from './shapes.ts';
-import { fresh, wait } from './streams.ts';
+import { answerSearch, fresh, wait } from './streams.ts';
 
 const id = text('The id of a source, in any case.', 100);
 const item = text('The id of an item of its catalogue.', 2048);

@@ -1,9 +1,10 @@
 import type { Context } from 'hono';
+import { streamSSE } from 'hono/streaming';
 import * as v from 'valibot';
 import type { Provider } from '../../model/provider.ts';
 import { HttpError } from '../../proxy/errors.ts';
 import { suggest } from '../../util/spelling.ts';
-import type { Call, Env } from '../call.ts';
+import { type Call, type Env, toHttpError } from '../call.ts';
 
 /** One operation. The same schemas check its requests and make its part of the OpenAPI document. */
 export interface Route<Entries extends v.ObjectEntries = v.ObjectEntries> {
@@ -60,6 +61,29 @@ export const decodes = v.optional(
     v.transform((list) => [...new Set(list.split(','))].sort()),
   ),
 );
+
+export type Send = (event: string, data: unknown) => void;
+
+/** Answers with what `run` returns or, when the client asks for events, with those that it sends and then `done`. */
+export function answerOrStream(
+  call: Call,
+  c: Context<Env>,
+  run: (send?: Send) => Promise<unknown>,
+): Promise<unknown> | Response {
+  if (!c.req.header('accept')?.includes('text/event-stream')) return run();
+  c.header('x-accel-buffering', 'no');
+  return streamSSE(c, async (stream) => {
+    let written = Promise.resolve();
+    const send: Send = (event, data) => {
+      written = written.then(() => stream.writeSSE({ event, data: JSON.stringify(call.backend.masked(data)) }));
+    };
+    await run(send).then(
+      (reply) => send('done', reply),
+      (error) => call.signal.aborted || send('error', toHttpError(call.backend, error, call).toBody(call.traceId)),
+    );
+    await written;
+  });
+}
 
 export function parseInput(entries: v.ObjectEntries, given: Record<string, unknown>) {
   const result = v.safeParse(v.object(entries), given, { abortEarly: true });

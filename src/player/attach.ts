@@ -1,8 +1,9 @@
 import { filesOf, type Stream } from '../model/stream.ts';
+import { onDemand } from '../util/shared-loader.ts';
 import { after, onAbort } from '../util/signals.ts';
 import { type AttachListeners, type Attachment, type AttachOptions, audioTrackOf, indexOfAudio } from './attachment.ts';
+import { qualityToPlay } from './bandwidth.ts';
 import { attachHlsJs } from './hls.ts';
-import { qualityToPlay } from './line.ts';
 
 /** Safari has these, and TypeScript's types do not. */
 type WithAudioTracks = { audioTracks?: ArrayLike<{ language: string; label: string; enabled: boolean }> };
@@ -72,17 +73,11 @@ function watchForCut(video: HTMLVideoElement, { progress }: Attachment, { signal
   onAbort(signal, () => observer.disconnect());
 }
 
-let library: Promise<typeof import('hls.js')> | undefined;
+const importHlsJs = /* @__PURE__ */ onDemand(() => import('hls.js'));
 
 /** Loads hls.js, where it can run. */
-export function loadHlsJs(): typeof library {
-  if (!('MediaSource' in globalThis || 'ManagedMediaSource' in globalThis)) return undefined;
-  library ??= import('hls.js');
-  library.catch(() => {
-    library = undefined;
-  });
-  return library;
-}
+export const loadHlsJs = () =>
+  'MediaSource' in globalThis || 'ManagedMediaSource' in globalThis ? importHlsJs() : undefined;
 
 /** Gives a stream to the element: a file as it is, and HLS through hls.js or, without Media Source, natively. */
 export async function attach(

@@ -1,5 +1,5 @@
 import { after, onAbort } from '../../util/signals.ts';
-import { chanceOfOffer, chanceOfPlay, type Estimate, type Habit, usualLimit } from './habits.ts';
+import { chanceOfOffer, chanceOfPlay, type Estimate, type Habit, usualLimit } from './source-stats.ts';
 
 /** Another source starts while the chance that those at work all come to nothing is above this. */
 const firstRisk = 0.16;

@@ -1,4 +1,4 @@
-import type { Deck } from './deck.ts';
+import type { Deck } from './media-session.ts';
 import type { Playable } from './types.ts';
 
 /** The buffer is in trouble when it has lost this share of its height, but at least and at most so many seconds. */

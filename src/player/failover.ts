@@ -1,8 +1,8 @@
 import type { Qualities } from '../model/stream.ts';
 import { secondsBuffered } from './attachment.ts';
-import { type Deck, type Failure, hasExpired } from './deck.ts';
+import { qualityBelow } from './bandwidth.ts';
 import { warningOf } from './decodes.ts';
-import { qualityBelow } from './line.ts';
+import { type Deck, type Failure, hasExpired } from './media-session.ts';
 import type { Screen } from './screen.ts';
 import type { Playable } from './types.ts';
 

@@ -2,8 +2,8 @@ import { pictureHeight, qualityOf } from '../formats/qualities.ts';
 import { messageOf } from '../model/errors.ts';
 import type { Qualities } from '../model/stream.ts';
 import { onAbort } from '../util/signals.ts';
+import { attach } from './attach.ts';
 import { type Attachment, type AttachOptions, bufferedUntil } from './attachment.ts';
-import { attach } from './media.ts';
 import type { Playable } from './types.ts';
 
 export interface Failure {

@@ -2,7 +2,7 @@ import type { Candidate } from '../../model/work.ts';
 import { demeritOf, inRankOrder, type Positioned } from '../../runner/ranking.ts';
 import { abort, after, cancelled, onAbort } from '../../util/signals.ts';
 import { demerits } from '../../verify/stream.ts';
-import type { Background } from './background.ts';
+import type { Background } from '../scheduling/background.ts';
 import type { Message, Performer } from './results.ts';
 
 /** For the server, whose engines have memory. */

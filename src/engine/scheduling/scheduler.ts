@@ -1,14 +1,14 @@
 import { isFault, type Reason, reasonOf } from '../../model/errors.ts';
 import type { MediaTypes } from '../../model/media.ts';
-import type { Guide, Step } from '../../runner/guide.ts';
+import type { Guide, Step } from '../../runner/contenders.ts';
 import type { Rules } from '../../runner/options.ts';
 import { type Job, lineUp } from '../../runner/walk.ts';
 import { after } from '../../util/signals.ts';
-import { isOverdue, isSitesFault, makeAsker, type Site } from './asking.ts';
 import type { Background } from './background.ts';
-import { makeGate } from './gate.ts';
-import { type Habit, type Habits, usualLimit } from './habits.ts';
-import type { Health } from './health.ts';
+import type { Health } from './circuit-breaker.ts';
+import { isOverdue, isSitesFault, makeAsker, type Site } from './circuit-breaker.ts';
+import { makeGate } from './hedging.ts';
+import { type Habit, type Habits, usualLimit } from './source-stats.ts';
 
 /** What an engine has learned, and its means of learning more. */
 export interface Knowledge {

@@ -1,16 +1,35 @@
-import type { MediaTypes } from '../../model/media.ts';
-import type { Rules } from '../../runner/options.ts';
-import type { Job } from '../../runner/walk.ts';
-import { checksum } from '../../util/encodings.ts';
-import type { JsonStore } from '../../util/json-store.ts';
-import type { Redact } from '../../util/secrets.ts';
-import { makeBackground } from './background.ts';
-import { type Knowledge, makeGuide } from './guide.ts';
-import { makeHabits } from './habits.ts';
-import { makeHealth, type ProviderHealth } from './health.ts';
-import { type Leave, leavingEarly } from './leaving.ts';
-import type { MemoryOptions } from './options.ts';
-import { makeResults, type Performer } from './results.ts';
+import type { MediaTypes } from '../model/media.ts';
+import type { Store } from '../model/store.ts';
+import type { Rules } from '../runner/options.ts';
+import type { Job } from '../runner/walk.ts';
+import { checksum } from '../util/encodings.ts';
+import type { JsonStore } from '../util/json-store.ts';
+import type { Redact } from '../util/secrets.ts';
+import { type Leave, leavingEarly } from './cache/early-return.ts';
+import { makeResults, type Performer } from './cache/results.ts';
+import { makeBackground } from './scheduling/background.ts';
+import { makeHealth, type ProviderHealth } from './scheduling/circuit-breaker.ts';
+import { type Knowledge, makeGuide } from './scheduling/scheduler.ts';
+import { makeHabits } from './scheduling/source-stats.ts';
+
+export interface MemoryOptions {
+  /** In this process, 2,000 entries at most, by default. */
+  store?: Store;
+  /** How long a result is kept, unless its links expire sooner. 30 minutes by default. */
+  ttlMs?: number;
+  /** Failures in a row after which a provider is rested. 3 by default. */
+  restAfter?: number;
+  /**
+   * How long it rests before it is tried again. By default a minute or three runs, whichever is sooner.
+   * With 0 it is tried in every run, and waited for as long as nothing else has a stream.
+   */
+  restMs?: number;
+  /**
+   * Aborting it ends what goes on after a run has answered, such as the try of a source that hangs.
+   * Without it, that ends 1.5 s after the last run.
+   */
+  signal?: AbortSignal;
+}
 
 export interface Request extends Leave {
   /** All that decides the result. */
