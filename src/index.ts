@@ -15,8 +15,9 @@ export type { AddonOptions } from './providers/sources/addons/addon.ts';
 export { omssSource } from './providers/sources/addons/omss.ts';
 export { paladinSource } from './providers/sources/addons/paladin.ts';
 export { stremioSource } from './providers/sources/addons/stremio.ts';
-export { type DirectoryOptions, directorySource } from './providers/sources/directory/index.ts';
 export {
+  type DirectoryOptions,
+  directorySource,
   dlnaSource,
   feedSource,
   type LibrarySourceOptions,

@@ -13,6 +13,7 @@ export {
   type RequestOptions,
 } from '../fetchers/replies.ts';
 export { shortUrl } from '../fetchers/request.ts';
+export { decodeFile } from '../formats/charsets.ts';
 export { normalizeLanguage, recogniseLanguage } from '../formats/languages.ts';
 export { decodeEntities, plainText } from '../formats/markup.ts';
 export { videoExtensionOf } from '../formats/media-types.ts';
@@ -47,9 +48,11 @@ export { decodeBase64, decodeHex, decodeUrl, encodeBase64, encodeHex } from '../
 export { isRecord, listOf } from '../util/values.ts';
 export { decryptAes, md5 } from './crypto.ts';
 export { makeEmbed, makeSourcerer } from './define.ts';
-export * from './library/index.ts';
+export { makeLibrary, makePrivateSource } from './library/source.ts';
+export type { LibraryEntry, LibraryLister, LibraryOptions } from './library/types.ts';
 export * from './pages.ts';
 export { corsFlags, mediaStream } from './probe.ts';
+export { seasonsOf } from './seasons.ts';
 export { type CaptionOptions, caption, fileStream, hlsStream, type StreamOptions, type VideoFile } from './streams.ts';
 export * from './works.ts';
 

@@ -2,24 +2,12 @@ import { recogniseLanguage } from '../formats/languages.ts';
 import { heightOf, pictureHeight, qualityOf } from '../formats/qualities.ts';
 import { captionTypeOf, containerOfExtension } from '../formats/signatures.ts';
 import { extensionOf } from '../formats/urls.ts';
-import type { Flags } from '../model/flags.ts';
 import type { Caption, Container, FileBasedStream, HlsBasedStream } from '../model/stream.ts';
 import { checksum } from '../util/encodings.ts';
 import { compact } from '../util/values.ts';
 
-export interface StreamOptions {
-  id?: string;
-  flags?: Flags[];
-  captions?: Caption[];
-  headers?: Record<string, string>;
-  preferredHeaders?: Record<string, string>;
-  poster?: string;
-  expiresAt?: number;
-  label?: string;
-  cacheable?: boolean;
-  rationed?: boolean;
-  session?: string;
-}
+/** The fields that every kind of stream has. */
+export interface StreamOptions extends Partial<Omit<FileBasedStream, 'type' | 'qualities' | 'thumbnailTrack'>> {}
 
 export interface VideoFile {
   url: string;

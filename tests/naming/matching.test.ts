@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { identify } from '../../src/metadata/grounds.ts';
 import { episodeMatches } from '../../src/naming/episode-matching.ts';
 import { allMatches, bestMatch } from '../../src/naming/matching.ts';
-import { videosIn } from '../../src/providers/embeds/archive/films.ts';
+import { videosIn } from '../../src/providers/sources/archive/files.ts';
 import { episode, movie } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 

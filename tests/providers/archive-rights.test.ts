@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { getBuiltinEmbeds, makeStandardFetcher } from '../../src/index.ts';
+import { titleClause } from '../../src/providers/sources/archive/catalog.ts';
 import { archive } from '../../src/providers/sources/archive/index.ts';
-import { titleClause } from '../../src/providers/sources/archive/search.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { reply, site } from '../support/site.ts';
 import { archiveItem, archiveStandIn, claim, entity, film, qualified, wikiStandIn } from '../support/stand-ins.ts';

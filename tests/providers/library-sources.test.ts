@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { readFeed } from '../../src/providers/sources/libraries/feed.ts';
 import { dlnaSource, feedSource, m3uSource, s3Source } from '../../src/providers/sources/libraries/index.ts';
 import { readM3u } from '../../src/providers/sources/libraries/m3u.ts';
-import { encode, presign } from '../../src/providers/sources/libraries/s3-signing.ts';
+import { encode, presign } from '../../src/providers/sources/libraries/s3.ts';
 import { data, lacksData } from '../support/data.ts';
 import { collect, engine, episode, movie, traced } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';

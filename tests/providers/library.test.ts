@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { makeMemoryStore } from '../../src/engine/index.ts';
 import { directorySource } from '../../src/index.ts';
-import { readListing, readWebDav } from '../../src/providers/sources/directory/listing.ts';
+import { readListing, readWebDav } from '../../src/providers/sources/libraries/directory-listing.ts';
 import { collect, engine, episode, movie, traced } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { mkv, mp4, reply, reset, site } from '../support/site.ts';

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { getBuiltinEmbeds } from '../../src/index.ts';
-import { peertubeVideo } from '../../src/providers/embeds/peertube/index.ts';
-import { peertube } from '../../src/providers/sources/peertube.ts';
+import { peertube, peertubeVideo } from '../../src/providers/sources/peertube/index.ts';
 import { lacksData, recorded } from '../support/data.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { reply, site } from '../support/site.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { getBuiltinEmbeds, makeMetadata, makeStandardFetcher } from '../../src/index.ts';
-import { wikimedia } from '../../src/providers/sources/wikimedia.ts';
+import { wikimedia } from '../../src/providers/sources/wikimedia/index.ts';
 import { lacksData, recorded } from '../support/data.ts';
 import { engine, episode, movie, traced } from '../support/engine.ts';
 import { reply } from '../support/site.ts';

@@ -3,7 +3,7 @@ import { makeStandardFetcher } from '../../fetchers/standard.ts';
 import { bindFetcher } from '../../fetchers/useable.ts';
 import { joinUrl } from '../../formats/urls.ts';
 import type { ServerInstance } from '../../host/config/schema.ts';
-import { serverAddress } from '../../providers/sources/media-servers/access.ts';
+import { serverAddress } from '../../providers/sources/media-servers/site.ts';
 import { detectAddon } from './detect-addon.ts';
 
 export interface Detected {

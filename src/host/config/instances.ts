@@ -2,8 +2,13 @@ import type { Sourcerer } from '../../model/provider.ts';
 import { omssSource } from '../../providers/sources/addons/omss.ts';
 import { paladinSource } from '../../providers/sources/addons/paladin.ts';
 import { stremioSource } from '../../providers/sources/addons/stremio.ts';
-import { directorySource } from '../../providers/sources/directory/index.ts';
-import { dlnaSource, feedSource, m3uSource, s3Source } from '../../providers/sources/libraries/index.ts';
+import {
+  directorySource,
+  dlnaSource,
+  feedSource,
+  m3uSource,
+  s3Source,
+} from '../../providers/sources/libraries/index.ts';
 import { embySource, jellyfinSource, kodiSource, plexSource } from '../../providers/sources/media-servers/index.ts';
 import type { Instance, ServerInstance } from './schema.ts';
 

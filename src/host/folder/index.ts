@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { InputError, ScrapeError } from '../../model/errors.ts';
 import type { Sourcerer } from '../../model/provider.ts';
-import type { InstanceOptions } from '../../providers/sources/instance.ts';
+import type { InstanceOptions } from '../../providers/sources/common.ts';
 import { containerOf, type LibraryEntry, makeLibrary } from '../../toolkit/index.ts';
 import { watchChanges } from './changes.ts';
 import { entriesIn, insideOf, onDisk, readable, realPathOf } from './paths.ts';

@@ -12,6 +12,8 @@ import { posterOf, resultOf, surplusOf } from './result.ts';
 import type { Call } from './types.ts';
 import { type Title, titleIdOf, worksOf } from './works.ts';
 
+export { find } from './find.ts';
+
 const pageSize = 24;
 
 async function titleItem(call: Call, { id, type, name, videos }: Title): Promise<CatalogItem> {
@@ -73,28 +75,22 @@ async function skippedPage(index: Index, { page, filters }: CatalogQuery, text =
   return pageOf(all, page, ({ path, skipped }) => skippedItem(path, skipped));
 }
 
-async function list(call: Call, query: CatalogQuery, order: 'byName' | 'newestFirst', text?: string) {
+/** Files have no popularity, so every list but the latest is in order of name. */
+export async function list(call: Call, query: CatalogQuery & { text?: string }, order?: string): Promise<CatalogPage> {
+  const { text } = query;
   const index = await currentIndex(call);
   if (query.filters.skipped) return skippedPage(index, query, text);
   const wanted = text && looseTitleKey(text);
   const matches = keyContains(text ?? '');
   const hasText = ({ film = [], episode }: Video) =>
     (episode?.show ?? film).some(({ key }) => matches(key)) || (episode && film.some(({ key }) => key === wanted));
-  const titles = (await worksOf(index))[order].filter(
+  const titles = (await worksOf(index))[order === 'latest' ? 'newestFirst' : 'byName'].filter(
     ({ type, videos }) => type === (query.filters.type ?? type) && (!wanted || videos.some(hasText)),
   );
   const unread = titles.length ? undefined : unreadError(index, text ? `"${text}"` : 'works');
   if (unread) throw unread;
   return pageOf(titles, query.page, (title) => titleItem(call, title));
 }
-
-/** Files have no popularity, so this is everything by name. */
-export const popular = (call: Call, query: CatalogQuery): Promise<CatalogPage> => list(call, query, 'byName');
-
-export const latest = (call: Call, query: CatalogQuery): Promise<CatalogPage> => list(call, query, 'newestFirst');
-
-export const search = (call: Call, query: CatalogQuery & { text: string }): Promise<CatalogPage> =>
-  list(call, query, 'byName', query.text);
 
 /** An id is that of a title, that with ":" and a season's number, or a file's path. */
 async function open(call: Call, id: string): Promise<{ title?: Title; video?: Video; season?: number }> {
@@ -142,4 +138,9 @@ export async function videos(call: Call, id: string): Promise<SourceResult> {
     );
   if (title?.type !== 'movie') throw new NotFoundError('a show has no video of its own: choose an episode');
   return resultOf(call, title.videos);
+}
+
+/** The first entry shows that the library can be read. */
+export async function healthCheck({ ctx, lister }: Call): Promise<void> {
+  for await (const _ of lister.list(ctx)) return;
 }

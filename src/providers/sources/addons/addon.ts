@@ -20,7 +20,7 @@ import {
   type Stream,
   type StreamOptions,
 } from '../../../toolkit/index.ts';
-import type { InstanceOptions } from '../instance.ts';
+import type { InstanceOptions } from '../common.ts';
 
 export interface AddonOptions extends InstanceOptions {
   /** The address of the manifest, or of an OMSS backend. */

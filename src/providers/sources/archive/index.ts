@@ -1,9 +1,8 @@
-import { type MediaScrapeContext, makeSourcerer, wikimediaAccess } from '../../../toolkit/index.ts';
-import { archiveHosts, isArchiveUrl, parseArchiveUrl } from '../../embeds/archive/address.ts';
-import { settings } from './settings.ts';
+import { type MediaScrapeContext, makeEmbed, makeSourcerer, wikimediaAccess } from '../../../toolkit/index.ts';
+import { archiveHosts, archiveSettings, isArchiveUrl, parseArchiveUrl, settings } from './site.ts';
 
 const catalog = () => import('./catalog.ts');
-const scrape = async (ctx: MediaScrapeContext<typeof settings>) => (await import('./find.ts')).find(ctx);
+const scrape = async (ctx: MediaScrapeContext<typeof settings>) => (await import('./source.ts')).scrape(ctx);
 
 /** Films and episodes on the Internet Archive. Its storage hosts do not always allow other origins. */
 export const archive = makeSourcerer({
@@ -29,6 +28,19 @@ export const archive = makeSourcerer({
   },
   scrapeMovie: scrape,
   scrapeShow: scrape,
-  healthCheck: async (ctx) => (await import('./search.ts')).searchArchive(ctx, ['collection:prelinger'], { rows: 1 }),
+  healthCheck: async (ctx) => (await catalog()).searchArchive(ctx, ['collection:prelinger'], { rows: 1 }),
   examples: [{ type: 'movie', title: 'The Information Machine', releaseYear: 1958 }],
+});
+
+/** An item's page or player on the Internet Archive, or one video of an item. */
+export const archiveItem = makeEmbed({
+  id: 'archive-item',
+  name: 'Internet Archive',
+  rank: 200,
+  hosts: archiveHosts,
+  settings: archiveSettings,
+  settingsId: 'archive',
+  claims: { test: isArchiveUrl },
+  examples: ['https://archive.org/details/InformationM'],
+  scrape: async (ctx) => (await import('./embed.ts')).scrape(ctx),
 });

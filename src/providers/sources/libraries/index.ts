@@ -1,28 +1,29 @@
-// The declarations of the libraries that have an address. Each one's workings load on first use.
-import { makeLibrary, type Sourcerer } from '../../../toolkit/index.ts';
+// The declarations of the libraries that have an address. The code that lists each one loads on first use.
+import { decodeUrl, makeLibrary, type Sourcerer } from '../../../toolkit/index.ts';
+import { instanceOf } from '../common.ts';
 import {
+  type DirectorySettings,
   type LibrarySourceOptions,
   type Login,
   loginFor,
   loginSettings,
+  rootOf,
   type S3Options,
   s3Settings,
-} from './options.ts';
+} from './site.ts';
 
 export type { LibrarySourceOptions, S3Options };
 export type ListOptions = LibrarySourceOptions & Login;
 
-const instance = ({ id, name, rank, refreshSeconds }: LibrarySourceOptions, ...usual: [string, string, number]) => ({
-  id: id ?? usual[0],
-  name: name ?? usual[1],
-  rank: rank ?? usual[2],
-  refreshSeconds,
+const libraryOf = (options: LibrarySourceOptions, id: string, name: string, rank: number) => ({
+  ...instanceOf(options, id, name, rank),
+  refreshSeconds: options.refreshSeconds,
 });
 
 /** A DLNA or UPnP media server. `url` is that of its device description, such as `/rootDesc.xml`. */
 export const dlnaSource = (options: LibrarySourceOptions): Sourcerer =>
   makeLibrary({
-    ...instance(options, 'dlna', 'DLNA server', 385),
+    ...libraryOf(options, 'dlna', 'DLNA server', 385),
     settings: { url: { type: 'url', required: true, default: options.url } },
     lister: () => import('./dlna.ts'),
   });
@@ -30,7 +31,7 @@ export const dlnaSource = (options: LibrarySourceOptions): Sourcerer =>
 /** A bucket of Amazon S3 or of a store that speaks its protocol. */
 export const s3Source = (options: S3Options): Sourcerer =>
   makeLibrary({
-    ...instance(options, 's3', 'S3 bucket', 380),
+    ...libraryOf(options, 's3', 'S3 bucket', 380),
     cors: options.cors,
     settings: s3Settings(options),
     lister: () => import('./s3.ts'),
@@ -43,7 +44,7 @@ const listSettings = (options: ListOptions) =>
 /** An M3U list of films, episodes or channels. */
 export const m3uSource = (options: ListOptions): Sourcerer =>
   makeLibrary({
-    ...instance(options, 'm3u', 'M3U list', 375),
+    ...libraryOf(options, 'm3u', 'M3U list', 375),
     settings: listSettings(options),
     posterHeaders: loginFor,
     lister: () => import('./m3u.ts'),
@@ -52,8 +53,38 @@ export const m3uSource = (options: ListOptions): Sourcerer =>
 /** The videos of an RSS or Atom feed, with Media RSS and Podcasting 2.0. */
 export const feedSource = (options: ListOptions): Sourcerer =>
   makeLibrary({
-    ...instance(options, 'feed', 'Feed', 370),
+    ...libraryOf(options, 'feed', 'Feed', 370),
     settings: listSettings(options),
     posterHeaders: loginFor,
     lister: () => import('./feed.ts'),
   });
+
+export interface DirectoryOptions extends LibrarySourceOptions, Login {
+  /** The top folder of an HTTP listing or a WebDAV share. */
+  url: string;
+  /** Found out by trying, by default. */
+  webdav?: boolean;
+  /** The server lets pages on other origins read its files, so a browser needs no proxy. */
+  cors?: boolean;
+}
+
+/** The user's own files, behind an HTTP listing (nginx, Apache, Caddy, Python) or WebDAV. */
+export function directorySource(options: DirectoryOptions): Sourcerer {
+  const { url, webdav, cors } = options;
+  return makeLibrary<DirectorySettings>({
+    ...libraryOf(options, 'directory', 'My files', 390),
+    cors,
+    settings: {
+      url: { type: 'url', required: true, default: url },
+      ...loginSettings(options),
+      webdav: { type: 'boolean', default: webdav },
+      cors: { type: 'boolean', default: cors },
+    },
+    lister: () => import('./directory.ts'),
+    posterHeaders: (poster, settings) => (poster.startsWith(rootOf(settings)) ? loginFor(poster, settings) : undefined),
+    pathOf(url, settings) {
+      const [root, address] = [decodeUrl(rootOf(settings)), decodeUrl(url.origin + url.pathname)];
+      return (address.startsWith(root) && address.slice(root.length)) || undefined;
+    },
+  });
+}

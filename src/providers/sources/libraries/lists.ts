@@ -1,5 +1,5 @@
 import { decodeFile, type RequestOptions, type ScrapeContext, ScrapeError, withLogin } from '../../../toolkit/index.ts';
-import { type LoginSettings, loginFor } from './options.ts';
+import { type LoginSettings, loginFor } from './site.ts';
 
 export type Context = ScrapeContext<LoginSettings>;
 
@@ -24,7 +24,9 @@ export async function fetchList(ctx: Context): Promise<{ text: string; base: str
   if (statusCode < 400) return { text: textOf(body, sent.get('content-type')), base: finalUrl };
   // Only the host is named, since the path may hold a password.
   const reason = statusCode === 401 || statusCode === 403 ? 'needs-credentials' : 'site-failed';
-  throw new ScrapeError(reason, `${new URL(url).host} answered ${statusCode} when asked for the list`);
+  throw new ScrapeError(reason, `${new URL(url).host} answered ${statusCode} when asked for the list`, {
+    status: statusCode,
+  });
 }
 
 export const access = ({ settings }: Context, url: string) => ({ headers: loginFor(url, settings) });

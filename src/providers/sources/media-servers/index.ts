@@ -1,8 +1,8 @@
-// The declarations of the servers that keep metadata of their own. Their workings load on first use.
-import { flags, makeSourcerer, type Settings, type Sourcerer } from '../../../toolkit/index.ts';
-import type { InstanceOptions } from '../instance.ts';
-import { embyAccess, kodiAccess, type Login, plexAccess, posterHeaders, urlSetting } from './access.ts';
-import type { Call, Connect, Context, ServerSettings } from './types.ts';
+// The declarations of the servers that keep metadata of their own. The rest of their code loads on first use.
+import { makePrivateSource, type Settings, type Sourcerer } from '../../../toolkit/index.ts';
+import { type InstanceOptions, instanceOf } from '../common.ts';
+import type { Call, Connect, ServerSettings } from './common.ts';
+import { embyAccess, kodiAccess, type Login, plexAccess, posterHeaders, urlSetting } from './site.ts';
 
 export interface PlexOptions extends InstanceOptions {
   /** The server's address, or that of a page of its own web app. */
@@ -42,41 +42,20 @@ interface Kind {
   posterHeaders?(url: string, login: Login): Record<string, string> | undefined;
 }
 
-type Operations = typeof import('./operations.ts');
-
-function makeMediaServer(options: InstanceOptions & { url: string }, kind: Kind): Sourcerer {
-  const lazy =
-    <A extends unknown[], R>(choose: (operations: Operations) => (call: Call, ...rest: A) => Promise<R>) =>
-    async (ctx: Context, ...rest: A): Promise<R> => {
-      const [operations, connect] = await Promise.all([import('./operations.ts'), kind.load()]);
-      return choose(operations)({ ctx, connect, server: connect(ctx) }, ...rest);
-    };
-  const find = lazy((all) => all.find);
-  return makeSourcerer({
-    id: options.id ?? kind.name.toLowerCase(),
-    name: options.name ?? kind.name,
-    rank: options.rank ?? kind.rank,
-    flags: kind.cors ? [flags.CORS_ALLOWED] : [],
-    private: true,
+const makeMediaServer = (options: InstanceOptions & { url: string }, kind: Kind): Sourcerer =>
+  makePrivateSource<ServerSettings, Call>({
+    ...instanceOf(options, kind.name.toLowerCase(), kind.name, kind.rank),
+    cors: kind.cors,
     worksById: true,
     settings: { url: urlSetting(options.url), ...kind.settings } as ServerSettings,
-    scrapeMovie: (ctx) => find(ctx, ctx.media),
-    scrapeShow: (ctx) => find(ctx, ctx.media),
-    catalog: {
-      filters: { type: { name: 'Type', options: ['movie', 'show'] }, year: { name: 'Year' } },
-      popular: lazy((all) => all.popular),
-      latest: lazy((all) => all.latest),
-      search: lazy((all) => all.search),
-      details: lazy((all) => all.details),
-      children: lazy((all) => all.children),
-      videos: lazy((all) => all.videos),
-      idFromUrl: (url, settings) => (url.origin === new URL(settings.url).origin ? kind.idIn(url.hash) : undefined),
-    },
+    filters: { year: { name: 'Year' } },
+    idFromUrl: (url, settings) => (url.origin === new URL(settings.url).origin ? kind.idIn(url.hash) : undefined),
     posterHeaders: kind.posterHeaders,
-    healthCheck: lazy((all) => all.check),
-    examples: ['catalog'],
+    async load(ctx) {
+      const [operations, connect] = await Promise.all([import('./source.ts'), kind.load()]);
+      return { operations, call: { ctx, connect, server: connect(ctx) } };
+    },
   });
-}
 
 const tokenSetting = (token?: string) => ({ type: 'string', required: true, secret: true, default: token }) as const;
 

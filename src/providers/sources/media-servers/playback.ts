@@ -11,8 +11,8 @@ import {
   survivors,
   withLogin,
 } from '../../../toolkit/index.ts';
-import { isBrowser, playsAsStored, showsPicture } from './decoding.ts';
-import type { Call, Entry, MediaServer, Version } from './types.ts';
+import { isBrowser, playsAsStored, showsPicture } from './codecs.ts';
+import type { Call, Entry, MediaServer, Version } from './common.ts';
 
 type PageLogin = Awaited<ReturnType<NonNullable<MediaServer['pageLogin']>>>;
 
@@ -33,7 +33,7 @@ async function streamOf(call: Call, version: Version, login: PageLogin | undefin
   const { id, label, file, transcode, picture, subtitles } = version;
   const status = (await statusOf(call, version)) ?? 200;
   if ([401, 403, 404, 410].includes(status))
-    throw new NotFoundError(`${server.name} lists it, but its file answered ${status}`, 'dead-link');
+    throw new NotFoundError(`${server.name} lists it, but its file answered ${status}`, 'dead-link', { status });
 
   const query = new URLSearchParams(login?.query).toString();
   const link = (url: string) => (query ? `${url}${url.includes('?') ? '&' : '?'}${query}` : url);

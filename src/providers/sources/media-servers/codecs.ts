@@ -1,5 +1,5 @@
 import { containerOf } from '../../../toolkit/index.ts';
-import type { Context, Picture, Version } from './types.ts';
+import type { Context, Picture, Version } from './common.ts';
 
 type Features = Context['features'];
 

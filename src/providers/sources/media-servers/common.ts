@@ -1,5 +1,13 @@
-import type { CatalogItem, ScrapeContext, ScrapeMedia, Setting } from '../../../toolkit/index.ts';
-import type { Access } from './access.ts';
+// The types and reply fields that every kind of media server shares.
+import {
+  type CatalogItem,
+  lenient,
+  type ScrapeContext,
+  type ScrapeMedia,
+  type Setting,
+  v,
+} from '../../../toolkit/index.ts';
+import type { Access } from './site.ts';
 
 type Text = Setting & { type: 'string' };
 
@@ -20,7 +28,7 @@ export interface Entry extends CatalogItem {
 }
 
 export type WorkType = 'movie' | 'show';
-export type Order = 'rating' | 'added';
+export type Order = 'popular' | 'latest';
 
 export interface Query {
   /** A part of the title. */
@@ -94,3 +102,19 @@ export interface Call {
   server: MediaServer;
   connect: Connect;
 }
+
+// Servers leave out what they do not know, or send it as null, as "" or as 0.
+
+export const text = lenient(v.pipe(v.string(), v.nonEmpty()));
+export const amount = lenient(v.pipe(v.number(), v.gtValue(0)));
+/** Of a season, an episode or a track, where 0 is a number like any other. */
+export const index = lenient(v.pipe(v.number(), v.minValue(0)));
+export const flag = lenient(
+  v.pipe(
+    v.union([v.boolean(), v.number()]),
+    v.transform((value) => Boolean(value)),
+  ),
+);
+
+/** The lower-case extension of a path on the server's disk. */
+export const extensionOf = (path: string): string => path.slice(path.lastIndexOf('.') + 1).toLowerCase();

@@ -1,4 +1,4 @@
-import type { Entry, MediaServer, Query, Shelf, WorkType } from './types.ts';
+import type { Entry, MediaServer, Query, Shelf, WorkType } from './common.ts';
 
 const rowsPerRequest = 500;
 

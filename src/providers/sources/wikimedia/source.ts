@@ -12,9 +12,9 @@ import {
   type SourceResult,
   stemOf,
   survivors,
-} from '../../toolkit/index.ts';
-import { loadCommonsFile } from '../embeds/commons/api.ts';
-import type { wikimediaSettings } from '../embeds/commons/settings.ts';
+} from '../../../toolkit/index.ts';
+import { loadCommonsFile } from './embed.ts';
+import type { wikimediaSettings } from './site.ts';
 
 const mostFiles = 10;
 
@@ -32,7 +32,7 @@ function listing(media: ScrapeMedia): { names: string[]; work: ScrapeMedia } {
   };
 }
 
-export async function find(ctx: MediaScrapeContext<typeof wikimediaSettings>): Promise<SourceResult> {
+export async function scrape(ctx: MediaScrapeContext<typeof wikimediaSettings>): Promise<SourceResult> {
   const { media, failure } = await lookUpWanted(ctx, { essential: true });
   ctx.progress(50);
   const { names, work } = listing(media);

@@ -1,5 +1,6 @@
+// The settings, logins and addresses of the libraries.
 import { type Setting, withLogin } from '../../../toolkit/index.ts';
-import type { InstanceOptions } from '../instance.ts';
+import type { InstanceOptions } from '../common.ts';
 
 export interface LibrarySourceOptions extends InstanceOptions {
   url: string;
@@ -57,3 +58,14 @@ export const s3Settings = ({ url, bucket, accessKeyId, secretAccessKey, sessionT
     region: { type: 'string', default: region },
     cors: { type: 'boolean', default: cors },
   }) as const;
+
+export type DirectorySettings = LoginSettings & {
+  webdav: Setting & { type: 'boolean' };
+  cors: Setting & { type: 'boolean' };
+};
+
+/** The top folder's address, with no login in it. */
+export function rootOf({ url }: { url: string }): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname + (pathname.endsWith('/') ? '' : '/');
+}

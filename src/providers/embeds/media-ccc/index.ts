@@ -1,4 +1,4 @@
-import { makeEmbed, NotFoundError } from '../../toolkit/index.ts';
+import { makeEmbed, NotFoundError } from '../../../toolkit/index.ts';
 
 const slugIn = (url: URL) => /^\/(?:v|public\/events)\/([^/]+)(?:\/oembed)?\/?$/.exec(url.pathname)?.[1];
 
@@ -17,6 +17,6 @@ export const mediaCcc = makeEmbed({
   async scrape(ctx) {
     const slug = slugIn(new URL(ctx.url));
     if (!slug) throw new NotFoundError('the URL is not that of a talk');
-    return (await import('./media-ccc-talk.ts')).talkStreams(ctx, ctx.settings.baseUrl, slug);
+    return (await import('./embed.ts')).scrape(ctx, ctx.settings.baseUrl, slug);
   },
 });

@@ -10,7 +10,7 @@ import {
   ScrapeError,
   shortUrl,
 } from '../../../toolkit/index.ts';
-import { elementsOf, findIn, textOf } from '../libraries/xml.ts';
+import { elementsOf, findIn, textOf } from './xml.ts';
 
 interface Link {
   href: string;

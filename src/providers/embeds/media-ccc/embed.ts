@@ -10,7 +10,7 @@ import {
   oneOrMany,
   type ScrapeContext,
   yearOf,
-} from '../../toolkit/index.ts';
+} from '../../../toolkit/index.ts';
 
 const text = lenient(v.string());
 const number = lenient(v.number());
@@ -46,7 +46,7 @@ function besidePoster(poster: string | undefined, filename: string | undefined):
   return joinUrl(isImage(poster) ? poster.slice(0, poster.lastIndexOf('/')) : poster, filename.split('/'));
 }
 
-export async function talkStreams(ctx: ScrapeContext, baseUrl: string, slug: string): Promise<EmbedOutput> {
+export async function scrape(ctx: ScrapeContext, baseUrl: string, slug: string): Promise<EmbedOutput> {
   const event = await fetchJson(ctx, Event, `/public/events/${slug}`, {
     baseUrl,
     direct: true,

@@ -6,14 +6,16 @@ import {
   ScrapeError,
   shortUrl,
 } from '../../../toolkit/index.ts';
-import { loginFor } from '../libraries/options.ts';
-import { readListing, readWebDav } from './listing.ts';
-import { type DirectorySettings, rootOf } from './settings.ts';
+import { readListing, readWebDav } from './directory-listing.ts';
+import { type DirectorySettings, loginFor, rootOf } from './site.ts';
 
 type Context = ScrapeContext<DirectorySettings>;
 
-/** On a folder's address, it tells a later call how the top was read. */
-const davMark = '#webdav';
+/** Added to a folder's address, so that a later call knows to list it by WebDAV. */
+const webdavSuffix = '#webdav';
+
+/** Answers to PROPFIND that mean a failure. A server that has no WebDAV answers 403, 405 or 501. */
+const webdavFailures = [401, 429, 500, 502, 503, 504];
 
 function requestFor({ settings }: Context, folder: string, webdav: boolean) {
   const headers = { ...loginFor(folder, settings), ...(webdav && { Depth: '1' }) };
@@ -30,7 +32,7 @@ async function* listAs(ctx: Context, folder: string, webdav: boolean): AsyncGene
   const text = await fetchText(ctx, folder, options);
   if (!webdav) return yield* readListing(text, folder);
   for await (const entry of readWebDav(text, folder))
-    yield entry.isFolder ? { ...entry, url: entry.url + davMark } : entry;
+    yield entry.isFolder ? { ...entry, url: entry.url + webdavSuffix } : entry;
 }
 
 /** A refusal may be of the kind of login, and not of the password. */
@@ -44,7 +46,9 @@ async function explainRefusal(ctx: Context, root: string, error: unknown): Promi
   const problem = /\bDigest\s/i.test(challenge)
     ? 'Digest authentication: the login was refused or is not set, or the fetcher cannot answer a challenge'
     : `${scheme} authentication, and only Basic and Digest are supported`;
-  return new ScrapeError('needs-credentials', `${shortUrl(root)} answered 401 and asks for ${problem}`);
+  return new ScrapeError('needs-credentials', `${shortUrl(root)} answered 401 and asks for ${problem}`, {
+    status: 401,
+  });
 }
 
 /** Lists the top folder, and finds out whether the server speaks WebDAV where the settings do not say. */
@@ -67,13 +71,12 @@ async function* listTop(ctx: Context): AsyncGenerator<LibraryEntry> {
   }
   // An empty listing stands, unless WebDAV was there and failed.
   const [first, second] = errors;
-  const error =
-    first ?? (second && /answered (?:401|429|50[0234])/.test(failureOf(second).message) ? second : undefined);
+  const error = first ?? (second && webdavFailures.includes(failureOf(second).status ?? 0) ? second : undefined);
   if (error) throw await explainRefusal(ctx, root, error);
 }
 
 export const list = (ctx: Context, folder?: LibraryEntry): AsyncIterable<LibraryEntry> =>
-  folder ? listAs(ctx, folder.url.replace(davMark, ''), folder.url.endsWith(davMark)) : listTop(ctx);
+  folder ? listAs(ctx, folder.url.replace(webdavSuffix, ''), folder.url.endsWith(webdavSuffix)) : listTop(ctx);
 
 export const access = ({ settings }: Context, url: string) => ({
   headers: loginFor(url, settings),

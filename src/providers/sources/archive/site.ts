@@ -1,5 +1,5 @@
-// What is declared up front about the Internet Archive: its settings, its hosts and its addresses.
-import { decodeUrl, type Settings } from '../../../toolkit/index.ts';
+// The Internet Archive's settings, hosts and addresses.
+import { decodeUrl, type Settings, wikimediaAccess } from '../../../toolkit/index.ts';
 
 export const archiveSettings = { baseUrl: { type: 'url', default: 'https://archive.org' } } as const satisfies Settings;
 
@@ -20,3 +20,5 @@ export function parseArchiveUrl(url: URL): { baseUrl: string; id: string; file?:
 
 export const isArchiveUrl = (url: URL, { baseUrl }: { baseUrl: string }): boolean =>
   (/^(www\.)?archive\.org$/.test(url.host) || url.origin === new URL(baseUrl).origin) && Boolean(parseArchiveUrl(url));
+
+export const settings = { ...archiveSettings, ...wikimediaAccess.settings } as const satisfies Settings;

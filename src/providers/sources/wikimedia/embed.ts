@@ -18,7 +18,8 @@ import {
   type Work,
   wikimediaAccess,
 } from '../../../toolkit/index.ts';
-import type { commonsSettings } from './settings.ts';
+import { preferStreamable } from '../common.ts';
+import type { commonsSettings } from './site.ts';
 
 type Context = ScrapeContext<typeof commonsSettings>;
 
@@ -63,9 +64,6 @@ function licensing({
   };
 }
 
-/** Bits a second. An original above this stalls when it is streamed: Big Buck Bunny's has 37 million. */
-const heaviest = 15e6;
-
 /** A pipe would separate titles. */
 const titleOf = (name: string) => `File:${name.replaceAll('_', ' ').replaceAll('|', '')}`;
 
@@ -106,15 +104,14 @@ export function loadCommonsFile(ctx: Context, name: string, along = [name]) {
   });
 }
 
-export async function commonsStreams(ctx: Context, name: string): Promise<EmbedOutput> {
+export async function scrape(ctx: Context, name: string): Promise<EmbedOutput> {
   const { info, isOpen: _, ...work } = await loadCommonsFile(ctx, name);
   const resolve = (link: string) => httpUrl(link, ctx.settings.commonsUrl) ?? '';
   const original = { ...info, src: info.url, type: info.mime ?? '', bandwidth: undefined };
   const copies = info.derivatives.length ? info.derivatives : [original];
   // The original comes first, and may be huge or in an odd codec: a transcode of the same size is the safer one.
   const playable = [...copies.slice(1), ...copies.slice(0, 1)].filter(({ type }) => /^video\/(webm|mp4)/.test(type));
-  const light = playable.filter(({ bandwidth = 0 }) => bandwidth <= heaviest);
-  const files = (light.length ? light : playable).map(({ src, width, height }) => ({
+  const files = preferStreamable(playable, ({ bandwidth }) => bandwidth).map(({ src, width, height }) => ({
     url: resolve(src),
     width,
     height,

@@ -15,9 +15,9 @@ import {
   type ScrapeContext,
   type SourceResult,
   survivors,
-} from '../../toolkit/index.ts';
-import type { peertubeSettings } from '../embeds/peertube/address.ts';
-import { describeVideo, loadVideo, openLicenses, type PeertubeVideo, Row, workOf } from '../embeds/peertube/api.ts';
+} from '../../../toolkit/index.ts';
+import { describeVideo, loadVideo, openLicenses, type PeertubeVideo, Row, workOf } from './embed.ts';
+import type { peertubeSettings } from './site.ts';
 
 type Context = ScrapeContext<typeof peertubeSettings>;
 
@@ -93,7 +93,7 @@ export const videos = async (ctx: Context, id: string): Promise<SourceResult> =>
   embeds: [toEmbed((await open(ctx, id)).video)],
 });
 
-export async function find(ctx: MediaScrapeContext<typeof peertubeSettings>): Promise<SourceResult> {
+export async function scrape(ctx: MediaScrapeContext<typeof peertubeSettings>): Promise<SourceResult> {
   const asked = ctx.media;
   const texts = [asked.title];
   if (asked.type === 'show') texts.push(describeMedia(asked), `${asked.title} ${asked.episode.title ?? ''}`.trim());

@@ -37,7 +37,7 @@ export interface ArchiveVideo {
 /** Best first. The last few may be uploads in an unknown codec. */
 const formats = ['h.264 hd', 'h.264', 'h.264 ia', 'webm', '512kb mpeg4', 'h.264 mpeg4', 'mpeg4', 'hires mpeg4'];
 const formatRank = (file: File) => formats.indexOf(file.format[0]?.toLowerCase() ?? '');
-export const byFormat = (a: File, b: File): number => formatRank(a) - formatRank(b);
+const byFormat = (a: File, b: File): number => formatRank(a) - formatRank(b);
 
 /** Words that tell one copy from another, and say nothing of what is in it. */
 const copyLabels =

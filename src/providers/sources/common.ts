@@ -1,0 +1,24 @@
+// What several built-in sources share.
+
+/** What tells one instance of a factory's source from another. */
+export interface InstanceOptions {
+  id?: string;
+  name?: string;
+  rank?: number;
+}
+
+/** An instance's id, name and rank: the user's where given, else these defaults. */
+export const instanceOf = (given: InstanceOptions, id: string, name: string, rank: number) => ({
+  id: given.id ?? id,
+  name: given.name ?? name,
+  rank: given.rank ?? rank,
+});
+
+/** Bits a second. A file above this is a master copy, and stalls when it is streamed: Big Buck Bunny's has 37 million. */
+const maxBitrate = 15e6;
+
+/** The files whose bitrate is low enough to stream, or unknown. All of them, if none is. */
+export function preferStreamable<T>(files: T[], bitrateOf: (file: T) => number | undefined): T[] {
+  const streamable = files.filter((file) => !(Number(bitrateOf(file)) > maxBitrate));
+  return streamable.length ? streamable : files;
+}
