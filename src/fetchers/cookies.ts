@@ -1,5 +1,7 @@
+// Cookies for providers, the verifier and the proxy. All three parse and expire them by the same rules.
 import type { CookieJar } from '../model/fetcher.ts';
 import { listOf } from '../util/values.ts';
+import { isPublicSuffix } from './public-suffixes.ts';
 
 interface Cookie {
   name: string;
@@ -44,12 +46,12 @@ function parseCookies(setCookie: string | string[] | null | undefined): Cookie[]
   });
 }
 
-/** The cookie with the hosts and the path that it is for, unless the site has no say over those hosts. */
-function place(cookie: Cookie, from: URL): StoredCookie | undefined {
+/** The cookie with the hosts and the path that it is for, or `undefined` when the site may not set cookies for those hosts. */
+function withScope(cookie: Cookie, from: URL): StoredCookie | undefined {
   const domain = cookie.attributes.get('domain')?.replace(/^\./, '').toLowerCase();
-  // Without the public suffix list, refuse at least "com", "co.uk" and the tail of an IP address.
-  const tooWide = domain !== from.hostname && /^(?:[^.]+|\w{2,3}\.\w\w|[\d.]+)$/.test(domain ?? 'a.site');
-  if (domain && (tooWide || !within(from.hostname, domain))) return undefined;
+  const isAddress = /^[\d.]+$/.test(from.hostname);
+  const tooWide = domain && domain !== from.hostname && (isAddress || isPublicSuffix(domain));
+  if (tooWide || (domain && !within(from.hostname, domain))) return undefined;
   const path = cookie.attributes.get('path');
   const folder = from.pathname.slice(0, from.pathname.lastIndexOf('/')) || '/';
   return { ...cookie, domain: domain || from.hostname, path: path?.startsWith('/') ? path : folder };
@@ -67,7 +69,7 @@ export function makeCookieJar(): CookieJar {
   return {
     store(url, setCookie) {
       for (const given of parseCookies(setCookie)) {
-        const cookie = place(given, new URL(url));
+        const cookie = withScope(given, new URL(url));
         const key = `${cookie?.domain} ${cookie?.path} ${given.name}`;
         if (cookie && (cookies.size < maxCookies || cookies.has(key))) cookies.set(key, cookie);
       }
@@ -81,7 +83,7 @@ export function makeCookieJar(): CookieJar {
 }
 
 /**
- * The `Cookie` header for one origin of a stream, after a reply from that origin. `Path` and `Domain` count for nothing:
+ * The `Cookie` header for one origin of a stream, after a reply from that origin. `Path` and `Domain` are ignored:
  * a player is given one header, and no other origin is to see it.
  */
 export function withSetCookie(

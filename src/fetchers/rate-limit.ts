@@ -1,15 +1,24 @@
 import { matchesHost } from '../formats/urls.ts';
+import { ScrapeError } from '../model/errors.ts';
 import type { Fetcher } from '../model/fetcher.ts';
 import type { RateLimit } from '../model/provider.ts';
 import { sleep } from '../util/signals.ts';
 
-/** Waits until a request to the URL is within the limit that applies to it, if one does. */
-export type RateLimiter = (url: string, limits: Record<string, RateLimit>, signal?: AbortSignal) => Promise<void>;
+/**
+ * Waits until a request to the URL is within its rate limit, and tells whether it has one.
+ * Rejects at once, with the code `rate-limited`, when that would take longer than `maxWaitMs`.
+ */
+export type RateLimiter = (
+  url: string,
+  limits: Record<string, RateLimit>,
+  signal?: AbortSignal,
+  maxWaitMs?: number,
+) => Promise<boolean>;
 
 /** Counts a request against the limit and gives 0, or gives the milliseconds until there is room for one. */
 export type TakeTurn = (key: string, limit: RateLimit) => number | Promise<number>;
 
-/** Turns that are counted in this process. */
+/** A sliding window for each host, counted in this process. */
 export function makeTurns(): TakeTurn {
   /** For each host, when each of its recent requests stops counting. */
   const windows = new Map<string, number[]>();
@@ -24,17 +33,20 @@ export function makeTurns(): TakeTurn {
 }
 
 export function makeRateLimiter(takeTurn = makeTurns()): RateLimiter {
-  return async (link, limits, signal) => {
+  return async (link, limits, signal, maxWaitMs = Number.POSITIVE_INFINITY) => {
     const url = new URL(link);
     const covers = (hosts: string) => hosts !== '*' && hosts.split(',').some((host) => matchesHost(host, url));
     const pattern = Object.keys(limits).find(covers) ?? '*';
     const limit = limits[pattern];
-    if (!limit || !url.host) return;
+    if (!limit || !url.host) return false;
+    const deadline = Date.now() + maxWaitMs;
 
     // A turn is taken only at the moment of sending, so a cancelled wait costs the others nothing.
     for (;;) {
       const waitMs = await takeTurn(pattern === '*' ? url.host : pattern, limit);
-      if (!waitMs) return;
+      if (!waitMs) return true;
+      if (Date.now() + waitMs > deadline)
+        throw new ScrapeError('site-failed', `the rate limit for ${url.host} is reached`, { code: 'rate-limited' });
       await sleep(waitMs, signal);
     }
   };

@@ -30,18 +30,3 @@ export function shortUrl(url: string): string {
 
 export const lowerCaseNames = (headers: Record<string, string> = {}): Record<string, string> =>
   Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
-
-export const isRedirect = (status: number): boolean => [301, 302, 303, 307, 308].includes(status);
-
-/** Where a `Location` leads. Headers arrive as one character for each byte, and sites put raw UTF-8 in this one. */
-export function redirectTarget(location: string, from: string): string | undefined {
-  const isDecoded = /[\u0100-\uffff]/.test(location);
-  const escaped = (byte: string) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
-  return httpUrl(isDecoded ? location : location.replace(/[\x80-\xff]/g, escaped), from);
-}
-
-/** Whether a redirect turns the request into a GET with no body, as it does in browsers. */
-export const redirectDropsBody = (status: number, method: string): boolean =>
-  status === 303 ? method !== 'HEAD' : status <= 302 && method === 'POST';
-
-export const maxRedirects = 10;

@@ -4,6 +4,7 @@ import { makeRedactor } from '../util/secrets.ts';
 import { sleep, withDeadline } from '../util/signals.ts';
 import { discard, readBody } from './body.ts';
 import { fullUrl, hasSloppyHeader, isInBrowser, shortUrl } from './request.ts';
+import { retryAfterMs, retryDelayMs } from './retry.ts';
 import { makeTransport } from './transport.ts';
 
 export interface FetcherLimits {
@@ -11,27 +12,12 @@ export interface FetcherLimits {
   timeoutMs?: number;
   /** Largest reply after decompression. 16 MiB by default. */
   maxBytes?: number;
-  /** Repeats of an idempotent request after a 429 or a passing 5xx. 2 by default. */
+  /** Repeats of an idempotent request after a 429 or a transient 5xx. 2 by default. */
   retries?: number;
 }
 
-export const passingStatuses = [429, 500, 502, 503, 504];
-
 /** A site that is slow to fail gets one more try and not two, since other sources are waiting on its answer. */
 const slowFailureMs = 400;
-
-/** The pause that a `Retry-After` header asks for. */
-export function retryAfterMs(header: string | null | undefined): number | undefined {
-  const asked = header?.trim() ?? '';
-  const ms = /^\d+$/.test(asked) ? Number(asked) * 1000 : Date.parse(asked) - Date.now();
-  return Number.isNaN(ms) ? undefined : Math.max(0, ms);
-}
-
-function retryDelay(reply: FetchReply, retry: number, spentMs: number): number {
-  const asked = retryAfterMs(reply.headers.get('retry-after'));
-  if (asked !== undefined) return asked;
-  return retry > 0 && spentMs > slowFailureMs ? Number.POSITIVE_INFINITY : 50 * 2 ** retry * (1 + Math.random() / 2);
-}
 
 function pickHeaders(reply: FetchReply, names: string[] = []): Headers {
   const picked = new Headers();
@@ -67,22 +53,33 @@ export function makeStandardFetcher(fetch: FetchLike, limits: FetcherLimits = {}
     const what = `${ops.method ?? 'GET'} ${shortUrl(url)}`;
     const ms = ops.timeoutMs ?? limits.timeoutMs ?? 10_000;
     const maxBytes = ops.maxBytes ?? limits.maxBytes ?? 16 * 1024 * 1024;
-    const retries = ops.method === 'POST' ? 0 : (ops.retries ?? limits.retries ?? 2);
+    const { retries = limits.retries ?? 2 } = ops.method === 'POST' ? { retries: 0 } : { ...ops, ...ops.throttle };
     const deadline = Date.now() + ms;
-    let spentMs = 0;
+    const turn = async (next: string) => ops.throttle?.turn(next, deadline - Date.now());
 
-    async function exchange(signal: AbortSignal, retry = 0): Promise<FetcherResponse<T>> {
-      const sentAt = Date.now();
-      const { reply, url: lastUrl } = await send(url, ops, signal);
-      spentMs += Date.now() - sentAt;
-      if (retry < retries && passingStatuses.includes(reply.status)) {
-        const delay = retryDelay(reply, retry, spentMs);
-        if (Date.now() + delay < deadline) {
-          discard(reply);
-          await sleep(delay, signal);
-          return exchange(signal, retry + 1);
+    async function sendWithRetries(signal: AbortSignal) {
+      await turn(url);
+      for (let retry = 0, spentMs = 0; ; retry++) {
+        const sentAt = Date.now();
+        const sent = await send(url, ops, signal, turn);
+        const { status, headers } = sent.reply;
+        spentMs += Date.now() - sentAt;
+        const delay = retryDelayMs(status, headers, retry, { retries, maxDelayMs: deadline - Date.now() });
+        const isSlow = retry > 0 && spentMs > slowFailureMs && retryAfterMs(headers) === undefined;
+        if (delay === undefined || isSlow) return sent;
+        await sleep(delay, signal);
+        try {
+          await turn(url);
+        } catch {
+          // The rate limit leaves no turn in time, so the site's refusal is the answer.
+          return sent;
         }
+        discard(sent.reply);
       }
+    }
+
+    async function exchange(signal: AbortSignal): Promise<FetcherResponse<T>> {
+      const { reply, url: lastUrl } = await sendWithRetries(signal);
       return {
         statusCode: reply.status,
         headers: pickHeaders(reply, ops.readHeaders),

@@ -1,20 +1,12 @@
 import { createFetch } from 'ofetch';
-import { sameOrigin } from '../formats/urls.ts';
 import { ScrapeError } from '../model/errors.ts';
 import type { DefaultedFetcherOptions, FetchLike, FetchOps, FetchReply } from '../model/fetcher.ts';
 import { userAgent } from '../model/version.ts';
 import { isSecretName } from '../util/secrets.ts';
 import { discard } from './body.ts';
-import { headersFor, splitUserInfo } from './credentials.ts';
-import {
-  isInBrowser,
-  isRedirect,
-  lowerCaseNames,
-  maxRedirects,
-  redirectDropsBody,
-  redirectTarget,
-  shortUrl,
-} from './request.ts';
+import { splitUserInfo } from './credentials.ts';
+import { isRedirect, maxRedirects, redirectedRequest } from './redirects.ts';
+import { isInBrowser, lowerCaseNames, shortUrl } from './request.ts';
 
 /** Plain objects are left to ofetch, which writes them as JSON, or as a form when the content type says so. */
 function prepareBody(body: DefaultedFetcherOptions['body']): { body: typeof body; headers?: Record<string, string> } {
@@ -41,7 +33,7 @@ async function answerTo(reply: FetchReply, sent: string | undefined, method: str
   return (await import('./digest-auth.ts')).digestAnswer(challenge, sent, method, url);
 }
 
-/** Sends one request and follows its redirects. The body of the last reply is left unread. */
+/** Sends a request and follows its redirects, awaiting `turn` before each further request. The last body is left unread. */
 export function makeTransport(hostFetch: FetchLike) {
   const ofetch = createFetch({
     // The host's function may be anything shaped like `fetch`: it gets plain headers and nothing of ofetch's own.
@@ -56,7 +48,12 @@ export function makeTransport(hostFetch: FetchLike) {
       })) as typeof fetch,
   });
 
-  return async (link: string, ops: DefaultedFetcherOptions, signal: AbortSignal) => {
+  return async (
+    link: string,
+    ops: DefaultedFetcherOptions,
+    signal: AbortSignal,
+    turn: (url: string) => Promise<unknown>,
+  ) => {
     const start = splitUserInfo(link);
     const prepared = prepareBody(ops.body);
     let { url } = start;
@@ -85,31 +82,28 @@ export function makeTransport(hostFetch: FetchLike) {
       });
 
     for (let redirects = 0; redirects <= maxRedirects; redirects++) {
+      if (redirects) await turn(url);
       let reply = await send();
       const authorization = await answerTo(reply, headers.authorization, method, url);
       if (authorization) {
         discard(reply);
+        await turn(url);
         reply = await send({ authorization });
       }
       const location = isRedirect(reply.status) && reply.headers.get('location');
       if (!location) return { reply, url: reply.url || url };
 
       discard(reply);
-      const next = redirectTarget(location, url);
+      const next = redirectedRequest({ url, method, headers, body }, reply.status, location);
       if (!next)
         throw new ScrapeError('site-failed', `${shortUrl(url)} redirects to something that is not http(s)`, {
           status: reply.status,
         });
-      const stayed = sameOrigin(url, next);
-      headers = { ...headersFor(headers, url, next) };
-      if (redirectDropsBody(reply.status, method)) {
-        [method, body] = ['GET', undefined];
-        delete headers['content-type'];
-      }
       ops.cookies?.store(url, reply.headers.get('set-cookie'));
-      const cookie = ops.cookies?.header(next, stayed ? headers.cookie : undefined);
+      ({ method, headers, body } = next);
+      const cookie = ops.cookies?.header(next.url, headers.cookie);
       if (cookie) headers.cookie = cookie;
-      url = splitUserInfo(next).url;
+      url = splitUserInfo(next.url).url;
     }
     throw new ScrapeError('site-failed', `${shortUrl(link)} redirects more than ${maxRedirects} times`, {
       code: 'too-many-redirects',

@@ -2,13 +2,13 @@ import { messageOf, reasonOf } from '../model/errors.ts';
 import type { TraceBody } from '../model/events.ts';
 import type { CookieJar, DefaultedFetcherOptions, Fetcher, FetcherOptions, UseableFetcher } from '../model/fetcher.ts';
 import { safeToAbandon, untilAborted, withDeadline } from '../util/signals.ts';
-import { fullUrl } from './request.ts';
+import { fullUrl, shortUrl } from './request.ts';
 
 export interface FetcherScope {
   signal?: AbortSignal;
-  cookies?: CookieJar;
-  /** Awaited before each request. */
-  turn?(url: string): Promise<void>;
+  cookies?: CookieJar | Promise<CookieJar>;
+  /** A `RateLimiter` with its limits and signal filled in. Every request waits for it. */
+  turn?(url: string, maxWaitMs?: number): Promise<boolean>;
   trace?(body: TraceBody): void;
 }
 
@@ -24,18 +24,28 @@ export function bindFetcher(fetcher: Fetcher, scope: FetcherScope = {}): Useable
   async function send<T>(path: string, given: FetcherOptions, signal: AbortSignal | undefined) {
     const { baseUrl = '', method = 'GET', headers = {}, query = {}, readHeaders = [] } = given;
     const url = fullUrl(path, given);
-    await scope.turn?.(url);
+    const { turn } = scope;
+    const cookies = given.credentials === 'omit' ? undefined : await scope.cookies;
+    const isLimited = await turn?.(url);
     if (signal?.aborted) throw signal.reason;
 
     const ops = { ...given, baseUrl, method, headers, query, readHeaders, signal } as DefaultedFetcherOptions;
+    // The first turn is taken above, since a host's own fetcher may ignore `throttle`.
+    let turns = 0;
+    if (turn) {
+      ops.throttle = { turn: async (next, maxWaitMs) => turns++ && turn(next, maxWaitMs) };
+      if (isLimited) [ops.throttle.retries, ops.retries] = [ops.retries, 0];
+    }
     const began = performance.now();
     const request = () => ({ type: 'request', method, url, ms: Math.round(performance.now() - began) }) as const;
     try {
-      const cookies = given.credentials === 'omit' ? undefined : scope.cookies;
       const reply = await untilAborted(
         signal,
         Promise.resolve(fetcher<T>(path, cookies ? withCookies(ops, url, cookies) : ops)),
       );
+      // A redirect that a browser, a proxy or the host's fetcher followed can only be counted afterwards.
+      if (turns < 2 && reply.finalUrl && shortUrl(reply.finalUrl) !== shortUrl(url))
+        await turn?.(reply.finalUrl, 0).catch(() => {});
       cookies?.store(reply.finalUrl || url, reply.headers?.get('set-cookie'));
       scope.trace?.({ ...request(), ok: reply.statusCode < 400, status: reply.statusCode });
       return reply.finalUrl ? reply : { ...reply, finalUrl: url };

@@ -37,7 +37,8 @@ export function publicServices(options: ServiceOptions, signal: AbortSignal): Se
   const { tmdbApiKey: key, tmdbUrl = 'https://api.themoviedb.org/3', contact } = options;
   const { wikidataUrl = wikimediaSettings.wikidataUrl.default } = options;
   function client(providerId: string, until = signal) {
-    const turn = (url: string) => limiterOf(options.fetcher)(url, wikimediaLimits({ contact }), until);
+    const turn = (url: string, maxWaitMs?: number) =>
+      limiterOf(options.fetcher)(url, wikimediaLimits({ contact }), until, maxWaitMs);
     const fetcher = bindFetcher(options.fetcher, { signal: until, turn });
     return { providerId, fetcher, proxiedFetcher: fetcher };
   }

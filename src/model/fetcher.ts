@@ -46,6 +46,13 @@ export type DefaultedFetcherOptions = RequestExtras & {
   method: 'HEAD' | 'GET' | 'POST';
   /** For cookies that are set along a chain of redirects. */
   cookies?: CookieJar;
+  /** For a fetcher that may send several requests in one call: retries, redirects, a second try at a login. */
+  throttle?: {
+    /** Await it before each request. Rejects with the code `rate-limited` when the turn is further off than `maxWaitMs`. */
+    turn(url: string, maxWaitMs?: number): Promise<unknown>;
+    /** Present when the host has a rate limit. It replaces `retries`, which is then 0 for fetchers that take no turns. */
+    retries?: number;
+  };
 };
 
 export type FetcherResponse<T = any> = {

@@ -1,7 +1,8 @@
 import { withSetCookie } from '../fetchers/cookies.ts';
 import { splitUserInfo, withoutCredentials } from '../fetchers/credentials.ts';
 import { digestAnswer } from '../fetchers/digest-auth.ts';
-import { isRedirect, lowerCaseNames, redirectDropsBody, redirectTarget } from '../fetchers/request.ts';
+import { isRedirect, redirectedRequest } from '../fetchers/redirects.ts';
+import { lowerCaseNames } from '../fetchers/request.ts';
 import { userAgent } from '../model/version.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
@@ -71,13 +72,9 @@ function firstRequest({ target, grant }: Address, question: Question): SiteReque
 }
 
 function redirected(request: SiteRequest, status: number, location: string): SiteRequest {
-  const next = redirectTarget(location, request.url.href);
+  const next = redirectedRequest({ ...request, url: request.url.href }, status, location);
   if (!next) throw new HttpError('UPSTREAM_FAILED', 'The site redirects to something that is not http(s).');
-  const url = new URL(next);
-  const headers = url.origin === request.url.origin ? request.headers : withoutCredentials(request.headers);
-  if (!redirectDropsBody(status, request.method)) return { ...request, url, headers };
-  const { 'content-type': _, ...withoutType } = headers;
-  return { url, method: 'GET', headers: withoutType };
+  return { ...next, url: new URL(next.url) };
 }
 
 /** One question to a site, through its redirects, cookies and login. The listener is never called at once. */

@@ -1,9 +1,9 @@
-import { makeCookieJar } from '../fetchers/cookies.ts';
 import { bindFetcher } from '../fetchers/useable.ts';
 import { httpUrl } from '../formats/urls.ts';
 import type { EmbedOutput, ScrapeContext, SourceResult } from '../model/context.ts';
 import { detailsOf, type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { AttemptInfo, Outcome, TraceBody } from '../model/events.ts';
+import type { CookieJar } from '../model/fetcher.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import {
   type Embed,
@@ -15,7 +15,7 @@ import {
 } from '../model/provider.ts';
 import { type Stream, streamUrl } from '../model/stream.ts';
 import type { Redact } from '../util/secrets.ts';
-import { withDeadline } from '../util/signals.ts';
+import { safeToAbandon, withDeadline } from '../util/signals.ts';
 import { compact, listOf } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { claimants, firstToResolve } from './embed-links.ts';
@@ -73,17 +73,23 @@ function contextFor(setup: Setup, provider: Provider, signal: AbortSignal, liste
     throw new ScrapeError('needs-credentials', `${provider.id} needs a value for: ${missing.join(', ')}`);
 
   const rateLimits = rateLimitsOf(provider, settings);
+  // Few providers keep cookies, so the jar and its table of public suffixes load on demand.
+  let jar: CookieJar | undefined;
+  const loadJar = async () => {
+    jar = (await import('../fetchers/cookies.ts')).makeCookieJar();
+    return jar;
+  };
   const scope = {
     signal,
     trace: listener?.trace,
-    cookies: provider.cookies ? makeCookieJar() : undefined,
-    turn: rateLimits && ((url: string) => setup.limiter(url, rateLimits, signal)),
+    cookies: provider.cookies ? safeToAbandon(loadJar()) : undefined,
+    turn: rateLimits && ((url: string, maxWaitMs?: number) => setup.limiter(url, rateLimits, signal, maxWaitMs)),
   };
   return {
     fetcher: bindFetcher(setup.fetcher, scope),
     proxiedFetcher: bindFetcher(setup.proxiedFetcher, scope),
     signal,
-    cookieFor: (url) => scope.cookies?.header(url),
+    cookieFor: (url) => jar?.header(url),
     features: setup.features,
     adult: setup.adult,
     providerId: provider.id,
@@ -180,7 +186,11 @@ export class Attempt<P extends Provider = Provider> {
       const verified = await this.#bounded(signal, 'verifying the stream', async (own) => {
         const { deliverVerified } = await loadVerifier();
         const limits = { ...rateLimitsOf(source, setup.settingsOf(source)), ...this.#rateLimits };
-        const scope = { signal: own, trace: this.#trace, turn: (url: string) => setup.limiter(url, limits, own) };
+        const scope = {
+          signal: own,
+          trace: this.#trace,
+          turn: (url: string, maxWaitMs?: number) => setup.limiter(url, limits, own, maxWaitMs),
+        };
         return deliverVerified(
           { ...setup, mayAskMore: !source.private && !Object.keys(limits).length },
           given,

@@ -3,6 +3,7 @@ import { type Client, fetchReply } from '../fetchers/replies.ts';
 import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
 import { decodeReply } from '../formats/charsets.ts';
 import { qualityOf } from '../formats/qualities.ts';
+import { rangeHeader } from '../formats/ranges.ts';
 import {
   containerOfExtension,
   isContainer,
@@ -40,9 +41,9 @@ export async function probe(
   options: { headers?: Record<string, string>; readText?: boolean; credentials?: 'omit'; maxBytes?: number } = {},
 ): Promise<Probe> {
   const { headers = {}, readText, credentials, maxBytes } = options;
-  const askUpTo = (last: number | '') =>
+  const askUpTo = (last?: number) =>
     fetchReply(ctx, url, {
-      headers: readText ? headers : { ...headers, Range: `bytes=0-${last}` },
+      headers: readText ? headers : { ...headers, Range: rangeHeader(0, last) },
       peek: readText ? 'binary' : 'always',
       credentials,
       maxBytes,
@@ -51,7 +52,7 @@ export async function probe(
     });
   // Some servers refuse a range that ends past the end of the file.
   const reply = await askUpTo(peekBytes - 1).catch((error) =>
-    !readText && detailsOf(error).status === 416 ? askUpTo('') : Promise.reject(error),
+    !readText && detailsOf(error).status === 416 ? askUpTo() : Promise.reject(error),
   );
   const { bytes, exact } = bytesOf(reply.body);
   const contentType = reply.headers.get('content-type');
@@ -79,7 +80,7 @@ export async function corsFlags(ctx: Prober, url: string | undefined, known?: Pr
   if (known?.cors) return [flags.CORS_ALLOWED];
   if (!url || !ctx.features.requires.includes(flags.CORS_ALLOWED)) return [];
   const reply = await ctx.fetcher
-    .full(url, { headers: { Range: 'bytes=0-0' }, peek: 'always', retries: 0 })
+    .full(url, { headers: { Range: rangeHeader(0, 0) }, peek: 'always', retries: 0 })
     .catch(() => undefined);
   return reply?.cors ? [flags.CORS_ALLOWED] : [];
 }
@@ -113,7 +114,7 @@ function streamAt(url: string, container: Container | undefined, options: Stream
 
 /** A failure that says nothing against the link: a busy host, a header that only players accept, or a page's lack of CORS. */
 const isInconclusive = (error: unknown) =>
-  detailsOf(error).status === 429 || hasCode(error, 'cors') || hasSloppyHeader(error);
+  detailsOf(error).status === 429 || hasCode(error, 'cors', 'rate-limited') || hasSloppyHeader(error);
 
 /** The stream at a media URL of any kind, told by its first bytes. */
 export function mediaStream(

@@ -66,7 +66,7 @@ class Passage {
     this.stream = stream;
     this.route = {
       fetcher: bindFetcher(direct ? job.fetcher : job.proxiedFetcher, { ...untimed, cookies: this.#cookies }),
-      turn: turn && ((url) => turn(viaProxy ? destinationOf(url) : url)),
+      turn: turn && ((url, maxWaitMs) => turn(viaProxy ? destinationOf(url) : url, maxWaitMs)),
       onLanding: (url) => {
         this.landing ??= url;
       },

@@ -1,8 +1,9 @@
 import { bytesOf } from '../fetchers/body.ts';
 import { headersFor } from '../fetchers/credentials.ts';
 import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
+import { retryDelayMs } from '../fetchers/retry.ts';
 import { proxyErrorHeader, proxyMessageOf } from '../fetchers/simple-proxy.ts';
-import { passingStatuses, retryAfterMs } from '../fetchers/standard.ts';
+import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import { contentRangeOf, rangeHeader } from '../formats/ranges.ts';
 import { peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
@@ -17,7 +18,7 @@ import { dead, Inconclusive } from './verdict.ts';
 export interface Route {
   fetcher: UseableFetcher;
   /** Waits until the provider's rate limits allow a request. */
-  turn?(url: string): Promise<void>;
+  turn?: FetcherScope['turn'];
   /** Told where `home` led, after redirects, when it has answered. */
   onLanding(url: string): void;
   signal?: AbortSignal;
@@ -58,8 +59,8 @@ export interface Fetched {
   ignoresRange: boolean;
 }
 
-/** How long a pause is waited out. After a 429 the stream is kept anyway, so less is gained by waiting. */
-const longestPauseMs = (status: number) => (status === 429 ? 1000 : 8000);
+/** The longest wait before a retry. After a 429 the stream is kept anyway, so less is gained by waiting. */
+const maxDelayAfter = (status: number) => (status === 429 ? 1000 : 8000);
 
 const readHeaders = [
   proxyErrorHeader,
@@ -71,6 +72,13 @@ const readHeaders = [
 ];
 
 const headerOf = (reply: FetcherResponse, name: string) => reply.headers?.get(name) ?? undefined;
+
+/** A rate limit, the site's or our own, says nothing against the link. */
+const rateLimited = (url: string, status?: number) =>
+  Object.assign(
+    new Inconclusive(`the host of ${shortUrl(url)} takes no more requests for now`),
+    detailsOf({ status, code: 'rate-limited' }),
+  );
 
 function failureOf(route: Route, what: string, url: string, error: unknown): unknown {
   if (reasonOf(error) !== 'site-failed') return error;
@@ -86,32 +94,31 @@ function failureOf(route: Route, what: string, url: string, error: unknown): unk
   return Object.assign(dead(what, url, problem), details, { cause: error });
 }
 
-/** Asks once, and once more after a passing failure. */
-async function ask(route: Route, what: string, url: string, options: FetcherOptions): Promise<FetcherResponse> {
+/** Sends the request, and once more after a transient failure. */
+async function request(route: Route, what: string, url: string, options: FetcherOptions): Promise<FetcherResponse> {
   const { signal, rationed } = route;
-  const busy = () =>
-    Object.assign(new Inconclusive(`the host of ${shortUrl(url)} takes no more requests for now`), {
-      code: 'rate-limited',
-    });
-  // A link that is given up while it waits for its turn has shown no fault.
-  const wait = (pause: Promise<void>) => untilAborted(signal, pause).catch(() => Promise.reject(busy()));
-  const send = async () => {
-    if (route.turn) await wait(route.turn(url));
-    return route.fetcher
-      .full(url, { ...options, signal })
-      .catch((error) => Promise.reject(failureOf(route, what, url, error)));
-  };
-
-  let reply = await send();
-  const pauseMs = retryAfterMs(headerOf(reply, 'retry-after')) ?? 50;
-  const isSpent = rationed && reply.statusCode === 429;
-  if (passingStatuses.includes(reply.statusCode) && pauseMs <= longestPauseMs(reply.statusCode) && !isSpent) {
-    await wait(sleep(pauseMs, signal));
-    reply = await send();
+  let isWaiting = false;
+  let maxTurnMs: number | undefined;
+  async function turn(next: string, maxWaitMs = maxTurnMs) {
+    isWaiting = true;
+    const isLimited = route.turn && (await untilAborted(signal, route.turn(next, maxWaitMs)));
+    isWaiting = false;
+    return Boolean(isLimited);
   }
-  if (reply.statusCode === 429 && headerOf(reply, proxyErrorHeader) !== 'refused')
-    throw Object.assign(busy(), { status: 429 });
-  return reply;
+  const fetcher = bindFetcher(route.fetcher.full, { turn, signal });
+  for (let retry = 0; ; retry++) {
+    const reply = await fetcher.full(url, options).catch((error) => {
+      // A link that is given up while it waits for its turn has shown no fault.
+      throw isWaiting ? rateLimited(url) : failureOf(route, what, url, error);
+    });
+    const status = reply.statusCode;
+    maxTurnMs = maxDelayAfter(status);
+    const policy = { retries: rationed && status === 429 ? 0 : 1, maxDelayMs: maxTurnMs };
+    const delay = retryDelayMs(status, reply.headers, retry, policy);
+    if (delay !== undefined) await sleep(delay, signal).catch(() => Promise.reject(rateLimited(url, status)));
+    else if (status === 429 && headerOf(reply, proxyErrorHeader) !== 'refused') throw rateLimited(url, status);
+    else return reply;
+  }
 }
 
 /** Why our proxy answered in the site's place, where that says more than the status. */
@@ -139,7 +146,7 @@ function mayRefuseRange({ rationed }: Route, reply: FetcherResponse, { isWhole }
 export async function get(route: Route, what: string, url: string, span?: Span): Promise<Fetched> {
   const { offset = 0, length = peekBytes, enough, isWhole } = span ?? {};
   const askFor = (Range?: string) =>
-    ask(route, what, url, {
+    request(route, what, url, {
       headers: { ...headersFor(route.headers, route.home, url), ...(Range && { Range }) },
       peek: span ? 'always' : 'binary',
       ...(enough && { enough: (head: Uint8Array) => head.length >= length || enough(head) }),

@@ -2,7 +2,7 @@ import type { ScrapeContext } from '../../model/context.ts';
 import { safeToAbandon, sleep, untilAborted, withDeadline } from '../../util/signals.ts';
 import { type Index, indexOf, mayMend } from './contents.ts';
 import { type Kept, keep, keptIn, restore } from './kept.ts';
-import { fullSpeed, type Tempo, withManners } from './manners.ts';
+import { makeThrottleState, type ThrottleState, withThrottle } from './throttle.ts';
 import type { Call } from './types.ts';
 
 /** A library of this size is read again sooner than a kept index is believed about what it lacks. */
@@ -22,7 +22,7 @@ interface State {
   scanning?: Promise<Index>;
   /** Gaps are left alone until then. */
   retryAt: number;
-  tempo: Tempo;
+  throttle: ThrottleState;
 }
 
 export interface Search<T> {
@@ -41,7 +41,7 @@ const stateOf = (ctx: ScrapeContext): Promise<State> =>
   ctx.shared(`library:${ctx.providerId}`, forGood, async ({ store }) => ({
     kept: store && (await keptIn(store)),
     retryAt: 0,
-    tempo: fullSpeed(),
+    throttle: makeThrottleState(),
   }));
 
 function knownIndex({ store }: ScrapeContext, state: State): Promise<Index | undefined> | undefined {
@@ -54,7 +54,7 @@ function rescan(call: Call, state: State, onlyGaps = false): Promise<Index> {
   async function read(ctx: ScrapeContext): Promise<Index> {
     const began = Date.now();
     const [{ scan }, known] = await Promise.all([import('./scan.ts'), knownIndex(ctx, state)]);
-    const contents = await scan({ ...call, ctx: withManners(ctx, state.tempo) }, known, onlyGaps);
+    const contents = await scan({ ...call, ctx: withThrottle(ctx, state.throttle) }, known, onlyGaps);
     const isSame = known && contents.videos === known.videos;
     const index = isSame ? { ...known, ...contents } : await indexOf(contents);
     state.index = Promise.resolve(index);

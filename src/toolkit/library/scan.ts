@@ -1,3 +1,4 @@
+import { backoffMs } from '../../fetchers/retry.ts';
 import { failureOf, ScrapeError } from '../../model/errors.ts';
 import { isHidden, isSideFolder, maxNameLength } from '../../naming/file-names/index.ts';
 import { inPool } from '../../util/limits.ts';
@@ -11,7 +12,7 @@ const limits = { depth: 12, folders: 100_000, videos: 250_000, entries: 1_000_00
 const atOnce = 8;
 /** After so many failures in a row the server has gone, and the folders that are left are not asked for. */
 const failuresInARow = 20;
-const retryAfterMs = [100, 400];
+const listingRetries = 2;
 
 const holdsSubtitles = (name: string) => /^sub(?:title)?s$/i.test(name);
 const shortened = (name: string) => (name.length > maxNameLength ? `${name.slice(0, 80)}…` : name);
@@ -78,11 +79,10 @@ class Scan {
       }
       return entries;
     } catch (error) {
-      const wait = retryAfterMs[tried];
-      const { reason, message } = failureOf(error);
-      // Refusals and rate limits have had their tries.
-      if (!wait || reason !== 'site-failed' || /answered (?:4\d\d|503)|larger than|a pause/.test(message)) throw error;
-      await sleep(wait, ctx.signal);
+      const { reason, status, code } = failureOf(error);
+      // A failed request has had its retries. What is left is a listing that came broken, or a disk that failed.
+      if (tried >= listingRetries || reason !== 'site-failed' || status || code) throw error;
+      await sleep(backoffMs(tried + 1), ctx.signal);
       return this.#list(folder, tried + 1);
     }
   }
