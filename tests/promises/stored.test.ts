@@ -1,19 +1,33 @@
-// The files in released/ were written by the release 45d0bba. They are never made again: users hold ones like them.
+// The files in released/45d0bba/ were written by the release 45d0bba. They are never made again: users hold
+// ones like them.
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { listen, shutDown } from '../../src/host/listen.ts';
-import { later } from '../support/cleanup.ts';
 import { dowser } from '../support/cli.ts';
 import { linksIn, raw, server } from '../support/server.ts';
-import { clip } from '../support/site.ts';
-import town from './released/town.js';
-import { address, storedSite } from './site.ts';
+import { clip, reply } from '../support/site.ts';
+import town from './released/45d0bba/town.js';
+import { storedSite } from './site.ts';
 
-const cwd = fileURLToPath(new URL('released', import.meta.url));
+const cwd = fileURLToPath(new URL('released/45d0bba', import.meta.url));
+
+/** The site that the links, recording and config were made with. Its media wants a header. */
+const { env } = await storedSite({
+  '/manifest.json': {
+    id: 'a.b',
+    name: 'Town add-on',
+    version: '1.0.0',
+    resources: ['stream'],
+    types: ['movie'],
+    catalogs: [],
+  },
+  '/search': { file: '/clips/short.mp4' },
+  '*': ({ path, headers }) =>
+    headers['x-pass'] === 'friend' ? clip(path.replace('/clips/', '').replace('.ts', '.ts.bin')) : reply(403),
+});
 
 test('its config file means what it meant', async () => {
-  const { json } = await dowser(['list', '--json'], { cwd, env: { TOKEN: 'some-token' } });
+  const { json } = await dowser(['list', '--json'], { cwd, env: { ...env, TOKEN: 'some-token' } });
   expect(json().sources).toMatchObject([
     {
       id: 'films',
@@ -38,9 +52,6 @@ test('its recording replays, with no site and no credentials', async () => {
 });
 
 describe('its sealed links', async () => {
-  const site = storedSite();
-  await listen(site, address.port, address.host);
-  later(() => shutDown(site));
   const { url } = await server({ providers: [town], secret: 'the secret of the stored links' });
   const links = JSON.parse(readFileSync(`${cwd}/links.json`, 'utf8'));
 
