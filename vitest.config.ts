@@ -28,8 +28,8 @@ function codeOf(test: string): string {
 
 const tests = testsIn('tests').map((path) => {
   const code = codeOf(path);
-  // Every way to a program or to the built command leads through one of these modules.
-  const isQuick = !/from '(node:child_process|playwright-core|vite)'/.test(code);
+  // Every way to a program or to the build leads through one of these modules, or names dist/.
+  const isQuick = !/from '(node:child_process|playwright-core|vite)'|\$\{root\}dist\//.test(code);
   // These count the timers or measure the heap of their process, so nothing else may have run in it.
   const needsOwnProcess = /useFakeTimers|getHeapStatistics/.test(code);
   const timeLimits = [...code.matchAll(/(?:timeout: |\}, )(\d+)_000\b/g)].map(([, seconds]) => Number(seconds));

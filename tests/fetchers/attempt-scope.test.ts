@@ -4,7 +4,7 @@ import { reply, site } from '../support/site.ts';
 
 test('cookies last for one attempt, through redirects, and stay with their path', async () => {
   const cookies = [
-    'sid=1; Expires=Wed, 01 Jan 2098 00:00:00 GMT; Path=/',
+    `sid=1; Expires=${new Date(Date.now() + 86_400_000).toUTCString()}; Path=/`,
     'admin=2; Path=/admin',
     'gone=3; Max-Age=0',
     'other=4; Domain=example.test',

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { recogniseLanguage } from '../../src/formats/languages.ts';
-import { readFolder, readLabel, skipped, stemOf } from '../../src/naming/file-names/index.ts';
+import { readFolder, readLabel, skipped } from '../../src/naming/file-names/index.ts';
 import { ownersOf, readTags } from '../../src/naming/file-names/sidecars.ts';
-import { titleKey } from '../../src/naming/titles.ts';
+import { stemOf, titleKey } from '../../src/naming/titles.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 
 async function read(path, ...neighbours) {

@@ -7,7 +7,8 @@ import { root } from './root.ts';
 export { root };
 
 const { DOWSER_API_KEY, DOWSER_SECRET, REDIS_URL, TMDB_API_KEY, ...inherited } = process.env;
-export const offlineEnv = { ...inherited, NODE_OPTIONS: `--import=${new URL('offline.js', import.meta.url)}` };
+const preloads = ['offline.js', 'year.js'].map((name) => `--import=${new URL(name, import.meta.url)}`);
+export const offlineEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') };
 
 const caches = new Map();
 const cacheFor = (cwd) => caches.get(cwd) ?? caches.set(cwd, folder()).get(cwd);

@@ -2,6 +2,7 @@
 import { afterAll, vi } from 'vitest';
 import { cleanUp } from './cleanup.ts';
 import './offline.js';
+import './year.js';
 
 afterAll(async () => {
   vi.useRealTimers();

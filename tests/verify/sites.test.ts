@@ -66,7 +66,7 @@ describe('cookies', () => {
     (body) =>
     ({ headers }) =>
       headers.cookie?.includes('pass=1') ? body : reply(403);
-  const pass = { 'set-cookie': 'pass=1; Path=/; Expires=Wed, 01 Jan 2098 00:00:00 GMT' };
+  const pass = { 'set-cookie': `pass=1; Path=/; Expires=${new Date(Date.now() + 86_400_000).toUTCString()}` };
   const guarded = {
     '/master.m3u8': reply(200, master, pass),
     '/v.m3u8': needing(oneSegment()),
