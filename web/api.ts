@@ -1,6 +1,6 @@
 import { readEvents } from '../src/formats/event-stream.ts';
 import type { CatalogItem } from '../src/model/catalog.ts';
-import type { ForeignPlayer } from '../src/model/errors.ts';
+import type { ErrorDetails, ForeignPlayer, Reason } from '../src/model/errors.ts';
 import type { MetaOutput } from '../src/model/provider.ts';
 
 export type ProviderInfo = MetaOutput & {
@@ -12,7 +12,11 @@ export class ApiError extends Error {
   constructor(
     readonly code: string,
     message: string,
-    readonly details: { reason?: string; players?: ForeignPlayer[]; diagnostics?: Array<{ message: string }> } = {},
+    readonly details: ErrorDetails & {
+      reason?: Reason;
+      players?: ForeignPlayer[];
+      diagnostics?: Array<ErrorDetails & { message: string }>;
+    } = {},
   ) {
     super(message);
   }

@@ -41,7 +41,7 @@ async function fromUrl(request: Request, timeline: Timeline, signal: AbortSignal
     timeline.add({ ...attempt, type: 'end', ms: Math.round(performance.now() - began), ok: !reason, reason });
   timeline.add({ ...attempt, type: 'start' });
   const found = await atUrl(request, forBrowser(), timeline.names, signal).catch((error: ApiError) => {
-    end((error.details?.reason as Reason | undefined) ?? 'not-found');
+    end(error.details?.reason ?? 'not-found');
     throw error;
   });
   end();

@@ -48,9 +48,11 @@ function checkedError(thrown: unknown, redact: Redact): Error {
   const message = messageOf(thrown);
   const [safe, reason] = [redact(message), reasonOf(thrown)];
   try {
-    const { name, message: given, players } = thrown as NotFoundError;
+    const { name, message: given, players, field } = thrown as NotFoundError & { field?: unknown };
     const isSound = thrown instanceof Error && typeof name === 'string' && typeof given === 'string';
     if (isSound && safe === message && !players) return thrown;
+    if (name === 'SiteChangedError' && typeof field === 'string')
+      return Object.assign(new ScrapeError(reason, safe), { field: redact(field) });
     if (name === 'NotFoundError')
       return new NotFoundError(safe, reason, { ...detailsOf(thrown), players: checkedPlayers(players) });
   } catch {

@@ -98,7 +98,8 @@ export function toHttpError(backend: Backend, error: unknown, arrival: Arrival):
   if (error instanceof HttpError) return error;
   const { traceId } = arrival;
   const message = tellerFor(backend, arrival)(messageOf(error));
-  if (error instanceof InputError) return new HttpError('INVALID_PARAMETER', message);
+  if (error instanceof InputError)
+    return new HttpError('INVALID_PARAMETER', message, error.code ? { details: { code: error.code } } : {});
   if (error instanceof ScrapeError || /^(Scrape|NotFound|SiteChanged)Error$/.test((error as Error)?.name))
     return errorForReason(
       reasonOf(error),

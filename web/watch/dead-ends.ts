@@ -1,6 +1,6 @@
 import { httpUrl } from '../../src/formats/urls.ts';
 import { parseMediaId } from '../../src/metadata/ids.ts';
-import type { ForeignPlayer } from '../../src/model/errors.ts';
+import { type ForeignPlayer, hasCode } from '../../src/model/errors.ts';
 import { ApiError } from '../api.ts';
 import type { Found, Request } from '../candidates.ts';
 import { button, fill, h, notice, outbound } from '../dom.ts';
@@ -51,7 +51,7 @@ export function deadEnd(error: unknown, { q }: Request): HTMLElement {
   const search =
     title && h('a', { className: 'button', href: link('search', { q: title }) }, 'Search for similar titles');
   // Either the metadata service or a library may know the title as a show's.
-  const asShow = [{ message }, ...(details?.diagnostics ?? [])].find((one) => one.message.includes('is a show'));
+  const asShow = [{ ...details, message }, ...(details?.diagnostics ?? [])].find((one) => hasCode(one, 'is-show'));
   if (q && asShow) return notice('Which episode?', `${asShow.message}.`, episodePicker(q), search);
   return problem(error, code === 'NOT_FOUND' && search);
 }

@@ -76,8 +76,8 @@ export class Timeline {
     const family = [id, ...[...this.#rows].flatMap(([other, row]) => (row.sourceId === id ? [other] : []))];
     if (family.some((one) => one === this.#playing)) return ['playing', 'Playing'];
     if (!outcome) return ['running', 'Running'];
-    if (outcome.reason)
-      return [/not-found|cancelled/.test(outcome.reason) ? 'empty' : 'lost', wordsFor(outcome.reason)];
+    const { reason } = outcome;
+    if (reason) return [reason === 'not-found' || reason === 'cancelled' ? 'empty' : 'lost', wordsFor(reason)];
     return family.some((one) => this.#died.has(one)) ? ['lost', 'Died in playback'] : ['won', 'Verified'];
   }
 

@@ -29,6 +29,13 @@ export type Sighting = { output?: EmbedOutput } & Partial<FoundLink>;
 /** A page, or a IIIF manifest. */
 export const isDocument = ({ signature, text }: Probe): boolean => signature === 'html' || isManifest(text);
 
+/** Why a link or a part of the page gave no video. */
+interface Note {
+  reason: Reason;
+  status?: number;
+  code?: string;
+}
+
 const refusals: Reason[] = ['drm', 'needs-credentials'];
 /** The first of these that was met is the reason for the whole search. */
 const tellingReasons: Reason[] = [...refusals, 'needs-proxy', 'unsupported', 'dead-link'];
@@ -36,7 +43,7 @@ const tellingReasons: Reason[] = [...refusals, 'needs-proxy', 'unsupported', 'de
 /** The requests of one search, and what it met that was no video. */
 export class Visit {
   readonly #sightings = new Map<string, Promise<Sighting | undefined>>();
-  readonly #notes = new Map<string, Reason>();
+  readonly #notes = new Map<string, Note>();
   readonly #players = new Map<string, Player>();
   #unknownPlayer?: ForeignPlayer;
   /** The page itself is the first. */
@@ -48,11 +55,11 @@ export class Visit {
 
   /** The page's video was found, but cannot be had. Any other would be the wrong one. */
   get isAnswered(): boolean {
-    return this.#players.size > 0 || [...this.#notes.values()].some((reason) => refusals.includes(reason));
+    return this.#players.size > 0 || [...this.#notes.values()].some(({ reason }) => refusals.includes(reason));
   }
 
-  note(what: string, reason: Reason = 'not-found'): undefined {
-    if (this.#notes.size < maxNotes || refusals.includes(reason)) this.#notes.set(what, reason);
+  note(what: string, reason: Reason = 'not-found', details?: Omit<Note, 'reason'>): undefined {
+    if (this.#notes.size < maxNotes || refusals.includes(reason)) this.#notes.set(what, { ...details, reason });
   }
 
   notePlayer(player: Player): undefined {
@@ -71,20 +78,25 @@ export class Visit {
       return await work();
     } catch (error) {
       if (this.ctx.signal.aborted) throw error;
-      const { message, reason, isFault } = failureOf(error);
-      return this.note(message, isFault ? 'dead-link' : reason);
+      const { message, reason, isFault, status, code } = failureOf(error);
+      return this.note(message, isFault ? 'dead-link' : reason, { status, code });
     }
   }
 
   /** The error for a search that found nothing. */
   failure(): NotFoundError {
     const notes = [...this.#notes];
-    const reason = tellingReasons.find((one) => notes.some(([, its]) => its === one)) ?? 'not-found';
-    const told = notes.sort(([, a], [, b]) => Number(b === reason) - Number(a === reason)).map(([what]) => what);
-    const seen = told.slice(0, 5).join('; ') || 'it has no video element, video metadata or known player';
+    const reason = tellingReasons.find((one) => notes.some(([, its]) => its.reason === one)) ?? 'not-found';
+    const told = notes.sort(([, a], [, b]) => Number(b.reason === reason) - Number(a.reason === reason));
+    const { status, code } = (reason !== 'not-found' && told[0]?.[1]) || {};
+    const seen =
+      told
+        .slice(0, 5)
+        .map(([what]) => what)
+        .join('; ') || 'it has no video element, video metadata or known player';
     const players = Array.from(this.#players.values(), ({ name, url }) => ({ name, url }));
     if (!players.length && this.#unknownPlayer) players.push(this.#unknownPlayer);
-    return new NotFoundError(`no video on ${shortUrl(this.ctx.url)}: ${seen}`, reason, { players });
+    return new NotFoundError(`no video on ${shortUrl(this.ctx.url)}: ${seen}`, reason, { players, status, code });
   }
 
   async fetchText(url: string, from: string): Promise<string> {
@@ -142,8 +154,8 @@ export class Visit {
   #probe(url: string, options: Parameters<typeof probeLink>[2]): Promise<Probe> {
     return probeLink(this.ctx, url, { ...options, readText: true, maxBytes: maxFrameBytes }).catch((error) => {
       // A frame that wants a sign-in is no refusal of the page's video.
-      const { reason, message } = failureOf(error);
-      throw reason === 'needs-credentials' ? new NotFoundError(message, 'dead-link') : error;
+      const { reason, message, status } = failureOf(error);
+      throw reason === 'needs-credentials' ? new NotFoundError(message, 'dead-link', { status }) : error;
     });
   }
 }
