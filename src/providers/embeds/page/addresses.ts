@@ -35,7 +35,7 @@ const syndicateHosts = [
   'minute.ly',
 ];
 
-/** These networks fill a slot in every story with clips of their own choice, though a site may host its own videos there. */
+/** These networks fill a slot in every article with clips of their own choice, though a site may host its own videos there. */
 export const isSyndicated = (link: string): boolean =>
   isMediaAddress(link) && syndicateHosts.some((host) => isUnder(new URL(link).hostname, host));
 

@@ -1,12 +1,12 @@
-/** All that speaks for a video being the page's own, or against it, and how loudly. A clue counts once. */
+/** The weight of each clue for or against a video being the page's own. A clue counts once. */
 const weights = {
-  // How the page brings it up
+  // How the page refers to it
   declared: 7,
   played: 5,
   framed: 2,
   named: 1,
 
-  // What it is like
+  // How it looks and plays
   looksLikePlayer: 3,
   hasControls: 1,
   calledVideo: 1,
@@ -18,32 +18,32 @@ const weights = {
   citation: -7,
   soundOnly: -12,
 
-  // Where it stands in the markup
-  inStory: 3,
+  // Its position in the markup
+  inContent: 3,
   pageHasNothingElse: 1,
-  apartFromStory: -1,
-  afterStory: -1,
-  besideStory: -3,
+  outsideContent: -1,
+  afterContent: -1,
+  besideContent: -3,
   floating: -3,
   inert: -3,
   linksAway: -5,
-  furniture: -7,
-  amongOtherStories: -7,
+  boilerplate: -7,
+  amongRelated: -7,
   syndicated: -8,
   advert: -12,
 
-  // Where it stands in the page's data
-  underStory: 4,
-  storyPart: 1,
-  storyHasPlayerSlot: 1,
-  storyLacksPlayerSlot: -1,
+  // Its position in the page's data
+  underPageRecord: 4,
+  contentPart: 1,
+  contentHasPlayerSlot: 1,
+  contentLacksPlayerSlot: -1,
   siteWide: -3,
   oneOfMany: -5,
   laterInPlaylist: -5,
 
-  // What it is called
+  // Its title and address
   sameTitle: 4,
-  akinTitle: 1,
+  similarTitle: 1,
   otherTitle: -1,
   namedAfterPage: 2,
 };
@@ -52,7 +52,7 @@ export type Clue = keyof typeof weights;
 
 /** From this score a video is the page's own. */
 export const ownScore = 5;
-/** From this score it is a guess. Below it, nothing is better. */
+/** From this score it is a guess. Below it, no video is better than this one. */
 export const guessScore = 2;
 
 export const scoreOf = (clues: Clue[]): number => [...new Set(clues)].reduce((sum, clue) => sum + weights[clue], 0);

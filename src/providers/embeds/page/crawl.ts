@@ -10,11 +10,11 @@ import { cloudflareUrl } from '../platforms/addresses.ts';
 import { isManifest } from '../platforms/iiif-context.ts';
 import { openDocument } from './document.ts';
 import type { Page, PageReader } from './findings.ts';
-import { playerAt } from './players.ts';
+import { isDocument, LinkResolver } from './link-resolver.ts';
+import { findMainContent } from './main-content.ts';
+import { playerAt } from './platform-players.ts';
 import { metadataReaders, readersFor } from './readers/index.ts';
-import { Search } from './search.ts';
-import { findStory } from './story.ts';
-import { isDocument, Visit } from './visit.ts';
+import { PageSearch } from './search.ts';
 
 const maxDepth = 3;
 /** Of the page and its frames together. */
@@ -23,7 +23,7 @@ const maxMarkupLength = 20 * 1024 * 1024;
 /** What all the pages of one search share. */
 interface Crawl {
   ctx: EmbedScrapeContext;
-  visit: Visit;
+  resolver: LinkResolver;
   readersAt(depth: number): PageReader[];
   opened: Set<string>;
   markupLength: number;
@@ -31,62 +31,62 @@ interface Crawl {
 
 /** Finds the video of a page: with every reader, or with the one that is named. */
 export async function crawl(ctx: EmbedScrapeContext, readerId?: string): Promise<EmbedOutput> {
-  const visit = new Visit(ctx);
+  const resolver = new LinkResolver(ctx);
   const player = ctx.url.startsWith('http') && !readerId && playerAt(ctx.url);
   if (player && !player.hasEmbed) {
-    visit.notePlayer(player);
-    const offered = player.mayOfferFile && (await visit.noting(() => read(ctx, visit, () => metadataReaders)));
-    if (!offered) throw visit.failure();
+    resolver.notePlayer(player);
+    const offered = player.mayOfferFile && (await resolver.tryOrNote(() => read(ctx, resolver, () => metadataReaders)));
+    if (!offered) throw resolver.failure();
     return offered;
   }
 
   if (cloudflareUrl.test(ctx.url)) return (await import('../platforms/cloudflare.ts')).scrape(ctx);
-  const output = await read(ctx, visit, (depth) => readersFor(depth ? undefined : readerId));
-  if (!output) throw visit.failure();
+  const output = await read(ctx, resolver, (depth) => readersFor(depth ? undefined : readerId));
+  if (!output) throw resolver.failure();
   return output;
 }
 
 async function read(
   ctx: EmbedScrapeContext,
-  visit: Visit,
+  resolver: LinkResolver,
   readersAt: Crawl['readersAt'],
 ): Promise<EmbedOutput | undefined> {
   const headers = ctx.referer ? { Referer: ctx.referer } : undefined;
   const probe = await probeLink(ctx, ctx.url, { headers, readText: true });
   if (!isDocument(probe))
     return { embedId: 'direct', stream: await streamsOf(ctx, [{ probe, preferredHeaders: headers }]) };
-  return open({ ctx, visit, readersAt, opened: new Set(), markupLength: 0 }, probe, 0);
+  return open({ ctx, resolver, readersAt, opened: new Set(), markupLength: 0 }, probe, 0);
 }
 
-/** The video of a document that was fetched. */
+/** Searches a document that was fetched. */
 async function open(
   crawl: Crawl,
   { text, finalUrl: url, links }: Probe,
   depth: number,
 ): Promise<EmbedOutput | undefined> {
-  const { ctx, visit, opened } = crawl;
+  const { ctx, resolver, opened } = crawl;
   if (opened.has(url)) return undefined;
-  if (depth > maxDepth) return visit.note(`its frames nest more than ${maxDepth} deep`);
+  if (depth > maxDepth) return resolver.note(`its frames nest more than ${maxDepth} deep`);
   opened.add(url);
   crawl.markupLength += text.length;
-  if (depth && crawl.markupLength > maxMarkupLength) return visit.note('it and its frames are larger than 20 MiB');
+  if (depth && crawl.markupLength > maxMarkupLength) return resolver.note('it and its frames are larger than 20 MiB');
   if (isManifest(text)) return (await import('../platforms/iiif.ts')).readManifest(ctx, text, url);
 
   const pace = makePacer(ctx.signal);
   const doc = await openDocument(text, url, ctx.signal, pace);
   const page: Page = {
     ...doc,
-    story: findStory(doc),
+    content: findMainContent(doc),
     linkHeader: links,
     pace,
-    fetchText: (link) => visit.fetchText(link, url),
-    note: (what) => visit.note(what),
+    fetchText: (link) => resolver.fetchText(link, url),
+    note: (what) => resolver.note(what),
     limit(items, most, what) {
       if (items.length <= most) return items;
-      visit.note(`only the first ${most} of its ${what} were read`);
+      resolver.note(`only the first ${most} of its ${what} were read`);
       return items.slice(0, most);
     },
   };
   const openFrame = (frame: Probe) => open(crawl, frame, depth + 1);
-  return new Search({ ctx, visit, page, readers: crawl.readersAt(depth), openFrame }).run();
+  return new PageSearch({ ctx, resolver, page, readers: crawl.readersAt(depth), openFrame }).run();
 }

@@ -1,10 +1,10 @@
 import { isRecord, listOf, type ScriptFacts, type Work } from '../../../toolkit/index.ts';
 import type { Clue } from './clues.ts';
 import type { Document, Tag } from './document.ts';
-import type { Story } from './story.ts';
+import type { MainContent } from './main-content.ts';
 
 export interface Page extends Document {
-  story: Story;
+  content: MainContent;
   /** The reply's `Link` header. */
   linkHeader: string;
   fetchText(url: string): Promise<string>;
@@ -38,7 +38,7 @@ export interface Finding {
   poster?: unknown;
   work?: Work;
   drm?: boolean;
-  /** What the reader saw. The clues of its place and its title are added later. */
+  /** What the reader saw. The clues of its position and its title are added later. */
   clues: Clue[];
   /** The element in which it plays. */
   at?: Tag;
@@ -56,8 +56,8 @@ export interface PageReader {
   late?(page: Page): Findings;
 }
 
-/** Of each kind: elements, set-ups, items of a playlist. */
-export const maxOfAKind = 500;
+/** The limit for each kind of thing that is read: elements, set-ups, items of a playlist. */
+export const maxPerKind = 500;
 const maxTracks = 500;
 
 export const field = (object: unknown, ...path: string[]): unknown =>
@@ -96,10 +96,10 @@ export const tracksOf = (page: Page, given: unknown): Track[] =>
   }));
 
 /** The elements with this attribute, and where given with such a value. */
-export const having = (page: Page, attribute: string, value = /^/): Tag[] =>
+export const tagsWithAttribute = (page: Page, attribute: string, value = /^/): Tag[] =>
   page.limit(
     page.elements.filter(({ attribs }) => attribs[attribute] !== undefined && value.test(attribs[attribute])),
-    maxOfAKind,
+    maxPerKind,
     `elements with ${attribute}`,
   );
 
@@ -116,11 +116,11 @@ export function parseJson(page: Page, text = ''): unknown {
     }
   };
   // Hand-written blocks come with comment or CDATA wrappers, raw line breaks in strings and trailing commas.
-  const mended = () =>
+  const repaired = () =>
     text
       .trim()
       .replace(/^(?:<!--|(?:\/\/ ?)?<!\[CDATA\[)|(?:-->|(?:\/\/ ?)?\]\]>|;)$/g, '')
       .replace(/\s+/g, ' ')
       .replace(/,(?= ?[}\]])/g, '');
-  return attempt(text) ?? attempt(mended());
+  return attempt(text) ?? attempt(repaired());
 }

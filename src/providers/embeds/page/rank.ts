@@ -3,28 +3,28 @@ import { isAdvertAddress, isPlaceholder, isSyndicated, isWidget } from './addres
 import { type Clue, cluesWhere, guessScore, ownScore, scoreOf } from './clues.ts';
 import { maxAddressLength } from './document.ts';
 import type { Finding, Link, Page } from './findings.ts';
-import { cluesOfPlace } from './place.ts';
-import { unwrap } from './player-ids.ts';
-import { type Player, playerAt } from './players.ts';
-import { backdropWords, decorationWords, otherStoryWords, teaserWords, wordsOf } from './vocabulary.ts';
+import { unwrap } from './platform-ids.ts';
+import { type PlatformPlayer, playerAt } from './platform-players.ts';
+import { cluesOfPosition } from './position.ts';
+import { backdropWords, decorationWords, relatedWords, teaserWords, wordsOf } from './vocabulary.ts';
 
 /** A finding with its addresses made absolute, and all that is known for and against it. */
-export interface Candidate extends Finding {
+export interface RankedVideo extends Finding {
   media: Array<Link & { url: string }>;
   players: string[];
   /** The platform's player, when that is all it has. */
-  platform?: Player;
+  platform?: PlatformPlayer;
   score: number;
 }
 
 const maxFindings = 3000;
-/** Of one video. */
+/** Addresses of one video. */
 const maxLinks = 12;
 
-export const isOwn = ({ score }: Candidate): boolean => score >= ownScore;
-export const isGuess = ({ score }: Candidate): boolean => score >= guessScore && score < ownScore;
+export const isOwn = ({ score }: RankedVideo): boolean => score >= ownScore;
+export const isGuess = ({ score }: RankedVideo): boolean => score >= guessScore && score < ownScore;
 
-export const addressesOf = ({ media, players }: Pick<Candidate, 'media' | 'players'>): string[] => [
+export const addressesOf = ({ media, players }: Pick<RankedVideo, 'media' | 'players'>): string[] => [
   ...media.map(({ url }) => url),
   ...players,
 ];
@@ -39,14 +39,14 @@ function addressOf(page: Page, link: unknown): string | undefined {
   return url.includes('manifest=') ? url : url.split('#')[0];
 }
 
-function cluesOfAddress(page: Page, url: string, isInStory: boolean): Clue[] {
+function cluesOfAddress(page: Page, url: string, isInContent: boolean): Clue[] {
   const path = new URL(url).pathname.toLowerCase();
   const name = wordsOf(path.slice(path.lastIndexOf('/') + 1));
   const slug = new URL(page.url).pathname
     .toLowerCase()
     .split(/[/.]/)
     .findLast(({ length }) => length > 5 && length < 200);
-  const doubtful = isInStory ? [backdropWords] : [decorationWords, otherStoryWords, teaserWords];
+  const doubtful = isInContent ? [backdropWords] : [decorationWords, relatedWords, teaserWords];
   return cluesWhere({
     syndicated: isSyndicated(url),
     namedAfterPage: slug && /[\d-]/.test(slug) && path.includes(slug),
@@ -55,12 +55,12 @@ function cluesOfAddress(page: Page, url: string, isInStory: boolean): Clue[] {
   });
 }
 
-function cluesOfTitle({ story }: Page, title: string | undefined): Clue[] {
-  const likeness = title && story.compare(title);
-  return likeness ? [`${likeness}Title`] : [];
+function cluesOfTitle({ content }: Page, title: string | undefined): Clue[] {
+  const similarity = title && content.compare(title);
+  return similarity ? [`${similarity}Title`] : [];
 }
 
-async function weigh(page: Page, finding: Finding): Promise<Candidate> {
+async function weigh(page: Page, finding: Finding): Promise<RankedVideo> {
   const media = new Map<string, Link & { url: string }>();
   for (const { url: written, quality } of finding.media ?? []) {
     const url = media.size < maxLinks && addressOf(page, written);
@@ -75,71 +75,75 @@ async function weigh(page: Page, finding: Finding): Promise<Candidate> {
   const addresses = addressesOf(links);
   const platforms = addresses.map(playerAt);
 
-  const { place } = page.story;
+  const { region } = page.content;
   const isOnlyNamed = finding.clues.includes('named');
-  const ofPlace = finding.at ? cluesOfPlace(page, finding.at) : [];
+  const ofPosition = finding.at ? cluesOfPosition(page, finding.at) : [];
   const clues = [
-    // Its place tells which one of a list is shown.
+    // Its position tells which one of a list is shown.
     ...finding.clues.filter((clue) => clue !== 'oneOfMany' || !finding.at),
-    ...ofPlace,
-    // The title of a record in the page's data was weighed with the way to it.
+    ...ofPosition,
+    // The title of a record in the page's data was weighed with its JSON path.
     ...(isOnlyNamed ? [] : cluesOfTitle(page, finding.work?.title)),
     ...(addresses[0] && !finding.clues.includes('declared')
-      ? cluesOfAddress(page, addresses[0], ofPlace.includes('inStory'))
+      ? cluesOfAddress(page, addresses[0], ofPosition.includes('inContent'))
       : []),
     ...cluesWhere({
-      pageHasNothingElse: !place,
-      storyHasPlayerSlot: isOnlyNamed && !finding.at && place?.hasPlayerSlot,
-      storyLacksPlayerSlot:
-        isOnlyNamed && !finding.at && !finding.clues.includes('underStory') && place?.isArticle && !place.hasPlayerSlot,
+      pageHasNothingElse: !region,
+      contentHasPlayerSlot: isOnlyNamed && !finding.at && region?.hasPlayerSlot,
+      contentLacksPlayerSlot:
+        isOnlyNamed &&
+        !finding.at &&
+        !finding.clues.includes('underPageRecord') &&
+        region?.isArticle &&
+        !region.hasPlayerSlot,
     }),
   ];
   await page.pace();
   return { ...finding, ...links, platform: platforms.every(Boolean) ? platforms[0] : undefined, clues, score: 0 };
 }
 
-/** The candidates of a page, which grow in number as more of it is read. */
+/** The videos found on a page, scored again each time that more of it is read. */
 export class Ranking {
-  #candidates: Candidate[] = [];
+  #videos: RankedVideo[] = [];
 
   constructor(private readonly page: Page) {}
 
   /** Best first. Of two with one score, the one that was found first. */
-  get all(): Candidate[] {
-    return this.#candidates;
+  get all(): RankedVideo[] {
+    return this.#videos;
   }
 
-  /** A candidate's media, with the other sizes and formats of the page's own findings that share an address with it. */
-  mediaOf(candidate: Candidate): Candidate['media'] {
-    const urls = new Set(addressesOf(candidate));
-    const kin = this.#candidates.filter((other) => isOwn(other) && other.media.some(({ url }) => urls.has(url)));
-    const links = new Map<string, Candidate['media'][number]>();
-    for (const link of [candidate, ...kin].flatMap(({ media }) => media))
+  /** A video's media, with the other sizes and formats of the page's own findings that share an address with it. */
+  mediaOf(video: RankedVideo): RankedVideo['media'] {
+    const urls = new Set(addressesOf(video));
+    const sameAddress = this.#videos.filter((other) => isOwn(other) && other.media.some(({ url }) => urls.has(url)));
+    const links = new Map<string, RankedVideo['media'][number]>();
+    for (const link of [video, ...sameAddress].flatMap(({ media }) => media))
       if (!links.get(link.url)?.quality) links.set(link.url, link);
     return [...links.values()].slice(0, maxLinks);
   }
 
   async add(findings: Finding[]): Promise<void> {
     for (const finding of this.page.limit(findings, maxFindings, 'videos'))
-      this.#candidates.push(await weigh(this.page, finding));
+      this.#videos.push(await weigh(this.page, finding));
     const addressesWith = (...wanted: Clue[]) =>
-      new Set(this.#candidates.filter(({ clues }) => wanted.some((clue) => clues.includes(clue))).flatMap(addressesOf));
+      new Set(this.#videos.filter(({ clues }) => wanted.some((clue) => clues.includes(clue))).flatMap(addressesOf));
     const sound = addressesWith('soundOnly');
     const shown = addressesWith('played', 'framed');
-    const isApart = ({ clues }: Candidate) => clues.includes('apartFromStory') && clues.includes('played');
-    const apart = new Set(this.#candidates.filter(isApart).flatMap(({ media }) => media[0]?.url ?? []));
-    for (const candidate of this.#candidates) {
-      const { clues } = candidate;
-      const isAmong = (known: Set<string>) => addressesOf(candidate).some((url) => known.has(url));
+    const isApart = ({ clues }: RankedVideo) => clues.includes('outsideContent') && clues.includes('played');
+    const apart = new Set(this.#videos.filter(isApart).flatMap(({ media }) => media[0]?.url ?? []));
+    for (const video of this.#videos) {
+      const { clues } = video;
+      const isAmong = (known: Set<string>) => addressesOf(video).some((url) => known.has(url));
       // Where a video is shown tells more than that the page's data names it too.
-      const isJudgedElsewhere = clues.includes('named') && !clues.includes('underStory') && isAmong(shown);
+      const isJudgedElsewhere = clues.includes('named') && !clues.includes('underPageRecord') && isAmong(shown);
       const isSound = !clues.includes('declared') && isAmong(sound);
       const more = cluesWhere({
         soundOnly: isSound,
-        oneOfMany: this.page.story.place?.isArticle && apart.size > 2 && isApart(candidate),
+        oneOfMany: this.page.content.region?.isArticle && apart.size > 2 && isApart(video),
       });
-      candidate.score = isJudgedElsewhere ? 0 : scoreOf([...clues, ...more]);
+      video.score = isJudgedElsewhere ? 0 : scoreOf([...clues, ...more]);
     }
-    this.#candidates.sort((a, b) => b.score - a.score);
+    this.#videos.sort((a, b) => b.score - a.score);
   }
 }

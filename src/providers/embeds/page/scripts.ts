@@ -1,8 +1,8 @@
 import { isRecord, readScript, type ScriptFacts } from '../../../toolkit/index.ts';
 import { sourceOf, type Tag } from './document.ts';
-import { maxOfAKind, type Page } from './findings.ts';
+import { maxPerKind, type Page } from './findings.ts';
 import { nextPiece } from './payloads.ts';
-import { mayNameVideo } from './players.ts';
+import { mayNameVideo } from './platform-players.ts';
 
 export const maxScripts = 20_000;
 const maxScriptsRead = 1000;
@@ -103,7 +103,7 @@ export async function readOwnScripts(page: Page, signal: AbortSignal): Promise<S
 }
 
 /** A call that may set up a player. */
-export interface Setup {
+export interface SetupCall {
   args: unknown[];
   /** The element that it names. */
   at?: Tag;
@@ -135,10 +135,10 @@ export function elementOfCall(page: Page, { calls }: ScriptFacts, index: number)
 }
 
 /** The calls whose path fits. */
-export function callsTo(page: Page, facts: ScriptFacts, callee: RegExp): Setup[] {
+export function callsTo(page: Page, facts: ScriptFacts, callee: RegExp): SetupCall[] {
   const found: number[] = [];
   facts.calls.forEach((call, index) => void (callee.test(call.callee) && found.push(index)));
   return page
-    .limit(found, maxOfAKind, 'player set-ups')
+    .limit(found, maxPerKind, 'player set-ups')
     .map((index) => ({ args: facts.calls[index]?.args ?? [], at: elementOfCall(page, facts, index) }));
 }

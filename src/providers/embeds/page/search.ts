@@ -1,35 +1,35 @@
 import { type EmbedOutput, type EmbedScrapeContext, type Probe, streamsOf } from '../../../toolkit/index.ts';
 import { isMediaAddress } from './addresses.ts';
-import { assemble, descriptionsOf, extrasOf, goTogether } from './assemble.ts';
+import { assemble, descriptionsOf, extrasOf, mayBeSameVideo } from './assemble.ts';
 import type { Finding, Page, PageReader } from './findings.ts';
-import { addressesOf, type Candidate, isGuess, isOwn, Ranking } from './rank.ts';
+import { isDocument, type LinkResolver, type ResolvedLink } from './link-resolver.ts';
+import { addressesOf, isGuess, isOwn, type RankedVideo, Ranking } from './rank.ts';
 import { readInlineScripts, readOwnScripts } from './scripts.ts';
-import { isDocument, type Sighting, type Visit } from './visit.ts';
 
 const maxGuesses = 6;
-/** Further videos of the story, or further copies of its video, that are offered after the best. */
-const maxCompanions = 3;
+/** Further videos of the article, or further copies of its video, that are offered after the best. */
+const maxExtraVideos = 3;
 
-interface Subject {
+interface SearchInput {
   ctx: EmbedScrapeContext;
-  visit: Visit;
+  resolver: LinkResolver;
   page: Page;
   readers: PageReader[];
   openFrame(frame: Probe): Promise<EmbedOutput | undefined>;
 }
 
 /** Media, or a player that needs no page to be fetched. */
-const isAtHand = ({ media, platform }: Candidate) => media.length > 0 || Boolean(platform?.hasEmbed);
+const needsNoPage = ({ media, platform }: RankedVideo) => media.length > 0 || Boolean(platform?.hasEmbed);
 
-const isForeign = ({ platform }: Candidate) => platform && !platform.hasEmbed;
+const isForeign = ({ platform }: RankedVideo) => platform && !platform.hasEmbed;
 
 /** The search of one page. It reads no more of it than it must. */
-export class Search {
+export class PageSearch {
   readonly #ranking: Ranking;
-  readonly #tried = new Set<Candidate>();
+  readonly #tried = new Set<RankedVideo>();
 
-  constructor(private readonly of: Subject) {
-    this.#ranking = new Ranking(of.page);
+  constructor(private readonly input: SearchInput) {
+    this.#ranking = new Ranking(input.page);
   }
 
   async run(): Promise<EmbedOutput | undefined> {
@@ -39,110 +39,113 @@ export class Search {
   }
 
   async #fromMarkup() {
-    await this.#read((reader) => reader.markup?.(this.of.page));
-    return this.#firstThatPlays(this.#own().filter(isAtHand));
+    await this.#read((reader) => reader.markup?.(this.input.page));
+    return this.#firstThatPlays(this.#own().filter(needsNoPage));
   }
 
   async #fromScripts() {
-    if (!this.of.readers.some(({ scripts }) => scripts)) return this.#firstThatPlays(this.#own());
-    const facts = await readInlineScripts(this.of.page, this.of.ctx.signal);
-    await this.#read((reader) => reader.scripts?.(this.of.page, facts));
-    return (await this.#firstThatPlays(this.#own().filter(isAtHand))) ?? this.#firstThatPlays(this.#own());
+    if (!this.input.readers.some(({ scripts }) => scripts)) return this.#firstThatPlays(this.#own());
+    const facts = await readInlineScripts(this.input.page, this.input.ctx.signal);
+    await this.#read((reader) => reader.scripts?.(this.input.page, facts));
+    return (await this.#firstThatPlays(this.#own().filter(needsNoPage))) ?? this.#firstThatPlays(this.#own());
   }
 
   /** The page's oEmbed reply, and then its site's script files. */
   async #fromFurtherFiles() {
-    if (this.of.visit.isAnswered) return undefined;
-    await this.#read((reader) => reader.late?.(this.of.page));
+    if (this.input.resolver.hasUnavailableVideo) return undefined;
+    await this.#read((reader) => reader.late?.(this.input.page));
     const output = await this.#firstThatPlays(this.#own());
-    const facts = !output && (await readOwnScripts(this.of.page, this.of.ctx.signal));
+    const facts = !output && (await readOwnScripts(this.input.page, this.input.ctx.signal));
     if (!facts) return output;
     // What such a file merely names is the same on every page of the site.
-    await this.#read((reader) => (reader.inlineOnly ? undefined : reader.scripts?.(this.of.page, facts)));
+    await this.#read((reader) => (reader.inlineOnly ? undefined : reader.scripts?.(this.input.page, facts)));
     return this.#firstThatPlays(this.#own());
   }
 
   async #guess() {
-    const { visit } = this.of;
-    for (const candidate of this.#ranking.all
+    const { resolver } = this.input;
+    for (const video of this.#ranking.all
       .filter((one) => isGuess(one) && (one.drm || addressesOf(one).length))
       .slice(0, maxGuesses)) {
-      const output = (isForeign(candidate) || !visit.isAnswered) && (await this.#firstThatPlays([candidate]));
+      const output = (isForeign(video) || !resolver.hasUnavailableVideo) && (await this.#firstThatPlays([video]));
       if (output) return output;
     }
-    const doubted = this.#ranking.all.some((one) => !isOwn(one) && !isGuess(one) && isAtHand(one));
+    const doubted = this.#ranking.all.some((one) => !isOwn(one) && !isGuess(one) && needsNoPage(one));
     return doubted
-      ? visit.note('it names videos that seem to be adverts, decoration or those of other stories')
+      ? resolver.note('it names videos that seem to be adverts, decoration or part of other articles')
       : undefined;
   }
 
-  #own(): Candidate[] {
+  #own(): RankedVideo[] {
     const own = this.#ranking.all.filter(isOwn);
-    // A clip that starts itself is no stand-in for a likelier video in another platform's player.
+    // A clip that starts itself must not replace a likelier video in another platform's player.
     const bar = own.find(isForeign)?.score ?? 0;
     return own.filter((one) => !this.#tried.has(one) && (one.score >= bar || !one.clues.includes('startsItself')));
   }
 
   async #read(stage: (reader: PageReader) => Finding[] | Promise<Finding[]> | undefined): Promise<void> {
-    for (const reader of this.of.readers) {
-      await this.#ranking.add((await this.of.visit.noting(() => stage(reader))) ?? []);
-      await this.of.page.pace();
+    for (const reader of this.input.readers) {
+      await this.#ranking.add((await this.input.resolver.tryOrNote(() => stage(reader))) ?? []);
+      await this.input.page.pace();
     }
   }
 
-  async #firstThatPlays(candidates: Candidate[]): Promise<EmbedOutput | undefined> {
-    const { page } = this.of;
-    for (const candidate of candidates) {
-      const output = (await this.#mediaOf(candidate)) ?? (await this.#playerOf(candidate));
+  async #firstThatPlays(videos: RankedVideo[]): Promise<EmbedOutput | undefined> {
+    const { page } = this.input;
+    for (const video of videos) {
+      const output = (await this.#mediaOf(video)) ?? (await this.#playerOf(video));
       if (!output) continue;
-      const others = isOwn(candidate)
-        ? this.#own().filter((other) => other.media.length && goTogether(page, candidate, other))
+      const others = isOwn(video)
+        ? this.#own().filter((other) => other.media.length && mayBeSameVideo(page, video, other))
         : [];
-      const more = await Promise.all(others.slice(0, maxCompanions).map((other) => this.#mediaOf(other, candidate)));
-      const descriptions = descriptionsOf(page, candidate, this.#ranking.all);
-      return assemble(page, [output, ...more.flatMap((one) => one ?? [])], descriptions, !isOwn(candidate));
+      const more = await Promise.all(others.slice(0, maxExtraVideos).map((other) => this.#mediaOf(other, video)));
+      const descriptions = descriptionsOf(page, video, this.#ranking.all);
+      return assemble(page, [output, ...more.flatMap((one) => one ?? [])], descriptions, !isOwn(video));
     }
     return undefined;
   }
 
-  /** The streams at a candidate's media addresses, but for those that a better candidate has too. */
-  async #mediaOf(candidate: Candidate, better?: Candidate): Promise<EmbedOutput | undefined> {
-    const { visit } = this.of;
-    this.#tried.add(candidate);
-    if (candidate.drm) return visit.note('its player is set up for DRM', 'drm');
+  /** The streams at a video's media addresses, except those that a better video has too. */
+  async #mediaOf(video: RankedVideo, better?: RankedVideo): Promise<EmbedOutput | undefined> {
+    const { resolver } = this.input;
+    this.#tried.add(video);
+    if (video.drm) return resolver.note('its player is set up for DRM', 'drm');
     const taken = better ? this.#ranking.mediaOf(better) : [];
-    const links = this.#ranking.mediaOf(candidate).filter(({ url }) => !taken.some((link) => link.url === url));
-    const sightings = links.map(async ({ url, quality }) => ({
+    const links = this.#ranking.mediaOf(video).filter(({ url }) => !taken.some((link) => link.url === url));
+    const resolvedLinks = links.map(async ({ url, quality }) => ({
       quality,
-      ...(await visit.sight(url, this.of.page.url, true)),
+      ...(await resolver.resolve(url, this.input.page.url, true)),
     }));
-    return this.#outputOf(candidate, await Promise.all(sightings));
+    return this.#outputOf(video, await Promise.all(resolvedLinks));
   }
 
   /** Follows, one at a time, the links that lead to other pages. */
-  async #playerOf(candidate: Candidate): Promise<EmbedOutput | undefined> {
-    const { visit } = this.of;
-    for (const url of candidate.drm ? [] : addressesOf(candidate)) {
-      const sighting = await visit.sight(url, this.of.page.url, false);
-      const probe = sighting?.probe;
-      const inner = probe && isDocument(probe) && { output: await visit.noting(() => this.of.openFrame(probe)) };
-      const output = await this.#outputOf(candidate, [inner || { ...sighting }]);
+  async #playerOf(video: RankedVideo): Promise<EmbedOutput | undefined> {
+    const { resolver } = this.input;
+    for (const url of video.drm ? [] : addressesOf(video)) {
+      const resolved = await resolver.resolve(url, this.input.page.url, false);
+      const probe = resolved?.probe;
+      const inner = probe &&
+        isDocument(probe) && { output: await resolver.tryOrNote(() => this.input.openFrame(probe)) };
+      const output = await this.#outputOf(video, [inner || { ...resolved }]);
       if (output) return output;
       // Frames hold charts and podcasts too. One that would not answer us may still answer a browser.
       const isForVideo =
-        (inner && candidate.clues.includes('declared')) || (isOwn(candidate) && /video/i.test(url.split('?')[0] ?? ''));
-      if (isForVideo && candidate.players.includes(url) && !isMediaAddress(url)) visit.noteUnknownPlayer(url);
+        (inner && video.clues.includes('declared')) || (isOwn(video) && /video/i.test(url.split('?')[0] ?? ''));
+      if (isForVideo && video.players.includes(url) && !isMediaAddress(url)) resolver.noteUnknownPlayer(url);
     }
     return undefined;
   }
 
-  async #outputOf(candidate: Candidate, sightings: Sighting[]): Promise<EmbedOutput | undefined> {
-    const { ctx, visit } = this.of;
-    const links = sightings.flatMap(({ probe, ...rest }) => (probe && !isDocument(probe) ? [{ ...rest, probe }] : []));
-    const outputs = sightings.flatMap(({ output }) => output ?? []);
+  async #outputOf(video: RankedVideo, resolvedLinks: ResolvedLink[]): Promise<EmbedOutput | undefined> {
+    const { ctx, resolver } = this.input;
+    const links = resolvedLinks.flatMap(({ probe, ...rest }) =>
+      probe && !isDocument(probe) ? [{ ...rest, probe }] : [],
+    );
+    const outputs = resolvedLinks.flatMap(({ output }) => output ?? []);
     if (!links.length && !outputs.length) return undefined;
-    const extras = extrasOf(this.of.page, descriptionsOf(this.of.page, candidate, this.#ranking.all));
-    const own = links.length ? await visit.noting(() => streamsOf(ctx, links, extras)) : [];
+    const extras = extrasOf(this.input.page, descriptionsOf(this.input.page, video, this.#ranking.all));
+    const own = links.length ? await resolver.tryOrNote(() => streamsOf(ctx, links, extras)) : [];
     const handed = outputs
       .flatMap(({ stream }) => stream)
       .map((stream) => ({ ...stream, poster: stream.poster ?? extras.poster }));

@@ -17,18 +17,18 @@ export const advertWords = anyOf(`
   (?:bloc|encart|zone) pub, pubblicita, anuncios?, advertenties?, annons(?:er|e)?, reklama?, reklame, mainos, hirdetes, iklan,
   quangcao, guanggao`);
 
-/** What stands around the story on every page of a site. */
-export const furnitureWords = anyOf(`
+/** What surrounds the main content on every page of a site. */
+export const boilerplateWords = anyOf(`
   sidebars?, side bar, side col(?:umn)?, rail, rightrail, widget area, footer, nav, navbar, navigation, menus?, megamenu,
   comments?, newsletter, subscribe, signup, get the app, (?:download|our) app, app (?:download|install), cookie banner, seitenleiste,
   kommentare?, comentarios, commentaires, commenti, barra lateral, colonne droite`);
 
-/** Says the same, but only of what stands outside the story. */
+/** Boilerplate too, but only outside the main content. */
 export const sideWords = anyOf(
   'widgets?, right, rightcol, secondary, side, aside, rechts, droite, derecha, destra, lateral',
 );
 
-export const otherStoryWords = anyOf(`
+export const relatedWords = anyOf(`
   related, recommend(?:s|ed|ations?)?, recirc(?:ulation)?, suggest(?:ed|ions?), similar, trending, popular, latest, recent,
   most (?:read|viewed|watched|shared), mostread, top (?:stories|videos), (?:may|might|also) like, see also, read (?:more|next|also),
   (?:more|other) (?:stories|articles|videos|news|from|recipes|posts|clips), (?:up|watch) next, upnext,
@@ -37,7 +37,7 @@ export const otherStoryWords = anyOf(`
   mais lidas, correlat[ie], consigliati, lire aussi, recommandations?, articles lies, gerelateerde?, relaterade?, polecane,
   powiazane, ilgili, terkait, kanren, osusume, tuijian, xiangguan`);
 
-/** A box for another story, or else the story's own opening picture. */
+/** A box for another article, or else the article's own opening picture. */
 export const teaserWords = anyOf('teasers?, promos?');
 
 const backdrops = 'backgrounds?, bg, backdrop, banners?, ambient, logo, avatar, splash, slate, ident';
@@ -45,7 +45,7 @@ const backdrops = 'backgrounds?, bg, backdrop, banners?, ambient, logo, avatar, 
 /** Moving pictures that are there to decorate, wherever they stand. */
 export const backdropWords = anyOf(backdrops);
 
-/** With those that a story may show for their own sake. */
+/** Backdrops, and the kinds of clip that an article may also show as content. */
 export const decorationWords = anyOf(`
   ${backdrops}, loop, looping, previews?, hover, animat(?:ed|ion), cinemagraph, gif, thumb, thumbnails?, intro, outro`);
 
@@ -61,8 +61,8 @@ export const videoWords = anyOf(`
 
 export const soundWords = anyOf('audio, audios, podcasts?, sound, tts, speech, narration, listen, radio, mp3, m4a');
 
-/** Where a story keeps what it is made of. */
-export const storyPartWords = anyOf(`
+/** The keys under which the main content keeps its parts. */
+export const contentPartWords = anyOf(`
   story, article, post, recipe, product, lead, hero, main, primary, featured, current, body, blocks?, elements, paragraphs?`);
 
 /** A link that a reader may follow, as opposed to something that is shown. */
@@ -89,8 +89,8 @@ export const advertLabel = new RegExp(
 const kinds =
   '(?:videos?|news|stories|articles?|posts|content|clips|recipes|coverage|headlines|links|now|for you|this week)';
 
-/** A story has headings such as "Latest developments" and "More power", so those words alone say nothing. */
-export const otherStoryLabel = new RegExp(
+/** An article has headings such as "Latest developments" and "More power", so those words alone say nothing. */
+export const relatedLabel = new RegExp(
   oneOf(`
   ^(?:related|recommended|suggested|trending|popular|latest|more|top|other)(?: \\w+ ${kinds}| ${kinds})?$, ^up next,
   ^most (?:read|popular|viewed|watched), ^(?:watch|read) (?:next|more|also), ^more (?:from|to watch|on this|like this), ^see also,
@@ -105,5 +105,5 @@ export const otherStoryLabel = new RegExp(
   猜你喜[欢歡], 延伸閱讀, 관련 ?(?:기사|영상), 추천 ?(?:기사|영상)`),
 );
 
-/** A site's own choice of clips, unless it stands inside the story. */
+/** A site's own choice of clips, unless it stands inside the main content. */
 export const showcaseLabel = /^(?:featured|our|must.watch) videos?$|^must.watch$/;

@@ -1,18 +1,18 @@
 import { decodeEntities, isRecord } from '../../../../toolkit/index.ts';
 import { isMediaAddress } from '../addresses.ts';
 import { type Clue, cluesWhere } from '../clues.ts';
-import { DataSearch } from '../data.ts';
+import { DataSearch } from '../data-search.ts';
 import { isTag, type Tag } from '../document.ts';
-import { type Finding, maxOfAKind, type Page, type PageReader, parseJson } from '../findings.ts';
+import { type Finding, maxPerKind, type Page, type PageReader, parseJson } from '../findings.ts';
 import { decoded } from '../payloads.ts';
-import { namesOf } from '../place.ts';
-import { mayNamePlatform, playerOfIds } from '../player-ids.ts';
-import { mayNameVideo, playerAt } from '../players.ts';
+import { mayNamePlatform, playerOfIds } from '../platform-ids.ts';
+import { mayNameVideo, playerAt } from '../platform-players.ts';
+import { namesOf } from '../position.ts';
 import { soundWords } from '../vocabulary.ts';
 import { cluesOfVideo, videoTags } from './elements.ts';
 
-/** A quick test that a name or a value passes if it tells of a platform, of a post's embed or of a IIIF viewer. */
-const mayStandIn = new RegExp(
+/** A fast filter: matches every name or value that may mark a placeholder for a player, a post or a IIIF viewer. */
+const mayBePlaceholder = new RegExp(
   `${mayNamePlatform.source}|bluesky|mastodon-embed|iiif|data-manifest|\\buv\\b|^data-video-id$`,
   'i',
 );
@@ -50,8 +50,8 @@ function playerOf(page: Page, tag: Tag): string | undefined {
   return playerOfIds(names.filter(Boolean).join(' '), ids) ?? givenAddress(tag);
 }
 
-/** YouTube's still of a video, in a box that gives the same id. A still alone may be that of a link. */
-function playerOfStill({ attribs, parent }: Tag): string | undefined {
+/** YouTube's thumbnail of a video, in a box that gives the same id. A thumbnail alone may be that of a link. */
+function playerOfThumbnail({ attribs, parent }: Tag): string | undefined {
   const id = /(?:ytimg|youtube)\.com\/vi(?:_webp)?\/([\w-]{11})\//.exec(attribs['data-src'] ?? attribs.src ?? '')?.[1];
   const boxes = id ? [parent, parent?.parent, parent?.parent?.parent] : [];
   const isGiven = boxes.some((box) => Object.values(box?.attribs ?? {}).includes(id));
@@ -59,7 +59,7 @@ function playerOfStill({ attribs, parent }: Tag): string | undefined {
 }
 
 /** Elements that may give a player's ids, and attributes that may name a video. */
-const maxCloserLooks = 5000;
+const maxInspections = 5000;
 
 const opensPlayer = /lightbox|fancybox|popup|modal|lity|video|play|embed/i;
 
@@ -74,7 +74,7 @@ function readLink(page: Page, at: Tag): Finding | undefined {
   return { media: [{ url }], at, clues: cluesWhere({ named: true, calledVideo: opens || 'download' in at.attribs }) };
 }
 
-/** The readers of these know more of their addresses. */
+/** Other readers know more about the addresses of these elements. */
 const readElsewhere = new Set([...videoTags, 'source', 'track', 'iframe', 'script', 'a', 'img']);
 const presentational = new Set(['class', 'style', 'srcset', 'title', 'alt', 'aria-label']);
 const holdsNoVideo = new Set(['meta', 'link', 'path', 'use', 'html']);
@@ -95,8 +95,8 @@ function cluesOfBox(box: Tag): Clue[] {
   });
 }
 
-/** Whether a test passes, remembered: a page repeats a few hundred names and classes a hundred thousand times. */
-function remembering(pattern: RegExp): (text: string) => boolean {
+/** Caches a pattern's results, since a page repeats a few hundred names and classes a hundred thousand times. */
+function memoizedTest(pattern: RegExp): (text: string) => boolean {
   const known = new Map<string, boolean>();
   return (text) => {
     const passes = known.get(text) ?? pattern.test(text);
@@ -110,8 +110,8 @@ export const attributes: PageReader = {
   async markup(page) {
     const findings: Finding[] = [];
     const data = new DataSearch(page);
-    const isHint = remembering(mayStandIn);
-    let looks = 0;
+    const isHint = memoizedTest(mayBePlaceholder);
+    let inspections = 0;
     for (const at of page.elements) {
       if (at.startIndex % 512 === 0) await page.pace();
       if (holdsNoVideo.has(at.name) || (at.name === 'input' && at.attribs.type !== 'hidden')) continue;
@@ -124,33 +124,33 @@ export const attributes: PageReader = {
         mayBePlayer ||= name.length > 6 && isHint(name);
         const text = decoded(value);
         if (!mayNameVideo.test(text)) continue;
-        looks++;
+        inspections++;
         const link = at.name === 'a' && name === 'href' && readLink(page, at);
         if (link) findings.push(link);
-        else if (name === 'onclick') data.skim({ name, value: text, at, clues: cluesOfBox(at) });
+        else if (name === 'onclick') data.scanQuotedUrls({ name, value: text, at, clues: cluesOfBox(at) });
         else if (!(readElsewhere.has(at.name) && /^(?:src|href)$/.test(name)))
           await data.search({ name, value: text, at, clues: cluesOfBox(at) });
       }
       const kept = keptText(at);
-      if (kept && ++looks)
+      if (kept && ++inspections)
         await data.search({
           name: '',
           value: kept.includes('<') ? kept : decodeEntities(kept),
           at,
           clues: cluesOfBox(at),
         });
-      const player = at.name === 'img' ? playerOfStill(at) : mayBePlayer && ++looks && playerOf(page, at);
+      const player = at.name === 'img' ? playerOfThumbnail(at) : mayBePlayer && ++inspections && playerOf(page, at);
       if (player)
         findings.push({
           players: [player],
           at,
           clues: videoTags.includes(at.name) ? cluesOfVideo(at) : ['framed', 'looksLikePlayer'],
         });
-      if (looks > maxCloserLooks) {
-        page.note(`more than ${maxCloserLooks} of its attributes may name a video`);
+      if (inspections > maxInspections) {
+        page.note(`more than ${maxInspections} of its attributes may name a video`);
         break;
       }
     }
-    return [...page.limit(findings, maxOfAKind, 'links and players'), ...(await data.findings())];
+    return [...page.limit(findings, maxPerKind, 'links and players'), ...(await data.findings())];
   },
 };

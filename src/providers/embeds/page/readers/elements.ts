@@ -2,8 +2,8 @@
 
 import { type Clue, cluesWhere } from '../clues.ts';
 import { isTag, type Tag } from '../document.ts';
-import { type Finding, maxOfAKind, maxSources, type Page, type PageReader } from '../findings.ts';
-import { playerOfIds, tellsVideo } from '../player-ids.ts';
+import { type Finding, maxPerKind, maxSources, type Page, type PageReader } from '../findings.ts';
+import { identifiesVideo, playerOfIds } from '../platform-ids.ts';
 
 /** Lazy loaders and consent tools keep the real address in an attribute of their own, and a placeholder in `src`. */
 function lazySource(attributes: Tag['attribs']): string | undefined {
@@ -76,7 +76,7 @@ export const videoTags = [
   'audio',
 ];
 
-export const videosOf = (page: Page): Tag[] => page.limit(page.tags(...videoTags), maxOfAKind, 'video elements');
+export const videosOf = (page: Page): Tag[] => page.limit(page.tags(...videoTags), maxPerKind, 'video elements');
 
 /** `<video>` with its `<source>` and `<track>` children. `<audio>` tells which addresses are sound alone. */
 export const markup: PageReader = { markup: (page) => videosOf(page).map(readVideo) };
@@ -96,19 +96,19 @@ function sourceOfPlugin({ attribs, children }: Tag): string | undefined {
   return all.flashvars ? `${source}${source.includes('?') ? '&' : '?'}${all.flashvars}` : source;
 }
 
-/** `<iframe>` and its elders, a IIIF manifest that the page links to, and the page that this one refreshes to. */
+/** `<iframe>`, the older `<frame>`, `<embed>` and `<object>`, a IIIF manifest that the page links to, and the page that this one refreshes to. */
 export const frames: PageReader = {
   markup(page) {
     const tags = page
       .tags('iframe', 'amp-iframe', 'amp-video-iframe', 'frame', 'embed', 'object')
       .filter((tag) => !isHidden(tag));
-    const framed = page.limit(tags, maxOfAKind, 'frames').map((tag): Finding => {
+    const framed = page.limit(tags, maxPerKind, 'frames').map((tag): Finding => {
       const { attribs } = tag;
       const url = page.resolve(/^(?:embed|object)$/.test(tag.name) ? sourceOfPlugin(tag) : lazySource(attribs));
       const looksLikePlayer =
         'allowfullscreen' in attribs ||
         /fullscreen|autoplay|embed|player|video/i.test(`${attribs.allow} ${url}`) ||
-        tellsVideo(url);
+        identifiesVideo(url);
       const silentLoop = url && /[?&](?:background=(?:1|true)|controls=0&.{0,200}loop=1)/.test(url);
       return { players: [url], at: tag, clues: cluesWhere({ framed: true, looksLikePlayer, silentLoop }) };
     });

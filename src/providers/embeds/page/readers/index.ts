@@ -29,5 +29,5 @@ const readers: Record<string, PageReader> = {
 export const readersFor = (id?: string): PageReader[] =>
   Object.entries(readers).flatMap(([key, reader]) => (!id || key === id ? [reader] : []));
 
-/** Those that take only what a page offers to other sites. */
+/** The readers that take only what a page offers to other sites. */
 export const metadataReaders = [jsonLd, openGraph, twitterCard];

@@ -7,17 +7,17 @@ import { contains, isTag, sourceOf, type Tag, wordsIn } from '../document.ts';
 import {
   type Finding,
   field,
-  having,
   type Link,
   linksOf,
-  maxOfAKind,
+  maxPerKind,
   maxSources,
   type Page,
   type PageReader,
   parseJson,
+  tagsWithAttribute,
   textOf,
 } from '../findings.ts';
-import { tellsVideo } from '../player-ids.ts';
+import { identifiesVideo } from '../platform-ids.ts';
 
 const some = (value: unknown) => listOf(value).slice(0, maxSources);
 
@@ -73,17 +73,17 @@ const elsewhere = /^(?:itemListElement|relatedLink|isRelatedTo|isSimilarTo|menti
 /** Videos may stand at the top, in a list, in `@graph` or under any property, such as `video`. */
 function gather(found: Array<() => Finding>, node: unknown, key = '', clues: Clue[] = [], depth = 0): void {
   // A film's trailer is not the film.
-  if (depth > 12 || typeof node !== 'object' || !node || key === 'trailer' || found.length > maxOfAKind) return;
+  if (depth > 12 || typeof node !== 'object' || !node || key === 'trailer' || found.length > maxPerKind) return;
   if (!isRecord(node)) for (const item of node as unknown[]) gather(found, item, key, clues, depth + 1);
   else if (isOfType(node, 'AudioObject')) found.push(() => ({ media: linksOf(node.contentUrl), clues: ['soundOnly'] }));
   else if (isOfType(node, 'VideoObject') || (key === 'video' && !node['@type']))
     found.push(() => ({ ...readVideoObject(node), clues: ['declared', ...clues] }));
   else
     for (const name in node)
-      gather(found, node[name], name, elsewhere.test(name) ? ['amongOtherStories'] : clues, depth + 1);
+      gather(found, node[name], name, elsewhere.test(name) ? ['amongRelated'] : clues, depth + 1);
 }
 
-/** What is left of a block that is no JSON, mostly for a quote in its description. */
+/** Takes the addresses from a block that is not valid JSON, mostly because of a quote in its description. */
 function salvage(source: string): unknown {
   const from = source.indexOf('"VideoObject"');
   if (from < 0 || source.includes('"trailer"')) return undefined;
@@ -96,11 +96,11 @@ export const jsonLd: PageReader = {
   async markup(page) {
     const blocks = page.tags('script').filter(({ attribs }) => /ld\+json/i.test(attribs.type ?? ''));
     const found: Array<() => Finding> = [];
-    for (const source of page.limit(blocks, maxOfAKind, 'blocks of JSON-LD').map(sourceOf)) {
+    for (const source of page.limit(blocks, maxPerKind, 'blocks of JSON-LD').map(sourceOf)) {
       if (/video|audio/i.test(source)) gather(found, parseJson(page, source) ?? salvage(source));
       await page.pace();
     }
-    return page.limit(found, maxOfAKind, 'declared videos').map((read) => read());
+    return page.limit(found, maxPerKind, 'declared videos').map((read) => read());
   },
 };
 
@@ -123,8 +123,10 @@ function itemOf(scope: Tag, item: Record<string, unknown[]> = {}) {
 export const microdata: PageReader = {
   markup(page) {
     const scopes = [
-      ...having(page, 'itemtype', /schema\.org\/VideoObject/i).filter(({ attribs }) => attribs.itemprop !== 'trailer'),
-      ...having(page, 'itemprop', /^video$/).filter(({ attribs }) => !attribs.itemtype),
+      ...tagsWithAttribute(page, 'itemtype', /schema\.org\/VideoObject/i).filter(
+        ({ attribs }) => attribs.itemprop !== 'trailer',
+      ),
+      ...tagsWithAttribute(page, 'itemprop', /^video$/).filter(({ attribs }) => !attribs.itemtype),
     ];
     // A video inside another would be read once for each that is around it.
     const outermost = scopes.filter((scope) => scopes.filter((other) => contains(other, scope)).length <= 2);
@@ -154,7 +156,9 @@ export const openGraph: PageReader = {
         clues: ['declared'],
         media: listed.filter(({ type }) => !/html|flash|^audio/.test(type ?? '')),
         players: listed
-          .filter(({ url, type = '' }) => type.includes('html') || (type.includes('flash') && tellsVideo(resolve(url))))
+          .filter(
+            ({ url, type = '' }) => type.includes('html') || (type.includes('flash') && identifiesVideo(resolve(url))),
+          )
           .map(({ url }) => url),
       },
       { clues: ['soundOnly'], media: linksOf(sound) },

@@ -7,21 +7,21 @@ import { closest, type Tag } from '../document.ts';
 import {
   type Finding,
   field,
-  having,
   linksOf,
-  maxOfAKind,
+  maxPerKind,
   maxSources,
   type Page,
   type PageReader,
   parseJson,
+  tagsWithAttribute,
   textOf,
 } from '../findings.ts';
-import { playerAt } from '../players.ts';
-import { callsTo, type Setup } from '../scripts.ts';
+import { playerAt } from '../platform-players.ts';
+import { callsTo, type SetupCall } from '../scripts.ts';
 import { advertWords, decorationWords, soundWords, wordsOf } from '../vocabulary.ts';
 import { cluesOfVideo, readVideo, videosOf } from './elements.ts';
 
-function readJwItem(item: unknown, index: number, { args: [setup], at }: Setup): Finding {
+function readJwItem(item: unknown, index: number, { args: [setup], at }: SetupCall): Finding {
   const sources = listOf(field(item, 'sources') ?? item).slice(0, maxSources);
   // Protected sources often stand beside a clear one.
   const clear = sources.filter((source) => !field(source, 'drm'));
@@ -52,7 +52,7 @@ export const jwplayer: PageReader = {
     const findings: Finding[] = [];
     for (const setup of callsTo(page, facts, /jwplayer\(\)(?:\.\w+\(\)){0,8}\.(?:setup|load)$|^[\w?.]+\.setup$/)) {
       const items = await jwItemsOf(page, field(setup.args[0], 'playlist') ?? setup.args[0]);
-      const read = page.limit(items, findings.length < maxOfAKind ? maxOfAKind : 1, 'playlist items');
+      const read = page.limit(items, findings.length < maxPerKind ? maxPerKind : 1, 'playlist items');
       findings.push(...read.map((item, index) => readJwItem(item, index, setup)));
     }
     return findings;
@@ -72,7 +72,9 @@ const readVideojsSetup = (setup: unknown, at: Tag | undefined): Finding => ({
 
 export const videojs: PageReader = {
   markup: (page) =>
-    having(page, 'data-setup').map((tag) => readVideojsSetup(parseJson(page, tag.attribs['data-setup']), tag)),
+    tagsWithAttribute(page, 'data-setup').map((tag) =>
+      readVideojsSetup(parseJson(page, tag.attribs['data-setup']), tag),
+    ),
   scripts: (page, facts) => [
     ...callsTo(page, facts, /(?:^|\.)videojs$/).map(({ args: [, options], at }) => readVideojsSetup(options, at)),
     // Inside a `ready` callback the player is `this`, which has no name.
@@ -97,14 +99,14 @@ function plyrEmbedUrl(provider: unknown, given: unknown): string | undefined {
 /** Plyr on a plain `<video>` needs nothing of its own. This reads its `source` setter and its third-party embeds. */
 export const plyr: PageReader = {
   markup: (page) =>
-    having(page, 'data-plyr-provider').map((at) => ({
+    tagsWithAttribute(page, 'data-plyr-provider').map((at) => ({
       clues: ['played'],
       at,
       players: [plyrEmbedUrl(at.attribs['data-plyr-provider'], at.attribs['data-plyr-embed-id'])],
     })),
   scripts(page, { assignments }) {
     const setups = assignments.filter(({ target, value }) => target.endsWith('.source') && field(value, 'sources'));
-    return page.limit(setups, maxOfAKind, 'player set-ups').map(({ value }): Finding => {
+    return page.limit(setups, maxPerKind, 'player set-ups').map(({ value }): Finding => {
       const elsewhere = plyrEmbedUrl(field(value, 'sources', '0', 'provider'), field(value, 'sources', '0', 'src'));
       return {
         clues: [field(value, 'type') === 'audio' ? 'soundOnly' : 'played'],
@@ -147,7 +149,7 @@ function readFlowplayerSetup(setup: unknown, at: Tag | undefined): Finding {
 
 export const flowplayer: PageReader = {
   markup: (page) =>
-    having(page, 'data-item')
+    tagsWithAttribute(page, 'data-item')
       .filter(({ attribs }) => attribs.class?.includes('flowplayer'))
       .map((tag) => readFlowplayerSetup({ clip: parseJson(page, tag.attribs['data-item']) }, tag)),
   scripts: (page, facts) => [
@@ -170,7 +172,7 @@ export const hlsjs: PageReader = {
       ({ target, value }) =>
         target.endsWith('.src') && typeof value === 'string' && isMediaAddress(value.slice(0, 2000)),
     );
-    return page.limit([...loaded, ...assigned], maxOfAKind, 'player set-ups').map(({ target, value }): Finding => {
+    return page.limit([...loaded, ...assigned], maxPerKind, 'player set-ups').map(({ target, value }): Finding => {
       const name = wordsOf(target);
       const clues = {
         advert: advertWords.test(name),

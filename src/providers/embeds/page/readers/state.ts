@@ -1,22 +1,22 @@
 import type { ScriptFacts } from '../../../../toolkit/index.ts';
 import type { Clue } from '../clues.ts';
-import { DataSearch, type Root } from '../data.ts';
+import { type DataRoot, DataSearch } from '../data-search.ts';
 import { sourceOf, type Tag } from '../document.ts';
 import { type Finding, field, type Page, type PageReader, parseJson, textOf } from '../findings.ts';
 import { decoded, fromNuxt, nextPiece, nextRows } from '../payloads.ts';
-import { cluesOfPlace } from '../place.ts';
-import { mayNamePlatform } from '../player-ids.ts';
-import { mayNameVideo } from '../players.ts';
+import { mayNamePlatform } from '../platform-ids.ts';
+import { mayNameVideo } from '../platform-players.ts';
+import { cluesOfPosition } from '../position.ts';
 import { elementOfCall, isCode, maxScripts } from '../scripts.ts';
 
-/** Sites put their state anywhere, so a script's place counts only inside the story or a box that is set aside. */
-const tellingPlace = (page: Page, script: Tag | undefined): Tag | undefined =>
-  script && cluesOfPlace(page, script).some((clue) => clue !== 'afterStory' && clue !== 'apartFromStory')
+/** Sites put their state anywhere, so a script's position counts only inside the main content, or in an advert, sidebar or the like. */
+const ifPositionCounts = (page: Page, script: Tag | undefined): Tag | undefined =>
+  script && cluesOfPosition(page, script).some((clue) => clue !== 'afterContent' && clue !== 'outsideContent')
     ? script
     : undefined;
 
 /** Blocks of JSON, templates, and the payloads of Nuxt and Next.js. */
-async function* blocksOf(page: Page): AsyncIterable<Root> {
+async function* blocksOf(page: Page): AsyncIterable<DataRoot> {
   let payload = '';
   for (const script of page.tags('script').slice(0, maxScripts)) {
     const { type = '', id = '' } = script.attribs;
@@ -30,7 +30,7 @@ async function* blocksOf(page: Page): AsyncIterable<Root> {
     ) {
       const value = /json/i.test(type) ? parseJson(page, source) : source;
       const isNuxt = id === '__NUXT_DATA__' || 'data-nuxt-data' in script.attribs;
-      yield { name: id, value: isNuxt ? fromNuxt(value) : value, at: tellingPlace(page, script) };
+      yield { name: id, value: isNuxt ? fromNuxt(value) : value, at: ifPositionCounts(page, script) };
     }
     await page.pace();
   }
@@ -41,7 +41,7 @@ async function* blocksOf(page: Page): AsyncIterable<Root> {
   }
 }
 
-function* dataOf(page: Page, facts: ScriptFacts): Iterable<Root> {
+function* dataOf(page: Page, facts: ScriptFacts): Iterable<DataRoot> {
   for (const [index, { callee, args }] of facts.calls.entries()) {
     const isSetup = /video|player|embed|media|clip|^cnx$/i.test(callee);
     const clues: Clue[] = isSetup ? ['calledVideo', 'setUp'] : [];
@@ -59,8 +59,8 @@ const shortScripts = (page: Page) =>
     .map((script) => ({ script, source: sourceOf(script) }))
     .filter(({ source }) => source.length < 5000);
 
-/** A video that only a script names stands where that script does. */
-function placer(page: Page): (finding: Finding) => Finding {
+/** A video that only a script names gets that script's position. */
+function makeScriptLocator(page: Page): (finding: Finding) => Finding {
   const short = shortScripts(page);
   let left = 100;
   return (finding) => {
@@ -68,7 +68,7 @@ function placer(page: Page): (finding: Finding) => Finding {
     // A file's name, or the id with which a player's address ends.
     const name = !finding.at && left-- > 0 && (finding.media?.length ? url?.split('?')[0] : url)?.split(/[/=]/).at(-1);
     const script = name ? short.find(({ source }) => source.includes(name))?.script : undefined;
-    return { ...finding, at: finding.at ?? tellingPlace(page, script) };
+    return { ...finding, at: finding.at ?? ifPositionCounts(page, script) };
   };
 }
 
@@ -81,7 +81,7 @@ export const state: PageReader = {
     for (const root of dataOf(page, facts)) if (!(await data.search(root))) break;
     // A quote in a title is enough to break a set-up that a template wrote.
     for (const { script, source } of facts.problems.length ? shortScripts(page) : [])
-      if (isCode(script)) data.skim({ name: '', value: source, at: tellingPlace(page, script) });
-    return (await data.findings()).map(placer(page));
+      if (isCode(script)) data.scanQuotedUrls({ name: '', value: source, at: ifPositionCounts(page, script) });
+    return (await data.findings()).map(makeScriptLocator(page));
   },
 };

@@ -1,23 +1,23 @@
 import { closest, contains, type Document, isTag, type Tag, wordsIn } from './document.ts';
-import { furnitureWords, videoWords, wordsOf } from './vocabulary.ts';
+import { boilerplateWords, videoWords, wordsOf } from './vocabulary.ts';
 
-/** What a page is about, and where that stands in it. */
-export interface Story {
-  /** How near a title is to the story's. */
-  compare(title: string): 'same' | 'akin' | 'other' | undefined;
+/** The article, product or other main content of a page, as opposed to the boilerplate around it. */
+export interface MainContent {
+  /** How similar a title is to the page's own. */
+  compare(title: string): 'same' | 'similar' | 'other' | undefined;
   /** Absent on a page with no headline and no text, such as a player's. */
-  place?: StoryPlace;
+  region?: ContentRegion;
 }
 
-export interface StoryPlace {
+export interface ContentRegion {
   headline?: Tag;
   /** The element with the most running text. */
   text?: Tag;
-  /** The numbers of its first and last element. */
+  /** The indexes of its first and last element. */
   from: number;
   to: number;
-  /** The least element that holds both headline and text, unless that is the whole page. */
-  frame?: Tag;
+  /** The smallest element that holds both headline and text, unless that is the whole page. */
+  container?: Tag;
   /** Whether it has enough text to tell it from what stands around it. A shop or a gallery has not. */
   isArticle: boolean;
   /** Whether something in it is named like a player. */
@@ -35,13 +35,13 @@ const titleWords = (title: string) =>
 
 const shared = (a: Set<string>, b: Set<string>) => [...a].filter((word) => b.has(word));
 
-function likeness(a: Set<string>, b: Set<string>): 'same' | 'akin' | 'other' {
+function similarity(a: Set<string>, b: Set<string>): 'same' | 'similar' | 'other' {
   const common = shared(a, b);
   const [fewer, more] = [Math.min(a.size, b.size), Math.max(a.size, b.size)];
   if (common.length >= more * 0.7 || (common.length >= 3 && common.length >= fewer * 0.85)) return 'same';
   // Short words are mostly articles and prepositions.
   const telling = common.filter((word) => word.length > 4).length;
-  return telling >= 2 || (telling && fewer <= 5) ? 'akin' : 'other';
+  return telling >= 2 || (telling && fewer <= 5) ? 'similar' : 'other';
 }
 
 /** Without the site's name, which is taken to be the shorter part. */
@@ -56,8 +56,8 @@ export function titleOf(doc: Document): string | undefined {
   return (title && wordsIn(title)) || undefined;
 }
 
-const isFurniture = ({ name, attribs }: Tag) =>
-  /^(aside|nav|footer)$/.test(name) || furnitureWords.test(wordsOf(`${attribs.id ?? ''} ${attribs.class ?? ''}`));
+const isBoilerplate = ({ name, attribs }: Tag) =>
+  /^(aside|nav|footer)$/.test(name) || boilerplateWords.test(wordsOf(`${attribs.id ?? ''} ${attribs.class ?? ''}`));
 
 /** The heading that is most like the page's title. A site's logo is often an `<h1>` too. */
 function findHeadline(doc: Document, titles: Array<Set<string>>): Tag | undefined {
@@ -75,7 +75,7 @@ function findHeadline(doc: Document, titles: Array<Set<string>>): Tag | undefine
   return named.find((tag) => closest(tag, ({ name }) => name === 'article' || name === 'main')) ?? named[0];
 }
 
-/** The element whose paragraphs hold the most text, and how much. Comments can be longer than the story. */
+/** The element whose paragraphs hold the most text, and how much. Comments can be longer than the article. */
 function findText(doc: Document, headline: Tag | undefined, article: Tag | undefined): [Tag, number] | undefined {
   const later = doc.tags('p').filter(({ startIndex }) => startIndex > (headline?.startIndex ?? -1));
   const own = later.filter((paragraph) => contains(article, paragraph));
@@ -88,7 +88,7 @@ function findText(doc: Document, headline: Tag | undefined, article: Tag | undef
   }
   const longest = [...lengths].sort((a, b) => b[1] - a[1]).slice(0, 20);
   const isApart = (holder: Tag) => {
-    const stop = closest(holder, (tag) => contains(tag, headline) || isFurniture(tag));
+    const stop = closest(holder, (tag) => contains(tag, headline) || isBoilerplate(tag));
     return stop && !contains(stop, headline);
   };
   const best = longest.find(([holder]) => !isApart(holder) && !/^(html|body)$/.test(holder.name));
@@ -96,7 +96,7 @@ function findText(doc: Document, headline: Tag | undefined, article: Tag | undef
   return best && best[1] * 10 >= (longest[0]?.[1] ?? 0) ? best : longest[0];
 }
 
-function findPlace(doc: Document, headline: Tag | undefined): StoryPlace | undefined {
+function findRegion(doc: Document, headline: Tag | undefined): ContentRegion | undefined {
   const article = closest(headline, ({ name }) => name === 'article');
   const [text, length = 0] = findText(doc, headline, article) ?? [];
   const first = article ?? headline ?? (length > 300 ? text : undefined);
@@ -109,11 +109,11 @@ function findPlace(doc: Document, headline: Tag | undefined): StoryPlace | undef
     return /video|player|clip|embed/i.test(names) && videoWords.test(wordsOf(names));
   };
   const hasPlayerSlot = doc.elements.slice(Math.max(0, from - 50), Math.min(to + 1, from + 5000)).some(isSlot);
-  const frame = holder && !/^(html|body)$/.test(holder.name) ? holder : undefined;
-  return { headline, text, from, to, frame, isArticle: length > 1000, hasPlayerSlot };
+  const container = holder && !/^(html|body)$/.test(holder.name) ? holder : undefined;
+  return { headline, text, from, to, container, isArticle: length > 1000, hasPlayerSlot };
 }
 
-export function findStory(doc: Document): Story {
+export function findMainContent(doc: Document): MainContent {
   const declared = ['og:title', 'twitter:title'].map((wanted) => doc.meta.find(([name]) => name === wanted)?.[1]);
   const titles = [...declared, titleOf(doc)].map((title = '') => titleWords(withoutSite(title)));
   const headline = findHeadline(
@@ -122,11 +122,11 @@ export function findStory(doc: Document): Story {
   );
   const known = [...titles, titleWords(headline ? wordsIn(headline) : '')].filter(({ size }) => size);
   return {
-    place: findPlace(doc, headline),
+    region: findRegion(doc, headline),
     compare(title) {
       const words = titleWords(title);
-      const verdicts = words.size ? known.map((own) => likeness(own, words)) : [];
-      return (['same', 'akin', 'other'] as const).find((verdict) => verdicts.includes(verdict));
+      const verdicts = words.size ? known.map((own) => similarity(own, words)) : [];
+      return (['same', 'similar', 'other'] as const).find((verdict) => verdicts.includes(verdict));
     },
   };
 }

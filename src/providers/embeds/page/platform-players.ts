@@ -3,7 +3,7 @@ import { cloudflareUrl, jwPlatformUrl, kalturaIds, muxUrl } from '../platforms/a
 import { isUnder } from './addresses.ts';
 
 /** A platform's player. */
-export interface Player extends ForeignPlayer {
+export interface PlatformPlayer extends ForeignPlayer {
   /** The same for all addresses of one video. */
   key: string;
   /** The address was that of the video's page, to which a text may merely link. */
@@ -67,8 +67,8 @@ const platforms: Platform[] = [
   { name: 'Odysee', hosts: ['odysee.com'], player: /^\/(?:\$|%24)\/embed\/([^?]+)/ },
 ];
 
-/** Those that our embeds take streams from. When that fails, their player can still be shown. */
-function ownPlatform(url: URL): Omit<Player, 'key'> | undefined {
+/** The platforms that our embeds take streams from. When that fails, their player can still be shown. */
+function ownPlatform(url: URL): Omit<PlatformPlayer, 'key'> | undefined {
   const { href } = url;
   const found = (name: string, address = href, wasPage = false) => ({ name, url: address, wasPage, hasEmbed: true });
   if (jwPlatformUrl.test(href)) {
@@ -87,7 +87,7 @@ function ownPlatform(url: URL): Omit<Player, 'key'> | undefined {
 }
 
 /** The player that an address stands for. A Like button, a channel or a plain file on the same host stands for none. */
-export function playerAt(link: string): Player | undefined {
+export function playerAt(link: string): PlatformPlayer | undefined {
   const url = new URL(link);
   const own = ownPlatform(url);
   if (own) return { ...own, key: own.url };
@@ -128,7 +128,7 @@ const ownNames = [
   'embed\\.ted',
 ];
 
-/** A quick test that text passes if it holds an address of media or of a player. */
+/** A fast filter: matches every text that may hold the address of media or of a player. */
 export const mayNameVideo = new RegExp(
   `\\.(?:m3u8|mpd|mp4|m4v|mov|webm|ogv)\\b|mpegurl|video.{1,6}mp4|${[...platformNames, ...ownNames].filter((name) => !/^(?:wordpress|blogger)$/.test(name)).join('|')}`,
   'i',

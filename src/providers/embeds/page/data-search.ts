@@ -3,18 +3,18 @@ import { isMediaAddress } from './addresses.ts';
 import { type Clue, cluesWhere } from './clues.ts';
 import { maxAddressLength, type Tag } from './document.ts';
 import { type Finding, field, firstOf, linksOf, type Page, parseJson } from './findings.ts';
-import { mayNamePlatform, playerOfIds } from './player-ids.ts';
-import { mayNameVideo, playerAt } from './players.ts';
-import { cluesOfTrail, isCited, listAround, ownerOf, type Step, titleIn } from './trail.ts';
+import { cluesOfPath, isCited, listAround, ownerOf, type PathNode, titleIn } from './json-path.ts';
+import { mayNamePlatform, playerOfIds } from './platform-ids.ts';
+import { mayNameVideo, playerAt } from './platform-players.ts';
 
 const maxValues = 500_000;
 const maxAddresses = 2000;
 const maxDepth = 64;
 /** Records that may give a player's ids, and texts that may be JSON. Each costs many times a plain value. */
-const maxCloserLooks = 5000;
+const maxInspections = 5000;
 
-/** Some data of a page, and what is known of all that is in it. */
-export interface Root {
+/** One piece of a page's data, with the clues that hold for every video in it. */
+export interface DataRoot {
   name: string;
   value: unknown;
   at?: Tag;
@@ -22,8 +22,8 @@ export interface Root {
 }
 
 interface Mention {
-  step: Step;
-  root: Root;
+  node: PathNode;
+  root: DataRoot;
   url: string;
   isPlayer: boolean;
   clues: Clue[];
@@ -44,69 +44,69 @@ const referenceKey = /^__?ref$|(?:video|media|clip)_?id$/i;
 export class DataSearch {
   readonly #mentions: Mention[] = [];
   /** Stores keep each record once, and refer to it by its key or id. */
-  readonly #references = new Map<unknown, Step>();
+  readonly #references = new Map<unknown, PathNode>();
   readonly #seen = new Set<unknown>();
   #values = 0;
   #pauseAt = 0;
-  #closerLooks = 0;
+  #inspections = 0;
 
   constructor(private readonly page: Page) {}
 
-  /** For code that cannot be read: the files that it names in quotes, but for those that are known. */
-  skim(root: Root & { value: string }): void {
+  /** For code that cannot be parsed: takes the media addresses in quotes that were not found already. */
+  scanQuotedUrls(root: DataRoot & { value: string }): void {
     for (const [, written = ''] of root.value.replaceAll('\\/', '/').matchAll(/["']([^"'\s]{5,2000})(?=["'])/g)) {
-      const url = isMediaAddress(written) && this.#mayGoOn() && this.page.resolve(written);
+      const url = isMediaAddress(written) && this.#isWithinLimits() && this.page.resolve(written);
       if (url && !this.#mentions.some((known) => known.url === url))
         this.#take({ value: written, key: root.name, depth: 0 }, root, written, {});
     }
   }
 
   /** Resolves false once a limit is reached. */
-  async search(root: Root): Promise<boolean> {
-    const waiting: Step[] = [{ value: root.value, key: root.name, depth: 0 }];
-    for (let step = waiting.pop(); step && this.#mayGoOn(); step = waiting.pop()) {
-      const inner = typeof step.value === 'string' ? this.#readText(step, step.value, root) : this.#open(step, root);
-      for (let at = inner.length - 1; at >= 0; at--) waiting.push(inner[at] as Step);
+  async search(root: DataRoot): Promise<boolean> {
+    const waiting: PathNode[] = [{ value: root.value, key: root.name, depth: 0 }];
+    for (let node = waiting.pop(); node && this.#isWithinLimits(); node = waiting.pop()) {
+      const inner = typeof node.value === 'string' ? this.#readText(node, node.value, root) : this.#open(node, root);
+      for (let at = inner.length - 1; at >= 0; at--) waiting.push(inner[at] as PathNode);
       if (++this.#values < this.#pauseAt) continue;
       this.#pauseAt = this.#values + 500;
       await this.page.pace();
     }
-    return this.#mayGoOn();
+    return this.#isWithinLimits();
   }
 
-  #mayGoOn(): boolean {
+  #isWithinLimits(): boolean {
     if (this.#values > maxValues) this.page.note(`its data has more than ${maxValues} values`);
     else if (this.#mentions.length >= maxAddresses) this.page.note(`its data names more than ${maxAddresses} videos`);
-    else if (this.#closerLooks > maxCloserLooks)
-      this.page.note(`its data has more than ${maxCloserLooks} parts to decode`);
+    else if (this.#inspections > maxInspections)
+      this.page.note(`its data has more than ${maxInspections} parts to decode`);
     else return true;
     return false;
   }
 
   /** The members of a record or list that are worth a look. */
-  #open(step: Step, root: Root): Step[] {
-    const { value } = step;
-    if (!value || typeof value !== 'object' || step.depth >= maxDepth || this.#seen.has(value)) return [];
+  #open(node: PathNode, root: DataRoot): PathNode[] {
+    const { value } = node;
+    if (!value || typeof value !== 'object' || node.depth >= maxDepth || this.#seen.has(value)) return [];
     this.#seen.add(value);
     const isList = Array.isArray(value);
-    const inner: Step[] = [];
-    let mayGiveIds = !isList && mayNamePlatform.test(step.key || (step.parent?.key ?? ''));
+    const inner: PathNode[] = [];
+    let mayGiveIds = !isList && mayNamePlatform.test(node.key || (node.parent?.key ?? ''));
     const consider = (member: unknown, key: string) => {
       const isText = typeof member === 'string';
       if (!isList && isText)
         mayGiveIds ||= mayNamePlatform.test(key) || (member.length < 30 && mayNamePlatform.test(member));
       const isWorthIt = isText ? member.length > 5 : member && typeof member === 'object';
-      if (isWorthIt) inner.push({ value: member, key, parent: step, depth: step.depth + 1 });
+      if (isWorthIt) inner.push({ value: member, key, parent: node, depth: node.depth + 1 });
       else this.#values++;
     };
     if (isList) for (const member of value.slice(0, maxValues + 1)) consider(member, '');
     else for (const key in value) consider(value[key as keyof object], key);
 
-    if (mayGiveIds && ++this.#closerLooks) {
-      const url = playerOfIds(step.key || (step.parent?.key ?? ''), value);
+    if (mayGiveIds && ++this.#inspections) {
+      const url = playerOfIds(node.key || (node.parent?.key ?? ''), value);
       if (url)
         this.#mentions.push({
-          step: { value: url, key: 'video', parent: step, depth: 0 },
+          node: { value: url, key: 'video', parent: node, depth: 0 },
           root,
           url,
           isPlayer: true,
@@ -117,55 +117,55 @@ export class DataSearch {
   }
 
   /** Takes an address, or those in markup. Returns what is left to look at when the text is JSON. */
-  #readText(step: Step, text: string, root: Root): Step[] {
+  #readText(node: PathNode, text: string, root: DataRoot): PathNode[] {
     // The same long text can stand in a script's data any number of times.
     this.#values += text.length >> 7;
-    if (text.length < 100 && referenceKey.test(step.key) && !this.#references.has(text))
-      this.#references.set(text, step);
+    if (text.length < 100 && referenceKey.test(node.key) && !this.#references.has(text))
+      this.#references.set(text, node);
     const isTyped =
-      /^(?:src|url|file)$/.test(step.key) && mediaType.test(firstOf(step.parent?.value, ['type', 'mimeType']) ?? '');
+      /^(?:src|url|file)$/.test(node.key) && mediaType.test(firstOf(node.parent?.value, ['type', 'mimeType']) ?? '');
     if (!isTyped && !mayNameVideo.test(text)) return [];
-    if (/^\s{0,20}[[{]/.test(text) && ++this.#closerLooks) {
+    if (/^\s{0,20}[[{]/.test(text) && ++this.#inspections) {
       const value = parseJson(this.page, text);
-      if (value) return [{ ...step, value }];
+      if (value) return [{ ...node, value }];
     }
     const markup = text.includes('&lt;') ? decodeEntities(text) : text;
     if (markup.includes('<')) {
       for (const [url, isPlayer] of sourcesIn(markup)) {
-        if (!this.#mayGoOn()) break;
-        this.#take({ ...step, key: '', parent: step }, root, url, {
+        if (!this.#isWithinLimits()) break;
+        this.#take({ ...node, key: '', parent: node }, root, url, {
           isTyped: !isPlayer,
           clues: ['calledVideo', 'setUp'],
         });
       }
-    } else this.#take(step, root, text.trim(), { isTyped });
+    } else this.#take(node, root, text.trim(), { isTyped });
     return [];
   }
 
-  #take(step: Step, root: Root, written: string, { isTyped = false, clues = [] as Clue[] }): void {
+  #take(node: PathNode, root: DataRoot, written: string, { isTyped = false, clues = [] as Clue[] }): void {
     // A template is no address, and a bare name is mostly that of the file which was uploaded.
     const isAddress =
       written.length < maxAddressLength &&
       !/[{}\n]/.test(written) &&
       (/^(?:https?:|\.{0,2}\/)/.test(written) ||
         (!written.includes(' ') &&
-          (written.includes('/') || /^(?:data-)?(?:src|file|source|video|mp4)$/.test(step.key))));
+          (written.includes('/') || /^(?:data-)?(?:src|file|source|video|mp4)$/.test(node.key))));
     const url = isAddress && this.page.resolve(written);
     this.#values += 20;
     if (!url) return;
     const player = playerAt(url);
     const isMedia = isTyped || isMediaAddress(url);
     if (!player && !isMedia) return;
-    const citation = player?.wasPage && isCited(this.page, step);
-    this.#mentions.push({ step, root, url, isPlayer: !isMedia, clues: [...clues, ...cluesWhere({ citation })] });
+    const citation = player?.wasPage && isCited(this.page, node);
+    this.#mentions.push({ node, root, url, isPlayer: !isMedia, clues: [...clues, ...cluesWhere({ citation })] });
   }
 
   /** One finding for each video, with all its sizes and formats. */
   async findings(): Promise<Finding[]> {
-    const byOwner = new Map<Step, Map<string, Required<Pick<Finding, 'media' | 'players'>> & Finding>>();
-    for (const { step, root, url, isPlayer, clues: own } of this.#mentions) {
-      const owner = ownerOf(step);
-      const clues = [...cluesOfTrail(this.page, this.#asReferred(step, owner)), ...own, ...(root.clues ?? [])];
+    const byOwner = new Map<PathNode, Map<string, Required<Pick<Finding, 'media' | 'players'>> & Finding>>();
+    for (const { node, root, url, isPlayer, clues: own } of this.#mentions) {
+      const owner = ownerOf(node);
+      const clues = [...cluesOfPath(this.page, this.#viaReference(node, owner)), ...own, ...(root.clues ?? [])];
       // A preview stands in the same record as the video, with other clues.
       const kind = `${isPlayer && url} ${clues.filter((clue) => clue !== 'calledVideo')}`;
       const kinds = byOwner.get(owner) ?? new Map();
@@ -176,36 +176,37 @@ export class DataSearch {
       else
         finding.media.push({
           url,
-          quality: linksOf(step.parent && step.key ? step.parent.value : [])[0]?.quality ?? step.key,
+          quality: linksOf(node.parent && node.key ? node.parent.value : [])[0]?.quality ?? node.key,
         });
       await this.page.pace();
     }
-    const inList = new Map<Step | undefined, number>();
+    const inList = new Map<PathNode | undefined, number>();
     for (const list of Array.from(byOwner.keys(), listAround)) if (list) inList.set(list, (inList.get(list) ?? 0) + 1);
     return [...byOwner].flatMap(([owner, kinds]) =>
       Array.from(kinds.values(), (finding) => {
-        const isTiedToStory =
-          !this.page.story.place || finding.clues.some((clue) => /^(?:underStory|storyPart|setUp)$/.test(clue));
-        const oneOfMany = !isTiedToStory && (inList.get(listAround(owner)) ?? 0) > 2;
+        const isTiedToContent =
+          !this.page.content.region ||
+          finding.clues.some((clue) => /^(?:underPageRecord|contentPart|setUp)$/.test(clue));
+        const oneOfMany = !isTiedToContent && (inList.get(listAround(owner)) ?? 0) > 2;
         return { ...finding, clues: [...finding.clues, ...cluesWhere({ oneOfMany })] };
       }),
     );
   }
 
-  /** The way to an address through the place that refers to its record, if there is one. */
-  #asReferred(step: Step, owner: Step): Step {
+  /** Where a record is referred to by its id, the path through that reference says more than the record's own. */
+  #viaReference(node: PathNode, owner: PathNode): PathNode {
     const referrer = [owner.key, field(owner.value, 'id')]
       .map((id) => this.#references.get(id))
       .find((one) => one && one.parent !== owner);
-    if (!referrer) return step;
-    const moved = (one: Step): Step =>
+    if (!referrer) return node;
+    const moved = (one: PathNode): PathNode =>
       one === owner || !one.parent
         ? { ...one, key: referrer.key, parent: referrer.parent }
         : { ...one, parent: moved(one.parent) };
-    return moved(step);
+    return moved(node);
   }
 
-  #describe({ value }: Step, root: Root): Omit<Finding, 'clues'> {
+  #describe({ value }: PathNode, root: DataRoot): Omit<Finding, 'clues'> {
     if (!isRecord(value)) return { at: root.at };
     const id = firstOf(value, ['_id', 'id', 'uuid', 'videoId', 'mediaid']);
     const drm = value.drm ?? value.keySystems;

@@ -14,7 +14,7 @@ import {
 } from '../../../toolkit/index.ts';
 import { isManifest } from '../platforms/iiif-context.ts';
 import { isMediaAddress } from './addresses.ts';
-import { type Player, playerAt } from './players.ts';
+import { type PlatformPlayer, playerAt } from './platform-players.ts';
 
 const maxRequests = 32;
 /** For a frame, and for a script, feed or oEmbed reply. The page itself may be as large as the fetcher allows. */
@@ -24,7 +24,7 @@ const maxNotes = 100;
 const maxPlayers = 20;
 
 /** What a link turned out to be: another embed's video, or something that was fetched. */
-export type Sighting = { output?: EmbedOutput } & Partial<FoundLink>;
+export type ResolvedLink = { output?: EmbedOutput } & Partial<FoundLink>;
 
 /** A page, or a IIIF manifest. */
 export const isDocument = ({ signature, text }: Probe): boolean => signature === 'html' || isManifest(text);
@@ -37,24 +37,24 @@ interface Note {
 }
 
 const refusals: Reason[] = ['drm', 'needs-credentials'];
-/** The first of these that was met is the reason for the whole search. */
-const tellingReasons: Reason[] = [...refusals, 'needs-proxy', 'unsupported', 'dead-link'];
+/** The first of these that was noted is the reason for the whole search. */
+const reasonPriority: Reason[] = [...refusals, 'needs-proxy', 'unsupported', 'dead-link'];
 
-/** The requests of one search, and what it met that was no video. */
-export class Visit {
-  readonly #sightings = new Map<string, Promise<Sighting | undefined>>();
+/** Makes the requests of one search within its limit, and notes why links gave no video. */
+export class LinkResolver {
+  readonly #resolvedLinks = new Map<string, Promise<ResolvedLink | undefined>>();
   readonly #notes = new Map<string, Note>();
-  readonly #players = new Map<string, Player>();
+  readonly #players = new Map<string, PlatformPlayer>();
   #unknownPlayer?: ForeignPlayer;
   /** The page itself is the first. */
   #requests = 1;
 
   constructor(private readonly ctx: EmbedScrapeContext) {
-    this.#sightings.set(ctx.url, Promise.resolve(undefined));
+    this.#resolvedLinks.set(ctx.url, Promise.resolve(undefined));
   }
 
   /** The page's video was found, but cannot be had. Any other would be the wrong one. */
-  get isAnswered(): boolean {
+  get hasUnavailableVideo(): boolean {
     return this.#players.size > 0 || [...this.#notes.values()].some(({ reason }) => refusals.includes(reason));
   }
 
@@ -62,7 +62,7 @@ export class Visit {
     if (this.#notes.size < maxNotes || refusals.includes(reason)) this.#notes.set(what, { ...details, reason });
   }
 
-  notePlayer(player: Player): undefined {
+  notePlayer(player: PlatformPlayer): undefined {
     if (this.#players.size < maxPlayers && !this.#players.has(player.key)) this.#players.set(player.key, player);
     if (!player.hasEmbed) this.note(`it has a ${player.name} player, for which there is no embed`, 'unsupported');
   }
@@ -73,7 +73,7 @@ export class Visit {
   }
 
   /** One broken block or dead link becomes a note, and hides nothing else. */
-  async noting<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  async tryOrNote<T>(work: () => T | Promise<T>): Promise<T | undefined> {
     try {
       return await work();
     } catch (error) {
@@ -86,7 +86,7 @@ export class Visit {
   /** The error for a search that found nothing. */
   failure(): NotFoundError {
     const notes = [...this.#notes];
-    const reason = tellingReasons.find((one) => notes.some(([, its]) => its.reason === one)) ?? 'not-found';
+    const reason = reasonPriority.find((one) => notes.some(([, its]) => its.reason === one)) ?? 'not-found';
     const told = notes.sort(([, a], [, b]) => Number(b.reason === reason) - Number(a.reason === reason));
     const { status, code } = (reason !== 'not-found' && told[0]?.[1]) || {};
     const seen =
@@ -100,28 +100,29 @@ export class Visit {
   }
 
   async fetchText(url: string, from: string): Promise<string> {
-    this.#spend();
+    this.#countRequest();
     return fetchText(this.ctx, url, { headers: { Referer: refererFor(from, url) }, maxBytes: maxFileBytes });
   }
 
   /** What a link of the page `from` serves. Each address is asked about once. */
-  sight(url: string, from: string, expectMedia: boolean): Promise<Sighting | undefined> {
-    const sighting = this.#sightings.get(url) ?? this.noting(() => this.#look(url, refererFor(from, url), expectMedia));
-    this.#sightings.set(url, sighting);
-    return sighting;
+  resolve(url: string, from: string, expectMedia: boolean): Promise<ResolvedLink | undefined> {
+    const resolved =
+      this.#resolvedLinks.get(url) ?? this.tryOrNote(() => this.#lookUp(url, refererFor(from, url), expectMedia));
+    this.#resolvedLinks.set(url, resolved);
+    return resolved;
   }
 
-  #spend(): void {
+  #countRequest(): void {
     if (++this.#requests > maxRequests)
       throw new NotFoundError(`the search stopped at its limit of ${maxRequests} requests`);
   }
 
-  async #look(url: string, referer: string, expectMedia: boolean): Promise<Sighting | undefined> {
+  async #lookUp(url: string, referer: string, expectMedia: boolean): Promise<ResolvedLink | undefined> {
     const player = playerAt(url);
     if (player && !player.hasEmbed && this.#requests >= maxRequests) return this.notePlayer(player);
-    this.#spend();
+    this.#countRequest();
     let isRefused = false;
-    const output = await this.noting(() =>
+    const output = await this.tryOrNote(() =>
       this.ctx.delegate(url, referer).catch((error) => {
         isRefused = refusals.includes(failureOf(error).reason);
         throw error;
@@ -135,16 +136,16 @@ export class Visit {
     return expectMedia ? this.#probeMedia(url, referer) : this.#probeFrame(url, referer);
   }
 
-  async #probeFrame(url: string, Referer: string): Promise<Sighting> {
+  async #probeFrame(url: string, Referer: string): Promise<ResolvedLink> {
     return { probe: await this.#probe(url, { headers: { Referer } }), preferredHeaders: { Referer } };
   }
 
   /** Media is tried bare first, because a stream that needs no headers can play in a browser without a proxy. */
-  async #probeMedia(url: string, Referer: string): Promise<Sighting> {
+  async #probeMedia(url: string, Referer: string): Promise<ResolvedLink> {
     const bare = await this.#probe(url, { credentials: 'omit' }).catch(() => undefined);
     if (bare && !/^(?:html|text|image|empty|binary)$/.test(bare.signature))
       return { probe: bare, preferredHeaders: { Referer } };
-    this.#spend();
+    this.#countRequest();
     const headers = { Referer, Origin: new URL(Referer).origin };
     const probe = await this.#probe(url, { headers });
     const Cookie = this.ctx.cookieFor(url);

@@ -1,10 +1,10 @@
 import { httpUrl } from '../../../toolkit/index.ts';
 import { isMediaAddress } from './addresses.ts';
 import { textOf } from './findings.ts';
-import { playerAt } from './players.ts';
+import { playerAt } from './platform-players.ts';
 
 /** The value of the first field whose name fits and whose value has the shape. Names are bare: `videoid`. */
-type Pick = (name: RegExp, shape?: RegExp) => string | undefined;
+type FieldPicker = (name: RegExp, shape?: RegExp) => string | undefined;
 
 const anyId =
   /^(?:.{0,30}(?:video|embed|media|youtube|yt|vimeo|dailymotion|wistia|external|provider|content|asset))?id$|^(?:embed|video|youtube|yt|vimeo|src|vid)$/;
@@ -18,8 +18,8 @@ const around = (before: string, id: string | undefined, after = '') => id && bef
 const query = (fields: Record<string, string | undefined>) =>
   new URLSearchParams(Object.entries(fields).flatMap(([name, value]) => (value ? [[name, value]] : [])));
 
-/** For each platform: what gives it away, and the address of its player. `names` is all that the thing is called. */
-const platforms: Array<[hint: RegExp, address: (pick: Pick, names: string) => string | undefined]> = [
+/** For each platform: a pattern that identifies it, and its player's address. `names` holds the tag, classes and keys. */
+const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string) => string | undefined]> = [
   [
     /youtube|\byt(?:\b|id|video|player)|\blyte/,
     (pick, names) =>
@@ -136,7 +136,7 @@ const platforms: Array<[hint: RegExp, address: (pick: Pick, names: string) => st
   ],
 ];
 
-/** A quick test that the name of an element, a class, an attribute or a key passes if it tells of a platform. */
+/** A fast filter: matches every element name, class, attribute or key that may name a platform. */
 export const mayNamePlatform =
   /youtube|\byt|lyte|vimeo|dailymotion|tiktok|wistia|vidyard|mediavine|mv-video|twitter-video|brightcove|account|glomex|connatix|^cnx$|\bjw|^botr_|adthrive-video|kaltura|kwidget|\bmux|^stream$|cloudflare/i;
 
@@ -151,7 +151,8 @@ export function playerOfIds(names: string, fields: object): string | undefined {
       const text = textOf(value);
       return text && name.length < 60 ? [[name.toLowerCase().replace(/^data-|[_-]/g, ''), text] as const] : [];
     });
-  const pick: Pick = (name, shape = token) => entries.find(([key, value]) => name.test(key) && shape.test(value))?.[1];
+  const pick: FieldPicker = (name, shape = token) =>
+    entries.find(([key, value]) => name.test(key) && shape.test(value))?.[1];
   const kinds = entries.filter(([key]) => /(?:provider|type|typename|service|platform|source|kind|host)$/.test(key));
   const all = [
     names.slice(0, 1000),
@@ -182,5 +183,5 @@ export function unwrap(link: string): string[] {
 }
 
 /** Whether a player's address is enough to tell which video it plays. */
-export const tellsVideo = (link: string | undefined): boolean =>
+export const identifiesVideo = (link: string | undefined): boolean =>
   Boolean(link && unwrap(link).some((one) => isMediaAddress(one) || playerAt(one)));

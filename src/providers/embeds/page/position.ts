@@ -2,9 +2,9 @@ import { isMediaAddress } from './addresses.ts';
 import { type Clue, cluesWhere } from './clues.ts';
 import { contains, isTag, type Tag, wordsIn } from './document.ts';
 import type { Page } from './findings.ts';
-import { playerAt } from './players.ts';
+import { playerAt } from './platform-players.ts';
 import * as words from './vocabulary.ts';
-import { advertLabel, otherStoryLabel, showcaseLabel } from './vocabulary.ts';
+import { advertLabel, relatedLabel, showcaseLabel } from './vocabulary.ts';
 
 /** Classes that tell a state or a topic, and not what the element is: `has-sidebar`, `vjs-ad-playing`, `tag-popular`. */
 const saysNothing =
@@ -38,18 +38,18 @@ function elementBefore(tag: Tag): Tag | undefined {
 
 /** The few words that stand just above an element. In running text, an advert's label is that of an empty slot. */
 function cluesOfLabel(page: Page, tag: Tag): Clue[] {
-  const { place } = page.story;
+  const { region } = page.content;
   const before = elementBefore(tag);
-  if (!before || before.endIndex - before.startIndex > 10 || contains(before, place?.headline)) return [];
+  if (!before || before.endIndex - before.startIndex > 10 || contains(before, region?.headline)) return [];
   const text = wordsIn(before).toLowerCase();
   if (text.length > 60) return [];
   const label = text.replace(/^[-–— ]{1,9}|[-–—:… ]{1,9}$/g, '');
   const isTitle =
     isHeading(before) || before.name === 'header' || /title|head/i.test(before.attribs.class?.slice(0, 200) ?? '');
-  const isAfter = place && tag.startIndex > place.to;
+  const isAfter = region && tag.startIndex > region.to;
   return cluesWhere({
-    advert: advertLabel.test(label) && !elementBefore(before) && tag.parent !== place?.text,
-    amongOtherStories: isTitle && (otherStoryLabel.test(label) || (isAfter && showcaseLabel.test(label))),
+    advert: advertLabel.test(label) && !elementBefore(before) && tag.parent !== region?.text,
+    amongRelated: isTitle && (relatedLabel.test(label) || (isAfter && showcaseLabel.test(label))),
   });
 }
 
@@ -67,71 +67,73 @@ function isCard(page: Page, tag: Tag): boolean {
   return links.some((link) => otherPageOf(page, link)?.origin === new URL(page.url).origin);
 }
 
-/** What one element says of all that it holds. */
+/** The clues that one element gives about every video inside it. */
 function cluesOfHolder(page: Page, tag: Tag): Clue[] {
-  const { place } = page.story;
+  const { region } = page.content;
   const { name, attribs, startIndex: at } = tag;
   const names = namesOf(tag);
-  const isInText = contains(place?.text, tag);
-  const isAfter = place && at > place.to;
-  const opensStory = place && at >= place.from && at < (place.text?.startIndex ?? 0);
+  const isInText = contains(region?.text, tag);
+  const isAfter = region && at > region.to;
+  const opensContent = region && at >= region.from && at < (region.text?.startIndex ?? 0);
   // Among paragraphs, <aside> is how some sites wrap an embed.
-  const isEmbed = isInText && (!contains(place?.text, place?.headline) || elementBefore(tag)?.name === 'p');
+  const isEmbed = isInText && (!contains(region?.text, region?.headline) || elementBefore(tag)?.name === 'p');
   const clues = cluesWhere({
     advert:
       words.advertWords.test(names) || advertLabel.test((attribs.title ?? attribs['aria-label'] ?? '').toLowerCase()),
-    furniture:
-      words.furnitureWords.test(names) ||
+    boilerplate:
+      words.boilerplateWords.test(names) ||
       /^(nav|footer)$/.test(name) ||
       /^(complementary|navigation|contentinfo)$/.test(attribs.role ?? '') ||
       (name === 'aside' && !isEmbed),
-    besideStory: place?.isArticle && place.frame && at > place.frame.endIndex && words.sideWords.test(names),
-    amongOtherStories:
-      words.otherStoryWords.test(names) ||
-      (words.teaserWords.test(names) && !opensStory) ||
+    besideContent:
+      region?.isArticle && region.container && at > region.container.endIndex && words.sideWords.test(names),
+    amongRelated:
+      words.relatedWords.test(names) ||
+      (words.teaserWords.test(names) && !opensContent) ||
       (name === 'article' && isAfter && opening(page, tag).some(isHeading)),
-    linksAway: otherPageOf(page, tag) || (place && !isInText && !opensStory && isCard(page, tag)),
+    linksAway: otherPageOf(page, tag) || (region && !isInText && !opensContent && isCard(page, tag)),
     decoration: /\b(?:(?:background|bg) video|video (?:background|bg))\b/.test(names),
     floating: words.floatingWords.test(names) || /position: ?fixed/.test(attribs.style ?? ''),
     // Shops keep the videos of a product's gallery in templates, above its name.
     inert:
-      name === 'template' && !(place && at < place.from && /product|gallery|deferred/.test(namesOf(tag.parent ?? tag))),
+      name === 'template' &&
+      !(region && at < region.from && /product|gallery|deferred/.test(namesOf(tag.parent ?? tag))),
   });
   return [...clues, ...cluesOfLabel(page, tag)];
 }
 
-const heldBy = new WeakMap<Tag, Clue[]>();
+const cluesByTag = new WeakMap<Tag, Clue[]>();
 
-/** What an element and those around it say. One that holds the story too is layout, and says nothing. */
+/** The clues of an element and its ancestors. One that also holds the main content is only layout, and says nothing. */
 function cluesAround(page: Page, tag: Tag | null): Clue[] {
-  const { headline, text } = page.story.place ?? {};
+  const { headline, text } = page.content.region ?? {};
   if (!isTag(tag) || /^(html|body|main)$/.test(tag.name) || contains(tag, headline) || contains(tag, text)) return [];
-  const clues = heldBy.get(tag) ?? [...new Set([...cluesOfHolder(page, tag), ...cluesAround(page, tag.parent)])];
-  heldBy.set(tag, clues);
+  const clues = cluesByTag.get(tag) ?? [...new Set([...cluesOfHolder(page, tag), ...cluesAround(page, tag.parent)])];
+  cluesByTag.set(tag, clues);
   return clues;
 }
 
 /** A lead video may stand above the headline, with this many elements of a rendered player between them. */
 const leadDistance = 200;
 
-/** What the place of an element says of its video. */
-export function cluesOfPlace(page: Page, tag: Tag): Clue[] {
-  const { place } = page.story;
+/** The clues that an element's position in the page gives about its video. */
+export function cluesOfPosition(page: Page, tag: Tag): Clue[] {
+  const { region } = page.content;
   const around = cluesAround(page, tag);
   const at = tag.startIndex;
-  const isAfter = place && at > place.to;
-  // The story's own player is often made to float once it is scrolled past.
+  const isAfter = region && at > region.to;
+  // The article's own player is often made to float once it is scrolled past.
   const clues = around.filter((clue) => clue !== 'floating' || isAfter);
-  if (!place) return clues;
+  if (!region) return clues;
   const isSetAside = clues.some((clue) => clue !== 'inert');
-  const isLead = at < place.from && place.from - at < leadDistance;
-  const isInStory = at >= place.from && !isAfter;
+  const isLead = at < region.from && region.from - at < leadDistance;
+  const isInContent = at >= region.from && !isAfter;
   return [
     ...clues,
     ...cluesWhere({
-      inStory: isInStory && !isSetAside,
-      afterStory: isAfter,
-      apartFromStory: !isInStory && !isLead && !contains(place.frame, tag),
+      inContent: isInContent && !isSetAside,
+      afterContent: isAfter,
+      outsideContent: !isInContent && !isLead && !contains(region.container, tag),
     }),
   ];
 }
