@@ -7,7 +7,7 @@ import { mean, percentile, site, verdict, wait } from './support/tools.js';
 import { floorWhenKnown, makeWorld, replyOf, sourceAt } from './support/worlds.js';
 
 const isReal = process.argv.includes('--real');
-// The constants in src/engine/memory were chosen on seeds 1 to 40.
+// The constants in src/engine/scheduling were chosen on seeds 1 to 40.
 const [firstSeed = 1001, count = isReal ? 8 : 40] = process.argv.slice(2).map(Number).filter(Number.isInteger);
 const [warmUp, measured] = [10, 40];
 const seeds = Array.from({ length: Math.min(count, isReal ? 16 : 1000) }, (_, at) => firstSeed + at);

@@ -17,8 +17,7 @@ export {
   type ProviderMakerOptions,
 } from './engine.ts';
 export { describeProvider } from './listing.ts';
-export { makeMemoryStore } from './memory.ts';
-export type { MemoryOptions } from './open-memory.ts';
+export { type MemoryOptions, makeMemoryStore } from './open-memory.ts';
 export { type SearchOutcome, type SearchPlan, type SearchResult, searchWorks } from './search.ts';
 export { type GivenSettings, hostsOf, resolveSettings, secretsOf, settingsIdOf } from './settings.ts';
 export { callProvider, resolveUrl, runEmbed, runSource } from './single.ts';

@@ -1,9 +1,12 @@
 import type { MediaTypes } from '../model/media.ts';
+import type { Provider } from '../model/provider.ts';
+import type { SettingValues } from '../model/settings.ts';
 import type { Store } from '../model/store.ts';
 import type { Rules } from '../runner/options.ts';
 import type { Job } from '../runner/walk.ts';
+import { BoundedCache } from '../util/bounded-cache.ts';
 import { checksum } from '../util/encodings.ts';
-import type { JsonStore } from '../util/json-store.ts';
+import { jsonStore } from '../util/json-store.ts';
 import type { Redact } from '../util/secrets.ts';
 import { type Leave, leavingEarly } from './cache/early-return.ts';
 import { makeResults, type Performer } from './cache/results.ts';
@@ -39,7 +42,31 @@ export interface Request extends Leave {
   fresh?: boolean;
 }
 
-export function openMemory(options: MemoryOptions, store: JsonStore, nameOf: (providerId: string) => string) {
+/** A store in this process. When it is full, the least recently used entries go. */
+export function makeMemoryStore({ maxEntries = 2000, maxChars = 32_000_000 } = {}): Store {
+  const entries = new BoundedCache<string, { value: string; until: number }>(maxChars, maxEntries);
+  return {
+    async get(key) {
+      const entry = entries.use(key);
+      if (entry && entry.until > Date.now()) return entry.value;
+      entries.delete(key);
+    },
+    set: async (key, value, ttlMs) => void entries.set(key, { value, until: Date.now() + ttlMs }, value.length),
+    delete: async (key) => entries.delete(key),
+  };
+}
+
+export function openMemory(options: MemoryOptions, settings: Map<Provider, SettingValues>) {
+  const rawStore = options.store ?? makeMemoryStore();
+  const store = jsonStore(rawStore);
+  // A provider with other settings may be another server, so nothing that was learned of it carries over.
+  const names = new Map(
+    [...settings].map(([{ id, settings: declared }, values]) => [
+      id,
+      declared ? `${id}#${checksum(JSON.stringify(values))}` : id,
+    ]),
+  );
+  const nameOf = (id: string) => names.get(id) ?? id;
   const health = makeHealth(store, options);
   const results = makeResults(store, options.ttlMs);
   const unfinished = makeBackground(options.signal);
@@ -52,6 +79,9 @@ export function openMemory(options: MemoryOptions, store: JsonStore, nameOf: (pr
   const healthOf = (providerId: string, type?: MediaTypes) => health.read(knowledge.keyOf(providerId, type));
 
   return {
+    /** A provider may keep megabytes, such as a library's index, so it gets longer than a run does to read them. */
+    storeFor: (providerId: string) => jsonStore(rawStore, { prefix: `provider:${nameOf(providerId)}:`, waitMs: 5000 }),
+
     guide: (job: Job, rules: Rules, signal: AbortSignal, fresh = false) =>
       makeGuide(knowledge, { job, rules, signal, fresh }),
 

@@ -1,4 +1,3 @@
-import { mp4Duration } from '../formats/containers/mp4.ts';
 import { flags } from '../model/flags.ts';
 import { filesOf, type Qualities, qualitiesBestFirst } from '../model/stream.ts';
 import { withDeadline } from '../util/signals.ts';
@@ -34,12 +33,14 @@ export function qualityToPlay(qualities: Qualities[], { quality, atMost = '4k' }
 
 /** Loads the start of a file for a moment. Gives the bits a second that came, and those that the file needs. */
 async function measure(url: string, { bitrate, duration }: Playable, signal: AbortSignal) {
+  // Most candidates state one of the two, so the MP4 reader is loaded only for those that do not.
+  const mp4 = bitrate || duration ? undefined : await import('../formats/containers/mp4.ts');
   const reply = await fetch(url, { signal, cache: 'no-store' });
   const reader = reply.body?.getReader();
   const head = (await reader?.read())?.value;
   if (!reply.ok || !reader || !head) throw new Error('nothing came');
   const size = Number(reply.headers.get('content-length'));
-  const need = bitrate || (size * 8) / (duration ?? mp4Duration(head) ?? Number.POSITIVE_INFINITY) || undefined;
+  const need = bitrate || (size * 8) / (duration ?? mp4?.mp4Duration(head) ?? Number.POSITIVE_INFINITY) || undefined;
 
   const began = performance.now();
   let isOver = false;

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { makeMemoryStore } from '../../src/engine/memory.ts';
+import { makeMemoryStore } from '../../src/engine/open-memory.ts';
 import { hlsStream } from '../../src/toolkit/streams.ts';
 import { engine, eventLog, film, movie, source, traced } from '../support/engine.ts';
 
