@@ -23,7 +23,7 @@ export type ProviderBuilder = {
   addBuiltinProviders(): ProviderBuilder;
   enableConsistentIpForRequests(): ProviderBuilder;
   enableAdultProviders(): ProviderBuilder;
-  /** Cache results, join equal runs, and learn whom to ask. */
+  /** Cache results, join equal runs, and learn which sources to ask first. */
   enableMemory(options?: MemoryOptions): ProviderBuilder;
   build(): ProviderControls;
 };

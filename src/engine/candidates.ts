@@ -4,17 +4,17 @@ import { completeMedia, type ScrapeMedia } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import type { Candidate } from '../model/work.ts';
 import { outcomeOf } from '../runner/attempt.ts';
-import { type Guide, unguided } from '../runner/contenders.ts';
+import { allAtOnce, type Scheduler } from '../runner/contenders.ts';
 import { type RunnerOptions, rulesOf, type WalkOptions } from '../runner/options.ts';
 import { startRun } from '../runner/run.ts';
-import { type Job, walkSources } from '../runner/walk.ts';
+import { type WalkPlan, walkSources } from '../runner/walk.ts';
 import { abort, cancelled, onAbort, untilAborted } from '../util/signals.ts';
-import type { Leave } from './cache/early-return.ts';
-import type { Message, Performer } from './cache/results.ts';
+import type { EarlyReturn } from './cache/early-return.ts';
+import type { Message, RunFunction } from './cache/results.ts';
 import type { Engine } from './engine.ts';
 
-/** A job, with what tells it from other jobs in the engine's memory. */
-type NamedJob = Job & { subject: unknown; expectedSeconds?: number; excluded?: Engine['excluded'] };
+/** `subject` is what is asked for, and is a part of the cache key. */
+type KeyedPlan = WalkPlan & { subject: unknown; expectedSeconds?: number; excluded?: Engine['excluded'] };
 
 export const supports = (source: Sourcerer, type: ScrapeMedia['type']): boolean =>
   Boolean(type === 'movie' ? source.scrapeMovie : source.scrapeShow);
@@ -27,7 +27,7 @@ export const takesBareId = (sources: Sourcerer[], { imdbId, tmdbId }: MediaName)
 export const needingTitle = (sources: Sourcerer[], { title }: ScrapeMedia): string[] =>
   title ? [] : sources.flatMap(({ id, worksById }) => (worksById ? [] : id));
 
-export function mediaJob(engine: Engine, options: RunnerOptions, firstOnly: boolean): NamedJob {
+export function mediaJob(engine: Engine, options: RunnerOptions, firstOnly: boolean): KeyedPlan {
   const media = completeMedia(options.media);
   return {
     subject: Object.entries(media).sort(([a], [b]) => (a < b ? -1 : 1)),
@@ -40,40 +40,41 @@ export function mediaJob(engine: Engine, options: RunnerOptions, firstOnly: bool
   };
 }
 
-function performerFor(engine: Engine, job: NamedJob, options: WalkOptions & Leave): Performer {
+function runFunctionFor(engine: Engine, plan: KeyedPlan, options: WalkOptions & EarlyReturn): RunFunction {
   const rules = rulesOf(options);
 
-  function walk(guide: Guide, ...[signal, send]: Parameters<Performer>) {
-    const isHeard = options.onTrace || engine.memory;
-    const run = startRun(engine, rules, isHeard && ((value) => send({ type: 'trace', value })));
-    for (const { source, error } of job.excluded ?? []) {
+  function walk(scheduler: Scheduler, ...[signal, send]: Parameters<RunFunction>) {
+    const needsTraces = options.onTrace || engine.memory;
+    const run = startRun(engine, rules, needsTraces && ((value) => send({ type: 'trace', value })));
+    for (const { source, error } of plan.excluded ?? []) {
       const outcome = outcomeOf(performance.now(), error);
       run.trace(source.id, { type: 'end', stage: 'source', providerId: source.id, ...outcome });
     }
-    return walkSources({ ...run, expectedSeconds: job.expectedSeconds }, job, guide, signal, send);
+    return walkSources({ ...run, expectedSeconds: plan.expectedSeconds }, plan, scheduler, signal, send);
   }
 
   return async (signal, send) => {
-    // Memory is never worth a failed run, not even when its code cannot be loaded.
+    // If the memory's code cannot be loaded, the run goes on without it.
     const memory = engine.memory && (await untilAborted(signal, engine.memory.open()).catch(() => undefined));
-    if (!memory) return walk(unguided, signal, send);
+    if (!memory) return walk(allAtOnce, signal, send);
     const { features, proxyStreams, adult, redact } = engine;
     const { fresh, waitMs, onPending } = options;
-    const providers = [...job.sources, ...engine.embeds].map((provider) => [provider.id, engine.settingsOf(provider)]);
-    const identity = [job.subject, job.firstOnly, rules, features, proxyStreams, adult, providers];
-    const guided: Performer = async (own, tell) => walk(await memory.guide(job, rules, own, fresh), own, tell);
-    return memory.remembering({ identity, redact, type: job.type, fresh, waitMs, onPending }, guided)(signal, send);
+    const providers = [...plan.sources, ...engine.embeds].map((provider) => [provider.id, engine.settingsOf(provider)]);
+    const identity = [plan.subject, plan.firstOnly, rules, features, proxyStreams, adult, providers];
+    const scheduled: RunFunction = async (own, tell) =>
+      walk(await memory.scheduler(plan, rules, own, fresh), own, tell);
+    return memory.cached({ identity, redact, type: plan.type, fresh, waitMs, onPending }, scheduled)(signal, send);
   };
 }
 
-/** Runs a job and yields its candidates. Leaving the loop cancels whatever is still running. */
+/** Runs a walk and yields its candidates. Leaving the loop cancels whatever is still running. */
 export async function* candidates(
   engine: Engine,
-  job: NamedJob,
-  options: WalkOptions & Leave,
+  plan: KeyedPlan,
+  options: WalkOptions & EarlyReturn,
 ): AsyncGenerator<Candidate, void, undefined> {
   const { signal, events, onTrace } = options;
-  const perform = performerFor(engine, job, options);
+  const perform = runFunctionFor(engine, plan, options);
   const ready: Candidate[] = [];
   let wake = () => {};
   let running = true;

@@ -4,13 +4,13 @@ import type { ScrapeContext } from '../model/context.ts';
 import { InputError } from '../model/errors.ts';
 import type { Candidate } from '../model/work.ts';
 import type { AttemptOptions, WalkOptions } from '../runner/options.ts';
-import type { Border } from '../runner/validation/index.ts';
+import type { Validator } from '../runner/validation/index.ts';
 import { suggest } from '../util/spelling.ts';
 import { compact } from '../util/values.ts';
-import type { Leave } from './cache/early-return.ts';
+import type { EarlyReturn } from './cache/early-return.ts';
 import { candidates, collect } from './candidates.ts';
 import { type Engine, findProvider } from './engine.ts';
-import { alone } from './single.ts';
+import { singleAttempt } from './single.ts';
 
 export interface BrowseOptions extends AttemptOptions {
   /** From 1. */
@@ -45,7 +45,7 @@ function queryOf(declared: Record<string, CatalogFilter>, { page = 1, filters = 
 }
 
 /** As `videos`, but yields each stream when it is ready. */
-export function itemCandidates(engine: Engine, sourceId: string, id: string, options: WalkOptions & Leave = {}) {
+export function itemCandidates(engine: Engine, sourceId: string, id: string, options: WalkOptions & EarlyReturn = {}) {
   const source = findProvider(engine.sources, sourceId, 'Source');
   const { catalog } = source;
   if (!catalog?.videos) throw new InputError(`The catalogue of "${sourceId}" has no videos`);
@@ -64,13 +64,13 @@ export function itemCandidates(engine: Engine, sourceId: string, id: string, opt
 export function openCatalog(engine: Engine, sourceId: string): CatalogControls {
   const source = findProvider(engine.sources, sourceId, 'Source');
   const { popular, latest, search, details, children, videos, idFromUrl, filters = {} } = source.catalog ?? {};
-  const call = <K extends keyof Border>(
+  const call = <K extends keyof Validator>(
     kind: K,
     work: (ctx: ScrapeContext) => Promise<unknown>,
     options: AttemptOptions = {},
   ) =>
-    alone(engine, source, options, (attempt) =>
-      attempt.call(options.signal, (ctx) => attempt.checked(work(ctx), kind)),
+    singleAttempt(engine, source, options, (attempt) =>
+      attempt.call(options.signal, (ctx) => attempt.validate(work(ctx), kind)),
     );
 
   async function browse(

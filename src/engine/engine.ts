@@ -31,7 +31,7 @@ export interface ProviderMakerOptions {
   settings?: GivenSettings;
   /** Include providers that are marked adult. */
   adult?: boolean;
-  /** Cache results, join equal runs, and learn whom to ask. Off by default. */
+  /** Cache results, join equal runs, and learn which sources to ask first. Off by default. */
   memory?: boolean | MemoryOptions;
 }
 
@@ -40,7 +40,7 @@ export interface EngineOptions extends ProviderMakerOptions {
   embeds: Embed[];
   /** The limits and loaded values of another engine, for a host that runs several as one. */
   shareWith?: Engine;
-  /** Becomes the fetcher's, for all who use it: for limits that hold across replicas. */
+  /** Replaces the fetcher's rate limiter for all of its users, so that limits can hold across replicas. */
   limiter?: RateLimiter;
   /** The host is our own server, which translates DASH and hands out as they are the streams that block proxies. */
   servesStreams?: boolean;

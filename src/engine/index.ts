@@ -1,4 +1,4 @@
-// The one door to engines, runs and verification, for the entry points and all that stands below them.
+// The only way in to engine/, runner/ and verify/ for the entry points, the player, the server and the CLI.
 
 export { missingSettings } from '../model/provider.ts';
 export type { EmbedRunnerOptions, RunnerOptions, SourceRunnerOptions } from '../runner/options.ts';

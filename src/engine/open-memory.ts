@@ -3,17 +3,17 @@ import type { Provider } from '../model/provider.ts';
 import type { SettingValues } from '../model/settings.ts';
 import type { Store } from '../model/store.ts';
 import type { Rules } from '../runner/options.ts';
-import type { Job } from '../runner/walk.ts';
+import type { WalkPlan } from '../runner/walk.ts';
 import { BoundedCache } from '../util/bounded-cache.ts';
 import { checksum } from '../util/encodings.ts';
 import { jsonStore } from '../util/json-store.ts';
 import type { Redact } from '../util/secrets.ts';
-import { type Leave, leavingEarly } from './cache/early-return.ts';
-import { makeResults, type Performer } from './cache/results.ts';
+import { type EarlyReturn, withEarlyReturn } from './cache/early-return.ts';
+import { makeResultCache, type RunFunction } from './cache/results.ts';
 import { makeBackground } from './scheduling/background.ts';
 import { makeHealth, type ProviderHealth } from './scheduling/circuit-breaker.ts';
-import { type Knowledge, makeGuide } from './scheduling/scheduler.ts';
-import { makeHabits } from './scheduling/source-stats.ts';
+import { makeScheduler, type SchedulerState } from './scheduling/scheduler.ts';
+import { makeStatsStore } from './scheduling/source-stats.ts';
 
 export interface MemoryOptions {
   /** In this process, 2,000 entries at most, by default. */
@@ -34,7 +34,8 @@ export interface MemoryOptions {
   signal?: AbortSignal;
 }
 
-export interface Request extends Leave {
+/** A run, as the cache sees it. */
+export interface Request extends EarlyReturn {
   /** All that decides the result. */
   identity: unknown;
   redact: Redact;
@@ -68,22 +69,22 @@ export function openMemory(options: MemoryOptions, settings: Map<Provider, Setti
   );
   const nameOf = (id: string) => names.get(id) ?? id;
   const health = makeHealth(store, options);
-  const results = makeResults(store, options.ttlMs);
+  const results = makeResultCache(store, options.ttlMs);
   const unfinished = makeBackground(options.signal);
-  const knowledge: Knowledge = {
+  const schedulerState: SchedulerState = {
     health,
-    habits: makeHabits(store),
-    tries: makeBackground(options.signal),
+    statsStore: makeStatsStore(store),
+    probes: makeBackground(options.signal),
     keyOf: (providerId, type) => (type === 'show' ? `${nameOf(providerId)}:show` : nameOf(providerId)),
   };
-  const healthOf = (providerId: string, type?: MediaTypes) => health.read(knowledge.keyOf(providerId, type));
+  const healthOf = (providerId: string, type?: MediaTypes) => health.read(schedulerState.keyOf(providerId, type));
 
   return {
     /** A provider may keep megabytes, such as a library's index, so it gets longer than a run does to read them. */
     storeFor: (providerId: string) => jsonStore(rawStore, { prefix: `provider:${nameOf(providerId)}:`, waitMs: 5000 }),
 
-    guide: (job: Job, rules: Rules, signal: AbortSignal, fresh = false) =>
-      makeGuide(knowledge, { job, rules, signal, fresh }),
+    scheduler: (plan: WalkPlan, rules: Rules, signal: AbortSignal, fresh = false) =>
+      makeScheduler(schedulerState, { plan, rules, signal, fresh }),
 
     /** The worse of how it does with films and with shows. */
     async healthOf(providerId: string): Promise<ProviderHealth> {
@@ -93,19 +94,19 @@ export function openMemory(options: MemoryOptions, settings: Map<Provider, Setti
       return { reliability, failuresInARow, ...(restingUntil && { restingUntil }) };
     },
 
-    /** A performer that answers from the store, or joins an equal run that is under way, before it starts a new one. */
-    remembering(request: Request, perform: Performer): Performer {
+    /** Wraps a run, so that it answers from the cache, or joins an equal run that is under way, before it starts anew. */
+    cached(request: Request, perform: RunFunction): RunFunction {
       const text = JSON.stringify(request.identity);
-      // Secrets must not stand in a store's keys, yet requests that differ only in one must be kept apart.
+      // Secrets must not appear in a store's keys, yet requests that differ only in one must be kept apart.
       const key = `run:${request.redact(text)}#${checksum(text)}`;
-      const isBack = async (sourceId: string) => !(await healthOf(sourceId, request.type)).restingUntil;
+      const hasRecovered = async (sourceId: string) => !(await healthOf(sourceId, request.type)).restingUntil;
       const remembered = results({
         key,
         fresh: request.fresh ?? false,
-        isBack,
-        perform: (signal, send) => knowledge.tries.during(() => perform(signal, send)),
+        hasRecovered,
+        perform: (signal, send) => schedulerState.probes.during(() => perform(signal, send)),
       });
-      return request.waitMs === undefined ? remembered : leavingEarly(remembered, request, unfinished);
+      return request.waitMs === undefined ? remembered : withEarlyReturn(remembered, request, unfinished);
     },
   };
 }

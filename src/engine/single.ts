@@ -6,7 +6,7 @@ import { completeMedia } from '../model/media.ts';
 import type { Provider } from '../model/provider.ts';
 import type { Stream } from '../model/stream.ts';
 import { Attempt } from '../runner/attempt.ts';
-import { embedsFor, firstToResolve, matchPlayers } from '../runner/embed-links.ts';
+import { embedsFor, firstToResolve, matchEmbedLinks } from '../runner/embed-links.ts';
 import {
   type AttemptOptions,
   type EmbedRunnerOptions,
@@ -27,7 +27,7 @@ type SingleOptions = AttemptOptions & { events?: IndividualScraperEvents; url?: 
 type Inspected = { onVerified?(verified: Verified): void };
 
 /** One attempt outside any walk. Unlike a walk, it rejects with the provider's error. */
-export async function alone<P extends Provider, T>(
+export async function singleAttempt<P extends Provider, T>(
   engine: Engine,
   provider: P,
   options: SingleOptions,
@@ -63,9 +63,9 @@ export async function runSource(engine: Engine, options: SourceRunnerOptions): P
   const media = completeMedia(options.media);
   if (!supports(source, media.type)) throw new InputError(`Source is not compatible with ${media.type}s: ${source.id}`);
 
-  return alone(engine, source, { ...options, expectedSeconds: media.duration }, async (attempt) => {
+  return singleAttempt(engine, source, { ...options, expectedSeconds: media.duration }, async (attempt) => {
     const output = await attempt.scrapeSource(options.signal, media);
-    const embeds = matchPlayers(attempt.run, source.id, output.embeds).map(({ embed, fallbacks: _, ...rest }) =>
+    const embeds = matchEmbedLinks(attempt.run, source.id, output.embeds).map(({ embed, fallbacks: _, ...rest }) =>
       compact({ embedId: embed.id, ...rest }),
     );
     const stream = await playable(attempt, options, output.stream).catch((error) => {
@@ -77,7 +77,7 @@ export async function runSource(engine: Engine, options: SourceRunnerOptions): P
 }
 
 export async function runEmbed(engine: Engine, options: EmbedRunnerOptions & Inspected): Promise<EmbedOutput> {
-  return alone(engine, findProvider(engine.embeds, options.id, 'Embed'), options, async (attempt) => {
+  return singleAttempt(engine, findProvider(engine.embeds, options.id, 'Embed'), options, async (attempt) => {
     const output = await attempt.scrapeEmbed(options.signal, { url: options.url, referer: options.referer });
     return { ...output, stream: await playable(attempt, options, output.stream) };
   });
@@ -106,4 +106,4 @@ export const callProvider = <T>(
   provider: Provider,
   options: AttemptOptions,
   work: (ctx: ScrapeContext) => Promise<T>,
-): Promise<T> => alone(engine, provider, options, (attempt) => attempt.call(options.signal, work));
+): Promise<T> => singleAttempt(engine, provider, options, (attempt) => attempt.call(options.signal, work));

@@ -22,17 +22,17 @@ function attachNatively(
   const isLive = () => video.duration === Number.POSITIVE_INFINITY;
   function onMetadata() {
     if (position && !isLive()) video.currentTime = position;
-    if (!video.seeking) veil?.cancel();
+    if (!video.seeking) blackout?.cancel();
     selectAudio(indexOfAudio(audioTracks(), audio));
   }
 
   // Browsers paint a file's opening frame before they seek, even with a #t= in its address.
-  const veil = position ? video.animate?.({ filter: 'brightness(0)' }, { fill: 'forwards' }) : undefined;
-  video.addEventListener('seeked', () => veil?.cancel(), { once: true, signal });
+  const blackout = position ? video.animate?.({ filter: 'brightness(0)' }, { fill: 'forwards' }) : undefined;
+  video.addEventListener('seeked', () => blackout?.cancel(), { once: true, signal });
   video.src = url;
   video.addEventListener('loadedmetadata', onMetadata, { once: true, signal });
   onAbort(signal, () => {
-    veil?.cancel();
+    blackout?.cancel();
     video.removeAttribute('src');
     video.load();
   });

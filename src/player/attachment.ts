@@ -19,11 +19,11 @@ export interface Attachment {
   wantsData(): boolean;
   /** Changes whenever data comes in. */
   progress(): unknown;
-  /** Seconds of film that have come in and are not yet in the element's buffer. */
+  /** Seconds of video that have come in and are not yet in the element's buffer. */
   arriving?(): number;
   /** Whether it can still step down in quality by itself. */
   canAdapt?(): boolean;
-  /** Lets the quality follow the line again, after it was held at `atMost`. */
+  /** Lets the quality follow the bandwidth again, after it was held at `atMost`. */
   adapt?(): void;
 }
 
@@ -59,7 +59,7 @@ export const audioTrackOf = (language = '', label = ''): AudioTrack => ({
 });
 
 /** The same track among another stream's, or at least one in its language. */
-export function counterpart<T extends { language: string; label?: string }>(
+export function matchingTrack<T extends { language: string; label?: string }>(
   tracks: T[],
   { language, label }: Partial<T>,
 ): T | undefined {
@@ -72,7 +72,7 @@ export function counterpart<T extends { language: string; label?: string }>(
 
 /** -1 when there is no such track. */
 export const indexOfAudio = (tracks: AudioTrack[], wanted?: Partial<AudioTrack>): number =>
-  wanted ? tracks.indexOf(counterpart(tracks, wanted) as AudioTrack) : -1;
+  wanted ? tracks.indexOf(matchingTrack(tracks, wanted) as AudioTrack) : -1;
 
 /** Where the buffered stretch that holds a moment ends. Holes that a player steps over do not end it. */
 export function bufferedUntil({ buffered }: HTMLVideoElement, from: number): number {

@@ -5,18 +5,25 @@ import type { AttachOptions } from './attachment.ts';
 import type { Playable } from './types.ts';
 
 /** Bits a second that files of each quality commonly have. */
-const usual: Record<Qualities, number> = { '4k': 25e6, '1080': 8e6, '720': 4e6, '480': 15e5, '360': 8e5, unknown: 4e6 };
-/** A file this light is not worth measuring the line for. */
-const light = 2e6;
-/** What a line is taken to carry when it cannot be measured. */
-const assumedLine = 12e6;
+const usualBitrate: Record<Qualities, number> = {
+  '4k': 25e6,
+  '1080': 8e6,
+  '720': 4e6,
+  '480': 15e5,
+  '360': 8e5,
+  unknown: 4e6,
+};
+/** Up to this bitrate, a file is played without measuring the bandwidth. */
+const lowBitrate = 2e6;
+/** Bits a second, when the bandwidth cannot be measured. */
+const assumedBandwidth = 12e6;
 const headroom = 1.3;
 const measureMs = 700;
 
 const isAbove = (quality: Qualities, other: Qualities) =>
   qualitiesBestFirst.indexOf(quality) < qualitiesBestFirst.indexOf(other);
 
-/** The next step down among a stream's qualities. One of unknown quality may be the heaviest of all. */
+/** The next step down among a stream's qualities. One of unknown quality may have the highest bitrate of all. */
 export const qualityBelow = (qualities: Qualities[], quality: Qualities): Qualities | undefined =>
   qualities.find((other) => other !== 'unknown' && isAbove(quality, other));
 
@@ -49,33 +56,34 @@ async function measure(url: string, { bitrate, duration }: Playable, signal: Abo
     reader.cancel().catch(() => {});
   }, measureMs);
   let [bits, lateBits] = [0, 0];
-  // A second of film within the time proves the line, and so does the whole file.
-  for (let chunk = head as Uint8Array | undefined; chunk && bits < (need ?? usual['4k']); ) {
+  // The bandwidth is enough once a second of video, or the whole file, has come within the time.
+  for (let chunk = head as Uint8Array | undefined; chunk && bits < (need ?? usualBitrate['4k']); ) {
     bits += chunk.length * 8;
     // A new connection starts slowly, so the second half tells more.
     if (performance.now() - began > measureMs / 2) lateBits += chunk.length * 8;
     chunk = (await reader.read()).value;
   }
   clearTimeout(timer);
-  return { need, line: isOver ? (Math.max(bits, 2 * lateBits) * 1000) / measureMs : Number.POSITIVE_INFINITY };
+  return { need, bandwidth: isOver ? (Math.max(bits, 2 * lateBits) * 1000) / measureMs : Number.POSITIVE_INFINITY };
 }
 
-/** The best of a stream's files that the line carries. `undefined` where there is no choice to make. */
-export async function qualityForLine(candidate: Playable, signal: AbortSignal): Promise<Qualities | undefined> {
+/** The best of a stream's files that the bandwidth allows. `undefined` where there is no choice to make. */
+export async function qualityForBandwidth(candidate: Playable, signal: AbortSignal): Promise<Qualities | undefined> {
   const { stream, bitrate } = candidate;
   const files = stream.type === 'file' ? filesOf(stream).filter(([quality]) => quality !== 'unknown') : [];
   const [first, second] = files;
-  if (!first || !second || (bitrate ?? Number.POSITIVE_INFINITY) <= light) return undefined;
+  if (!first || !second || (bitrate ?? Number.POSITIVE_INFINITY) <= lowBitrate) return undefined;
 
   const [best, { url }] = first;
   const isReadable = stream.flags.includes(flags.CORS_ALLOWED) || new URL(url, location.href).origin === origin;
-  const guess = { need: bitrate, line: assumedLine };
-  const deadline = { signal, ms: 3000, what: 'measuring the line' };
-  const { line, need = usual[best] } =
+  const guess = { need: bitrate, bandwidth: assumedBandwidth };
+  const deadline = { signal, ms: 3000, what: 'measuring the bandwidth' };
+  const { bandwidth, need = usualBitrate[best] } =
     isReadable && !stream.rationed
       ? await withDeadline(deadline, (own) => measure(url, candidate, own)).catch(() => guess)
       : guess;
-  // The best file may be an original, many times heavier than the copies made from it.
-  const needOf = (quality: Qualities) => (quality === best ? need : usual[quality] * Math.min(1, need / usual[best]));
-  return (files.find(([quality]) => needOf(quality) * headroom <= line) ?? files.at(-1))?.[0];
+  // The best file may be an original, with many times the bitrate of the copies made from it.
+  const needOf = (quality: Qualities) =>
+    quality === best ? need : usualBitrate[quality] * Math.min(1, need / usualBitrate[best]);
+  return (files.find(([quality]) => needOf(quality) * headroom <= bandwidth) ?? files.at(-1))?.[0];
 }

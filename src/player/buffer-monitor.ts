@@ -1,30 +1,30 @@
-import type { Deck } from './media-session.ts';
+import type { StreamSession } from './media-session.ts';
 import type { Playable } from './types.ts';
 
-/** The buffer is in trouble when it has lost this share of its height, but at least and at most so many seconds. */
+/** The buffer is in trouble when it has lost this share of its peak, within these bounds in seconds. */
 const loss = { share: 0.4, least: 1, most: 4 };
-/** Seconds of film with which another source can still be got ready. */
+/** The seconds of buffer that it takes to get a standby ready. */
 const reserve = 2.5;
 
-/** Reads the trend of a deck's buffer, to tell of trouble while there is still film to play. */
-export class Gauge {
+/** Watches the trend of a session's buffer, to report trouble before the picture stops. */
+export class BufferMonitor {
   #inTrouble = false;
-  /** The most seconds in hand since the deck last had all that it wanted. */
+  /** The most seconds buffered since the session last stopped loading because it had enough. */
   #peak = 0;
   #deepestFall = 0;
-  /** A fall from which this stream has come back: some sites send in bursts. */
+  /** A fall from which this stream has recovered before, and which is therefore tolerated: some sites send in bursts. */
   #usualFall = 0;
   #starvedMs = 0;
   #wasSeeking = false;
   #readAt = performance.now();
 
-  constructor(private readonly deck: Deck<Playable>) {}
+  constructor(private readonly session: StreamSession<Playable>) {}
 
-  /** Takes a reading. True while the deck is in trouble. */
+  /** Takes a reading. True while the session is in trouble. */
   read(): boolean {
-    const { video, wantsData, canPlay, reach, fault, options } = this.deck;
+    const { video, wantsData, canPlay, bufferEnd, fault, options } = this.session;
     const now = performance.now();
-    const level = (reach - video.currentTime) / (video.playbackRate || 1);
+    const level = (bufferEnd - video.currentTime) / (video.playbackRate || 1);
     this.#peak = wantsData ? Math.max(this.#peak, level) : level;
     const fall = this.#peak - level;
     this.#deepestFall = Math.max(this.#deepestFall, fall);

@@ -2,7 +2,7 @@ import { charsetOf } from '../formats/charsets.ts';
 import { normalizeLanguage } from '../formats/languages.ts';
 import { InputError, messageOf } from '../model/errors.ts';
 import type { Caption } from '../model/stream.ts';
-import { counterpart } from './attachment.ts';
+import { matchingTrack } from './attachment.ts';
 
 interface Listeners {
   onChange(): void;
@@ -50,7 +50,7 @@ export class Captions {
     const listed = this.#listed;
     return (
       listed.find((caption) => caption === wanted || (wanted.url && caption.url === wanted.url)) ??
-      counterpart([...this.offered, ...this.#inside.values()], wanted) ??
+      matchingTrack([...this.offered, ...this.#inside.values()], wanted) ??
       // A file that the new source lacks stays on show, and on the list.
       (wanted.url ? (wanted as Caption) : undefined)
     );

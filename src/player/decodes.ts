@@ -6,7 +6,7 @@ const mp4 = (codec: string) => `video/mp4; codecs="${codec}"`;
 const webm = (codec: string) => `video/webm; codecs="${codec}"`;
 
 /** For each name in `Features.decodes`, the media types that stand for it. One yes is enough. */
-const questions: Record<string, string[]> = {
+const mediaTypes: Record<string, string[]> = {
   mp4: mediaTypesOf('mp4'),
   webm: mediaTypesOf('webm'),
   mkv: mediaTypesOf('mkv'),
@@ -33,13 +33,13 @@ const questions: Record<string, string[]> = {
   pcm: ['audio/wav; codecs="1"'],
 };
 
-let answers: string[] | undefined;
+let supported: string[] | undefined;
 
 /** The containers and codecs that this browser says it can play: the value for the `decodes` option. */
 export function browserDecodes(): string[] {
   const canPlay = (type: string) => document.createElement('video').canPlayType(type);
-  answers ??= Object.keys(questions).filter((name) => questions[name]?.some(canPlay));
-  return [...answers];
+  supported ??= Object.keys(mediaTypes).filter((name) => mediaTypes[name]?.some(canPlay));
+  return [...supported];
 }
 
 /** What is amiss with a candidate here. A run that was not told what the browser decodes cannot have said. */

@@ -15,10 +15,10 @@ import {
 import { qualityToPlay } from './bandwidth.ts';
 
 /** With this many seconds buffered, a slow or failed request is no cause for worry yet. */
-const plenty = 12;
+const safeBuffer = 12;
 
 /** hls.js would retry for half a minute. Another source is the better retry. */
-const impatient = {
+const fewRetries = {
   default: {
     maxTimeToFirstByteMs: 15_000,
     maxLoadTimeMs: 60_000,
@@ -41,7 +41,7 @@ function loaderWith(Base: HlsConfig['loader'], keep?: Replies, kept?: Replies): 
       const known = kept?.get(key);
       if (known) {
         kept?.delete(key);
-        // The first load's times go with it, or hls.js would take the line for endlessly fast.
+        // The first load's times go with it, or hls.js would estimate an infinite bandwidth.
         const { loading, loaded, total } = known.stats;
         const shift = performance.now() - loading.end;
         const times = { start: loading.start + shift, first: loading.first + shift, end: loading.end + shift };
@@ -68,11 +68,11 @@ function loaderWith(Base: HlsConfig['loader'], keep?: Replies, kept?: Replies): 
 
 function configFor(Library: typeof Hls, { hlsConfig, position, keep, kept }: AttachOptions): Partial<HlsConfig> {
   const config: Partial<HlsConfig> = {
-    manifestLoadPolicy: impatient,
-    playlistLoadPolicy: impatient,
-    fragLoadPolicy: impatient,
-    keyLoadPolicy: impatient,
-    // Measures the line on the smallest variant, rather than start on whichever is listed first.
+    manifestLoadPolicy: fewRetries,
+    playlistLoadPolicy: fewRetries,
+    fragLoadPolicy: fewRetries,
+    keyLoadPolicy: fewRetries,
+    // Measures the bandwidth on the smallest variant, rather than start on whichever is listed first.
     startLevel: -1,
     ...hlsConfig,
     startPosition: position || -1,
@@ -99,7 +99,7 @@ export function attachHlsJs(
   };
   let chosen = options.quality;
   let replies = 0;
-  /** The kind of track whose request failed last: a good audio segment does not mend the video. */
+  /** The kind of track whose request failed last: a good audio segment does not clear a video fault. */
   let failing: string | undefined;
   let stopRetry = () => {};
 
@@ -126,7 +126,7 @@ export function attachHlsJs(
     if (type !== ErrorTypes.NETWORK_ERROR) return fatal && onFailure(message, response?.code);
     if (!fatal && (details === 'aborted' || (frag?.type ?? parent) === 'subtitle')) return;
     failing = frag?.type;
-    // While there is film in hand, a network fault may pass without the viewer knowing of it.
+    // While video is buffered, a network fault may pass without the viewer knowing of it.
     if (fatal) {
       stopRetry();
       stopRetry = after(1000, () => hls.startLoad());
@@ -156,7 +156,7 @@ export function attachHlsJs(
     wantsData() {
       // A live stream cannot be loaded far ahead.
       const enough = isLive() ? hls.latestLevelDetails?.targetduration : hls.maxBufferLength;
-      return secondsBuffered(video) < Math.min(plenty * video.playbackRate, enough ?? plenty);
+      return secondsBuffered(video) < Math.min(safeBuffer * video.playbackRate, enough ?? safeBuffer);
     },
     progress: () => `${replies} ${loading()?.stats.loaded ?? 0}`,
     arriving() {

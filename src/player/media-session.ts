@@ -19,18 +19,18 @@ const silenceMs = 3000;
 export const hasExpired = ({ expiresAt, stream }: Playable): boolean =>
   (expiresAt ?? stream.expiresAt ?? Number.POSITIVE_INFINITY) <= Date.now();
 
-/** One stream in one element, and how it fares. */
-export class Deck<C extends Playable> {
+/** One stream attached to one `<video>`, and the state of its loading. */
+export class StreamSession<C extends Playable> {
   readonly #closing = new AbortController();
   readonly signal = this.#closing.signal;
   attachment?: Attachment;
   /** It has had a picture at the position that was asked for. */
   hasStarted = false;
-  /** Its requests are failing, though it may still have film to play. */
+  /** Its requests are failing, though it may still have buffered video to play. */
   fault?: Failure & { isLasting?: boolean };
   /** It cannot go on. */
   failure?: Failure;
-  /** `readyState` runs ahead of its events, and the seek to the position and the order to play wait for this one. */
+  /** `readyState` runs ahead of its events, and both the first seek and `play()` wait for `loadedmetadata`. */
   #hasMetadata = false;
   #progress = { mark: undefined as unknown, at: performance.now() };
   #movement = { mark: '', at: performance.now() };
@@ -39,8 +39,8 @@ export class Deck<C extends Playable> {
     readonly video: HTMLVideoElement,
     readonly candidate: C,
     readonly options: AttachOptions & { stallMs: number },
-    /** `isNews` when something that an app can see has changed. */
-    onChange: (isNews?: boolean) => void,
+    /** `isVisible` is true when something that an app can see has changed. */
+    onChange: (isVisible?: boolean) => void,
   ) {
     const { signal } = this;
     const describe = (message: string, status?: number): Failure => ({
@@ -96,8 +96,8 @@ export class Deck<C extends Playable> {
     return this.hasStarted && !this.video.seeking && this.video.readyState >= this.video.HAVE_FUTURE_DATA;
   }
 
-  /** Where its film in hand ends, counting what is on its way in. */
-  get reach(): number {
+  /** The time at which its buffer ends, counting the segment that is being loaded. */
+  get bufferEnd(): number {
     return bufferedUntil(this.video, this.video.currentTime) + (this.attachment?.arriving?.() ?? 0);
   }
 
@@ -108,7 +108,7 @@ export class Deck<C extends Playable> {
     return (this.attachment?.wantsData() ?? true) && !(hasAll && (this.canPlay || video.ended));
   }
 
-  /** What is wrong with a deck that is in trouble. */
+  /** What is wrong with a session that is in trouble. */
   get trouble(): Failure {
     const isSilent = performance.now() - this.#progress.at >= silenceMs;
     const message = isSilent ? 'it stopped sending' : 'it could not keep up';
@@ -133,8 +133,8 @@ export class Deck<C extends Playable> {
     const mustMove = readyState === video.HAVE_NOTHING ? !document.hidden : seeking || (!paused && !ended);
     if (mark !== this.#movement.mark || !mustMove || !attachment) this.#movement = { mark, at: now };
 
-    const isDry = !this.canPlay && !ended && bufferedUntil(video, currentTime) - currentTime < 1;
-    if (fault?.isLasting && isDry) this.failure ??= fault;
+    const isBufferEmpty = !this.canPlay && !ended && bufferedUntil(video, currentTime) - currentTime < 1;
+    if (fault?.isLasting && isBufferEmpty) this.failure ??= fault;
     if (now - this.#movement.at >= this.options.stallMs)
       this.failure ??= { reason: 'stalled', message: 'it stopped making progress' };
   }

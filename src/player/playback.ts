@@ -3,24 +3,24 @@ import type { Caption, Qualities } from '../model/stream.ts';
 import { onAbort, sleep, withDeadline } from '../util/signals.ts';
 import { loadHlsJs } from './attach.ts';
 import { type AttachOptions, indexOfAudio } from './attachment.ts';
-import { qualityForLine } from './bandwidth.ts';
-import { Gauge } from './buffer-monitor.ts';
+import { qualityForBandwidth } from './bandwidth.ts';
+import { BufferMonitor } from './buffer-monitor.ts';
 import { Captions } from './captions.ts';
 import { warningOf } from './decodes.ts';
-import { Rescue } from './failover.ts';
-import { Deck, type Failure, hasExpired } from './media-session.ts';
+import { Failover } from './failover.ts';
+import { type Failure, hasExpired, StreamSession } from './media-session.ts';
 import { Queue } from './queue.ts';
 import { Screen } from './screen.ts';
 import type { AudioTrack, Playable, Player, PlayerEvent, PlayerOptions, PlayerState } from './types.ts';
 
-/** How often the decks are looked at: seldom while all is well, and often enough to change over on the frame. */
-const tickMs = { calm: 100, rescuing: 15 };
+/** How often the sessions are checked: seldom while all is well, and during a failover often enough to switch on the frame. */
+const tickMs = { normal: 100, failover: 15 };
 
 /**
  * Tells whether the network is gone. `navigator.onLine` alone does not say: it is false for good on a machine that has
- * only loopback, where a local server works well. So it counts if it has been true, or if the page's server is gone too.
+ * only loopback, where a local server works well. So it is trusted once it has been true. Until then, the page's server is asked.
  */
-class Network {
+class Connectivity {
   #wasOnline = navigator.onLine;
 
   async isGone(signal: AbortSignal): Promise<boolean> {
@@ -43,20 +43,20 @@ export class Playback<C extends Playable> implements Player<C> {
   readonly #queue: Queue<C>;
   readonly #screen: Screen;
   readonly #captions: Captions;
-  readonly #rescue: Rescue<C>;
-  readonly #network = new Network();
+  readonly #failover: Failover<C>;
+  readonly #connectivity = new Connectivity();
   readonly #stopListening: () => void;
   /** Aborted when the element lets go of the current stream. */
-  #turn = new AbortController();
+  #streamLifetime = new AbortController();
   #status: PlayerState['status'] = 'loading';
   #current?: C;
-  #deck?: Deck<C>;
-  #gauge?: Gauge;
+  #session?: StreamSession<C>;
+  #monitor?: BufferMonitor;
   #timer?: ReturnType<typeof setTimeout>;
   #offline = false;
   #quality: Qualities | 'auto' = 'auto';
-  /** The quality last on screen, which the line is known to carry. */
-  #carried?: Qualities;
+  /** The quality last on screen, for which the bandwidth is known to be enough. */
+  #lastQuality?: Qualities;
   #audio?: Partial<AudioTrack>;
 
   constructor(
@@ -66,7 +66,7 @@ export class Playback<C extends Playable> implements Player<C> {
     const { startAt = 0, autoplay = true, replaceElement = false, signal } = options;
     const onChange = () => this.#report({ type: 'changed' });
     this.#screen = new Screen(given, startAt, autoplay, replaceElement);
-    this.#rescue = new Rescue(this.#screen, (candidate, position, atMost) =>
+    this.#failover = new Failover(this.#screen, (candidate, position, atMost) =>
       this.#open(this.#screen.copy(), candidate, { position, atMost, keep: new Map() }),
     );
     this.#audio = options.audio ? { language: options.audio } : undefined;
@@ -84,7 +84,7 @@ export class Playback<C extends Playable> implements Player<C> {
   }
 
   get state(): Player<C>['state'] {
-    const attachment = this.#deck?.attachment;
+    const attachment = this.#session?.attachment;
     const qualities = attachment?.qualities().filter((quality) => quality !== 'unknown') ?? [];
     const audioTracks = attachment?.audioTracks() ?? [];
     return {
@@ -93,7 +93,7 @@ export class Playback<C extends Playable> implements Player<C> {
       failed: [...this.#queue.failed.keys()],
       current: this.#current,
       video: this.#screen.video,
-      standby: this.#rescue.standby?.candidate,
+      standby: this.#failover.standby?.candidate,
       warning: this.#current && warningOf(this.#current),
       offline: this.#offline,
       qualities,
@@ -108,16 +108,16 @@ export class Playback<C extends Playable> implements Player<C> {
 
   selectSource(candidate: C): void {
     if (this.#status === 'destroyed') return;
-    this.#queue.forgive(candidate);
+    this.#queue.allowRetry(candidate);
     this.#release('loading');
-    this.#carried = undefined;
+    this.#lastQuality = undefined;
     void this.#load(candidate);
   }
 
   selectQuality(quality: Qualities | 'auto'): void {
     this.#quality = quality;
-    this.#rescue.end();
-    if (this.#current && !this.#deck?.attachment?.switchTo(quality)) this.selectSource(this.#current);
+    this.#failover.end();
+    if (this.#current && !this.#session?.attachment?.switchTo(quality)) this.selectSource(this.#current);
     else this.#report({ type: 'changed' });
   }
 
@@ -134,8 +134,8 @@ export class Playback<C extends Playable> implements Player<C> {
   selectAudio(audio: AudioTrack | string): void {
     this.#audio = typeof audio === 'string' ? { language: audio } : audio;
     const index = indexOfAudio(this.state.audioTracks, this.#audio);
-    this.#rescue.end();
-    if (index >= 0) this.#deck?.attachment?.selectAudio(index);
+    this.#failover.end();
+    if (index >= 0) this.#session?.attachment?.selectAudio(index);
     this.#report({ type: 'changed' });
   }
 
@@ -150,52 +150,54 @@ export class Playback<C extends Playable> implements Player<C> {
     if (this.#status !== 'destroyed') notify(this.options.onEvent, event);
   }
 
-  #open(video: HTMLVideoElement, candidate: C, how: Partial<AttachOptions>): Deck<C> {
+  #open(video: HTMLVideoElement, candidate: C, how: Partial<AttachOptions>): StreamSession<C> {
     const { hlsConfig, stallMs = 8000 } = this.options;
     const audio = this.#audio ?? this.state.audio;
     const options = { position: this.#screen.position, quality: this.#quality, audio, hlsConfig, stallMs, ...how };
-    return new Deck(video, candidate, options, (isNews) => (isNews ? this.#report({ type: 'changed' }) : this.#tick()));
+    return new StreamSession(video, candidate, options, (isVisible) =>
+      isVisible ? this.#report({ type: 'changed' }) : this.#tick(),
+    );
   }
 
-  /** Notes where the viewer is, and takes the stream away from the element. Returns the signal of the next turn. */
-  #release(status: PlayerState['status'], heir?: Deck<C>): AbortSignal {
-    const [screen, deck] = [this.#screen, this.#deck];
-    if (deck && this.#status === 'ready') {
-      screen.position = deck.attachment?.isLive() ? 0 : deck.video.currentTime;
-      screen.rate = deck.video.playbackRate;
-      this.#carried = deck.quality === 'unknown' ? undefined : deck.quality;
+  /** Notes where the viewer is, and takes the stream away from the element. Returns the signal for the next stream. */
+  #release(status: PlayerState['status'], promoted?: StreamSession<C>): AbortSignal {
+    const [screen, session] = [this.#screen, this.#session];
+    if (session && this.#status === 'ready') {
+      screen.position = session.attachment?.isLive() ? 0 : session.video.currentTime;
+      screen.rate = session.video.playbackRate;
+      this.#lastQuality = session.quality === 'unknown' ? undefined : session.quality;
       this.#audio ??= this.state.audio;
     }
     clearTimeout(this.#timer);
-    this.#turn.abort();
-    this.#rescue.end(heir);
-    deck?.close();
+    this.#streamLifetime.abort();
+    this.#failover.end(promoted);
+    session?.close();
     this.#captions.offered = [];
-    [this.#turn, this.#status, this.#offline] = [new AbortController(), status, false];
-    this.#current = this.#deck = this.#gauge = undefined;
-    return this.#turn.signal;
+    [this.#streamLifetime, this.#status, this.#offline] = [new AbortController(), status, false];
+    this.#current = this.#session = this.#monitor = undefined;
+    return this.#streamLifetime.signal;
   }
 
   /** Takes a candidate off the element, and goes on with the standby if there is one, or else with the next. */
-  #leave(candidate: C, failure: Failure, standby?: Deck<C>): void {
-    const blamed = standby?.candidate === candidate ? [] : [[candidate, failure] as const, ...this.#rescue.broken];
-    const heir = this.#screen.isReplaceable ? standby : undefined;
-    const signal = this.#release('loading', heir);
-    for (const [one, why] of blamed) {
+  #leave(candidate: C, failure: Failure, standby?: StreamSession<C>): void {
+    const failed = standby?.candidate === candidate ? [] : [[candidate, failure] as const, ...this.#failover.broken];
+    const promoted = this.#screen.isReplaceable ? standby : undefined;
+    const signal = this.#release('loading', promoted);
+    for (const [one, why] of failed) {
       if (signal.aborted) break;
       this.#queue.fail(one, why);
       const { reason, message } = why;
       this.#report({ type: 'failed', candidate: one, position: this.#screen.position, reason, message });
     }
-    if (signal.aborted) heir?.close();
+    if (signal.aborted) promoted?.close();
     else void (standby ? this.#load(standby.candidate, standby) : this.#moveOn(true));
   }
 
   async #moveOn(afterFailure = false): Promise<void> {
-    const { signal } = this.#turn;
+    const { signal } = this.#streamLifetime;
     let next = await this.#queue.next();
-    // With no network every source fails, and none is to blame.
-    if (!next && afterFailure && (await this.#network.isGone(signal))) return this.#waitForNetwork(signal);
+    // With no network every source fails, so they all get another try when it is back.
+    if (!next && afterFailure && (await this.#connectivity.isGone(signal))) return this.#waitForNetwork(signal);
     if (!signal.aborted) next ??= await this.#queue.lastResort();
     if (signal.aborted) return;
     if (next && hasExpired(next)) return this.#leave(next, { reason: 'expired', message: 'its links have expired' });
@@ -209,29 +211,29 @@ export class Playback<C extends Playable> implements Player<C> {
     if (signal.aborted) return;
     this.#offline = true;
     this.#report({ type: 'changed' });
-    await this.#network.untilBack(signal);
+    await this.#connectivity.untilBack(signal);
     if (signal.aborted) return;
     this.#offline = false;
-    this.#queue.forgive();
+    this.#queue.allowRetry();
     return this.#moveOn();
   }
 
   /** Plays a candidate. A standby that is still open takes the screen; a closed one passes on what it has loaded. */
-  async #load(candidate: C, standby?: Deck<C>): Promise<void> {
-    const { signal } = this.#turn;
+  async #load(candidate: C, standby?: StreamSession<C>): Promise<void> {
+    const { signal } = this.#streamLifetime;
     const screen = this.#screen;
-    const heir = standby?.signal.aborted ? undefined : standby;
-    if (heir) screen.replaceWith(heir.video);
-    [this.#current, this.#deck, this.#captions.offered] = [candidate, heir, candidate.stream.captions];
+    const promoted = standby?.signal.aborted ? undefined : standby;
+    if (promoted) screen.replaceWith(promoted.video);
+    [this.#current, this.#session, this.#captions.offered] = [candidate, promoted, candidate.stream.captions];
     this.#report({ type: 'loading', candidate, position: screen.position });
 
-    let atMost = standby?.options.atMost ?? this.#carried;
-    if (!atMost && !signal.aborted && this.#quality === 'auto') atMost = await qualityForLine(candidate, signal);
+    let atMost = standby?.options.atMost ?? this.#lastQuality;
+    if (!atMost && !signal.aborted && this.#quality === 'auto') atMost = await qualityForBandwidth(candidate, signal);
     if (signal.aborted) return;
-    const deck = heir ?? this.#open(screen.video, candidate, { atMost, kept: standby?.options.keep });
-    this.#deck = deck;
-    if (heir) void this.#resume(candidate, signal);
-    else deck.on('loadedmetadata', () => this.#resume(candidate, signal));
+    const session = promoted ?? this.#open(screen.video, candidate, { atMost, kept: standby?.options.keep });
+    this.#session = session;
+    if (promoted) void this.#resume(candidate, signal);
+    else session.on('loadedmetadata', () => this.#resume(candidate, signal));
     this.#tick();
   }
 
@@ -243,22 +245,22 @@ export class Playback<C extends Playable> implements Player<C> {
     else this.#report({ type: 'autoplay-blocked' });
   }
 
-  #becomeReady(deck: Deck<C>): void {
-    const { video, candidate, attachment, options } = deck;
-    const { signal } = this.#turn;
+  #becomeReady(session: StreamSession<C>): void {
+    const { video, candidate, attachment, options } = session;
+    const { signal } = this.#streamLifetime;
     let last = video.currentTime;
-    deck.on('timeupdate', () => {
+    session.on('timeupdate', () => {
       const step = video.currentTime - last;
       if (step > 0 && step < 2 && !video.seeking) this.#queue.played += step;
       if (!video.seeking) last = video.currentTime;
     });
-    deck.on('seeking', () => {
+    session.on('seeking', () => {
       // hls.js nudges a stalled stream on by small seeks, and those are not the viewer's.
       if (Math.abs(video.currentTime - last) < 1) return;
-      this.#gauge = new Gauge(deck);
-      this.#rescue.end();
+      this.#monitor = new BufferMonitor(session);
+      this.#failover.end();
     });
-    [this.#status, this.#gauge, options.keep] = ['ready', new Gauge(deck), undefined];
+    [this.#status, this.#monitor, options.keep] = ['ready', new BufferMonitor(session), undefined];
     attachment?.adapt?.();
     if (this.#queue.left.some(({ stream }) => stream.type === 'hls')) void loadHlsJs();
     this.#screen.follow(signal);
@@ -267,30 +269,30 @@ export class Playback<C extends Playable> implements Player<C> {
   }
 
   #tick(): void {
-    const deck = this.#deck;
-    if (!deck) return;
+    const session = this.#session;
+    if (!session) return;
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#tick(), this.#rescue.standby ? tickMs.rescuing : tickMs.calm);
-    deck.check();
-    if (this.#gauge) this.#watchOver(deck, this.#gauge.read());
-    else if (deck.failure) this.#leave(deck.candidate, deck.failure);
-    else if (deck.hasStarted) this.#becomeReady(deck);
+    this.#timer = setTimeout(() => this.#tick(), this.#failover.standby ? tickMs.failover : tickMs.normal);
+    session.check();
+    if (this.#monitor) this.#superviseFailover(session, this.#monitor.read());
+    else if (session.failure) this.#leave(session.candidate, session.failure);
+    else if (session.hasStarted) this.#becomeReady(session);
   }
 
-  #watchOver(deck: Deck<C>, inTrouble: boolean): void {
-    const { candidate, failure, fault } = deck;
-    const rescue = this.#rescue;
-    const before = rescue.standby;
+  #superviseFailover(session: StreamSession<C>, inTrouble: boolean): void {
+    const { candidate, failure, fault } = session;
+    const failover = this.#failover;
+    const before = failover.standby;
     // With one element there is nothing to gain by loading out of sight once the picture has stopped.
-    const needsRescue = failure ? this.#screen.isReplaceable : inTrouble;
+    const needsFailover = failure ? this.#screen.isReplaceable : inTrouble;
     const others = this.#queue.left.filter((other) => other !== candidate);
-    const isDue = needsRescue && rescue.step(deck, others, this.state.quality === 'auto');
-    if (isDue || (failure && !(needsRescue && rescue.standby))) {
-      this.#leave(candidate, deck.trouble, rescue.standby);
+    const isDue = needsFailover && failover.step(session, others, this.state.quality === 'auto');
+    if (isDue || (failure && !(needsFailover && failover.standby))) {
+      this.#leave(candidate, session.trouble, failover.standby);
       return;
     }
-    if (!needsRescue) rescue.end();
-    else if (fault?.isLasting && !rescue.standby) this.#queue.refill(candidate);
-    if (rescue.standby !== before) this.#report({ type: 'changed' });
+    if (!needsFailover) failover.end();
+    else if (fault?.isLasting && !failover.standby) this.#queue.refill(candidate);
+    if (failover.standby !== before) this.#report({ type: 'changed' });
   }
 }

@@ -70,15 +70,15 @@ export class Queue<C extends Playable> {
   }
 
   /** Gives one candidate another chance, or all of them. */
-  forgive(candidate?: C): void {
+  allowRetry(candidate?: C): void {
     if (candidate) this.failed.delete(candidate);
     else this.failed.clear();
   }
 
-  /** For when all have failed: one that was only slow, or else the best of a fresh lot. */
+  /** For when all have failed: one that was only slow, or else the best of the candidates that are fetched afresh. */
   lastResort(): Promise<C | undefined> {
     const [slow] = [...this.failed].find(([, { isOnlySlow }]) => isOnlySlow) ?? [];
-    if (slow) this.forgive(slow);
+    if (slow) this.allowRetry(slow);
     else if (this.failed.size) this.refill();
     return this.next();
   }

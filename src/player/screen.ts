@@ -39,7 +39,7 @@ export class Screen {
     this.video = next;
   }
 
-  /** Sets the element going as the viewer had it. False when the browser wants a click first. */
+  /** Restores the viewer's rate and paused state. False when the browser wants a click first. */
   async resume(): Promise<boolean> {
     this.video.playbackRate = this.rate;
     if (!this.isPlaying) this.video.pause();

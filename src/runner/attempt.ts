@@ -20,7 +20,7 @@ import { compact, listOf } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { claimants, firstToResolve } from './embed-links.ts';
 import { loadValidation, loadVerifier, type Run, type Setup } from './run.ts';
-import type { Border } from './validation/index.ts';
+import type { Validator } from './validation/index.ts';
 
 export function outcomeOf(began: number, error?: unknown): Outcome {
   const ms = Math.round(performance.now() - began);
@@ -29,7 +29,7 @@ export function outcomeOf(began: number, error?: unknown): Outcome {
     : { ok: true, ms };
 }
 
-/** Deep enough for all of our own fields. What an app has added, such as a `Date` or a circle, gets through unharmed. */
+/** Deep enough for all of our own fields. What an app has added, such as a `Date` or a cycle, gets through unharmed. */
 function copyOf<T>(value: T, depth = 5): T {
   const copy = (inner: unknown) => copyOf(inner, depth - 1);
   if (depth && Array.isArray(value)) return value.map(copy) as T;
@@ -38,13 +38,13 @@ function copyOf<T>(value: T, depth = 5): T {
 }
 
 /** An app puts these in frames, so nothing but http(s) may pass. */
-const checkedPlayers = (given: ForeignPlayer[] | undefined): ForeignPlayer[] =>
+const validPlayers = (given: ForeignPlayer[] | undefined): ForeignPlayer[] =>
   listOf(given).flatMap((player) =>
     typeof player?.name === 'string' && httpUrl(player.url) ? [{ name: player.name, url: player.url }] : [],
   );
 
-/** What a provider threw, as it is when it is a sound error that shows no secret. Else an error of ours in its place. */
-function checkedError(thrown: unknown, redact: Redact): Error {
+/** What a provider threw, unchanged if it is a well-formed error with no secret in it. Else a masked error of our own. */
+function sanitizeError(thrown: unknown, redact: Redact): Error {
   const message = messageOf(thrown);
   const [safe, reason] = [redact(message), reasonOf(thrown)];
   try {
@@ -54,20 +54,20 @@ function checkedError(thrown: unknown, redact: Redact): Error {
     if (name === 'SiteChangedError' && typeof field === 'string')
       return Object.assign(new ScrapeError(reason, safe), { field: redact(field) });
     if (name === 'NotFoundError')
-      return new NotFoundError(safe, reason, { ...detailsOf(thrown), players: checkedPlayers(players) });
+      return new NotFoundError(safe, reason, { ...detailsOf(thrown), players: validPlayers(players) });
   } catch {
-    // It is nothing, or it has a getter that throws.
+    // It is null or undefined, or it has a getter that throws.
   }
   return new ScrapeError(reason, safe, detailsOf(thrown));
 }
 
-/** Who hears of what a provider does. */
+/** Receives a provider's traces and progress. */
 interface Listener {
   trace(body: TraceBody): void;
   progress(percentage: number): void;
 }
 
-/** All that a provider is handed. Throws when it lacks a setting that it needs. */
+/** The `ctx` that a provider gets. Throws when a required setting is missing. */
 function contextFor(setup: Setup, provider: Provider, signal: AbortSignal, listener?: Listener): ScrapeContext {
   const settings = setup.settingsOf(provider);
   const missing = missingSettings(provider, settings);
@@ -113,9 +113,9 @@ const maxDelegations = 3;
 export class Attempt<P extends Provider = Provider> {
   readonly #began = performance.now();
   readonly #info: AttemptInfo;
-  /** A question may go on in the background after that, and must not report into the run. */
+  /** A request may go on in the background after the attempt has ended, and must then not report into the run. */
   #hasEnded = false;
-  /** Of every provider that had a hand in the streams. Verifying them keeps to these too. */
+  /** The limits of every provider that helped to find the streams. Verification keeps to them too. */
   readonly #rateLimits: Record<string, RateLimit> = {};
 
   constructor(
@@ -151,17 +151,17 @@ export class Attempt<P extends Provider = Provider> {
   }
 
   scrapeWith(signal: AbortSignal | undefined, scrape: (ctx: ScrapeContext) => Promise<SourceResult | undefined>) {
-    return this.call(signal, (ctx) => this.checked(scrape(ctx), 'output'));
+    return this.call(signal, (ctx) => this.validate(scrape(ctx), 'output'));
   }
 
-  /** Takes what a provider returns across the border. Parts that are left out there show in the traces. */
-  async checked<K extends keyof Border>(given: Promise<unknown>, kind: K, providerId = this.provider.id) {
+  /** Validates and copies what a provider returns. Parts that are left out show in the traces. */
+  async validate<K extends keyof Validator>(given: Promise<unknown>, kind: K, providerId = this.provider.id) {
     const value = await given;
-    const { borderFor } = await loadValidation();
+    const { validatorFor } = await loadValidation();
     const report = (error: Error) =>
       this.#hasEnded ||
       this.run.trace(`${this.id}-left-out`, { type: 'end', ...this.#info, ...outcomeOf(performance.now(), error) });
-    return borderFor(providerId, this.run.setup.embeds, report)[kind](value as never) as ReturnType<Border[K]>;
+    return validatorFor(providerId, this.run.setup.embeds, report)[kind](value as never) as ReturnType<Validator[K]>;
   }
 
   /** `fallbacks` take over when the site turns out not to be the embed's kind. The output then names the one that did. */
@@ -219,7 +219,7 @@ export class Attempt<P extends Provider = Provider> {
     try {
       return await withDeadline({ signal, ms: this.run.rules.timeoutMs, what }, work);
     } catch (error) {
-      throw checkedError(error, this.run.setup.redact);
+      throw sanitizeError(error, this.run.setup.redact);
     }
   }
 
@@ -239,7 +239,7 @@ export class Attempt<P extends Provider = Provider> {
         ...(await this.#scrapeEmbed(other, signal, link, from, depth + 1)),
       }));
     };
-    const { embeds: _, ...output } = await this.checked(
+    const { embeds: _, ...output } = await this.validate(
       embed.scrape({ ...this.#context(embed, signal), url, referer, delegate }),
       'output',
       embed.id,

@@ -1,4 +1,4 @@
-// The three levels of a walk, from the top: a source races its streams and players, and a player races its streams.
+// The three levels of a walk, from the top: a source races its streams and embeds, and an embed races its streams.
 
 import { expiryOf } from '../formats/urls.ts';
 import type { EmbedOutput } from '../model/context.ts';
@@ -10,59 +10,59 @@ import type { Candidate, Work } from '../model/work.ts';
 import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { Attempt } from './attempt.ts';
-import { type Player, playersToTry } from './embed-links.ts';
-import { type Contender, type Lane, type Pace, race } from './race.ts';
+import { type EmbedLink, embedLinksToTry } from './embed-links.ts';
+import { type Contender, type Lane, type RaceRules, race } from './race.ts';
 import type { Positioned } from './ranking.ts';
 import type { Run } from './run.ts';
 import type { Output } from './validation/index.ts';
 
 /** What a walk reports, named after the listener in `events` that gets it. */
-export type Report =
+export type WalkEvent =
   | { type: 'init'; value: InitEvent }
   | { type: 'start'; value: string }
   | { type: 'update'; value: UpdateEvent }
   | { type: 'discoverEmbeds'; value: DiscoverEmbedsEvent }
   | { type: 'candidate'; value: Candidate }
-  /** Said the moment that a stream is verified, whatever its position. It comes again as `candidate` in its turn. */
+  /** Emitted the moment that a stream is verified, whatever its position. It comes again as `candidate` in its turn. */
   | { type: 'verified'; value: Positioned<Candidate> };
 
-/** One question to one site, and what is done with the answer. */
-export interface Step<T> {
+/** One call to one site (a source, an embed or a stream's check), and what is done with its answer. */
+export interface Task<T> {
   stage: 'source' | 'embed' | 'stream';
   provider: Provider;
-  /** Of the player or the stream. One embed serves many sites, and one source many mirrors. */
+  /** The address of the embedded player or the stream. Health is kept by its host, since one provider serves many. */
   url?: string;
   signal: AbortSignal;
   ask(signal: AbortSignal): Promise<T>;
   followUp(answer: T): Promise<void> | void;
 }
 
-/** What earlier runs have to say to one walk: whom to ask when, and whom not to wait for. */
-export interface Guide {
-  /** Nothing when the source may start at once. Else waits for its turn, or for the abort, and says why it waited. */
+/** Decides, from what earlier runs have shown, when a walk starts each source and which sites it does not wait for. */
+export interface Scheduler {
+  /** `undefined` when the source may start at once. Else resolves at its turn, or at the abort, with why it waited. */
   holdBack(source: Sourcerer, signal: AbortSignal): Promise<string> | undefined;
-  /** Takes the step, unless its site is resting, and learns from how it goes. */
-  take<T>(step: Step<T>): Promise<void>;
+  /** Runs the task, unless its site's circuit is open, and records the outcome. */
+  run<T>(task: Task<T>): Promise<void>;
   /** A stream without a warning has been verified. */
   found(candidate: Candidate): void;
 }
 
-/** For an engine without memory: everyone is asked at once. */
-export const unguided: Guide = {
+/** For an engine without memory: all sources start at once. */
+export const allAtOnce: Scheduler = {
   holdBack: () => undefined,
-  take: ({ ask, signal, followUp }) => ask(signal).then(followUp),
+  run: ({ ask, signal, followUp }) => ask(signal).then(followUp),
   found() {},
 };
 
 export interface Walk extends Run {
-  pace: Pace;
+  raceRules: RaceRules;
   scrape(attempt: Attempt<Sourcerer>, signal: AbortSignal): Promise<Output>;
-  guide: Guide;
-  found(candidate: Candidate, lane: Lane<Report>): void;
+  scheduler: Scheduler;
+  found(candidate: Candidate, lane: Lane<WalkEvent>): void;
 }
 
-export async function trySource(walk: Walk, lane: Lane<Report>, source: Sourcerer): Promise<unknown> {
-  const turn = walk.guide.holdBack(source, lane.signal);
+export async function trySource(walk: Walk, lane: Lane<WalkEvent>, source: Sourcerer): Promise<unknown> {
+  const turn = walk.scheduler.holdBack(source, lane.signal);
   const heldBack = turn && (await turn);
   if (heldBack && lane.signal.aborted) {
     const outcome = { ok: false, ms: 0, reason: 'cancelled', message: `not asked: ${heldBack}` } as const;
@@ -71,56 +71,56 @@ export async function trySource(walk: Walk, lane: Lane<Report>, source: Sourcere
   }
 
   const attempt = begin(walk, lane, source, source.id, { heldBack });
-  /** Once its players are announced, each reports its own failure, and the source reports none. */
+  /** Once its embeds are announced, each reports its own failure, and the source reports none. */
   let announced = false;
 
   async function followUp({ stream, embeds, work }: Output) {
-    const players = playersToTry(walk, source.id, embeds);
-    if (!players.length && !stream.length) throw new NotFoundError('none of its players has an embed to resolve it');
+    const links = embedLinksToTry(walk, source.id, embeds);
+    if (!links.length && !stream.length) throw new NotFoundError('none of its players has an embed to resolve it');
 
-    // Said in the first player's lane, so that it is heard only if the direct streams fail.
-    function announce(own: Lane<Report>) {
-      const list = players.map(({ id, embed }) => ({ id, embedScraperId: embed.id }));
-      own.say({ type: 'discoverEmbeds', value: { sourceId: source.id, embeds: list } });
+    // Emitted in the first embed's lane, so that the caller gets it only if the direct streams fail.
+    function announce(own: Lane<WalkEvent>) {
+      const list = links.map(({ id, embed }) => ({ id, embedScraperId: embed.id }));
+      own.emit({ type: 'discoverEmbeds', value: { sourceId: source.id, embeds: list } });
       announced = true;
     }
-    const playerContenders = players.map((player, at) => (own: Lane<Report>) => {
+    const embedContenders = links.map((link, at) => (own: Lane<WalkEvent>) => {
       if (at === 0) announce(own);
-      return tryPlayer(walk, own, source, { ...player, work: { ...work, ...player.work } });
+      return tryEmbed(walk, own, source, { ...link, work: { ...work, ...link.work } });
     });
-    await contest(walk, lane, [
+    await raceOrThrow(walk, lane, [
       ...streamContenders(walk, attempt, { sourceId: source.id }, stream, work),
-      ...playerContenders,
+      ...embedContenders,
     ]);
   }
 
   try {
     const ask = (signal: AbortSignal) => walk.scrape(attempt, signal);
-    await walk.guide.take({ stage: 'source', provider: source, signal: lane.signal, ask, followUp });
+    await walk.scheduler.run({ stage: 'source', provider: source, signal: lane.signal, ask, followUp });
     return attempt.end();
   } catch (error) {
-    if (!announced) lane.say(failureEvent(source.id, error));
+    if (!announced) lane.emit(failureEvent(source.id, error));
     attempt.end(error);
     return error;
   }
 }
 
-async function tryPlayer(walk: Walk, lane: Lane<Report>, source: Sourcerer, player: Player & { id: string }) {
-  const { id, embed, url } = player;
+async function tryEmbed(walk: Walk, lane: Lane<WalkEvent>, source: Sourcerer, link: EmbedLink & { id: string }) {
+  const { id, embed, url } = link;
   const attempt = begin(walk, lane, embed, id, { source, url });
 
   function followUp({ stream, work, embedId }: EmbedOutput) {
-    const resolver = player.fallbacks.find((other) => other.id === embedId) ?? embed;
+    const resolver = link.fallbacks.find((other) => other.id === embedId) ?? embed;
     const origin = { sourceId: source.id, embedId: resolver.id };
-    return contest(walk, lane, streamContenders(walk, attempt, origin, stream, { ...work, ...player.work }));
+    return raceOrThrow(walk, lane, streamContenders(walk, attempt, origin, stream, { ...work, ...link.work }));
   }
 
   try {
-    const ask = (signal: AbortSignal) => attempt.scrapeEmbed(signal, player);
-    await walk.guide.take({ stage: 'embed', provider: embed, url, signal: lane.signal, ask, followUp });
+    const ask = (signal: AbortSignal) => attempt.scrapeEmbed(signal, link);
+    await walk.scheduler.run({ stage: 'embed', provider: embed, url, signal: lane.signal, ask, followUp });
     return attempt.end();
   } catch (error) {
-    lane.say(failureEvent(id, error));
+    lane.emit(failureEvent(id, error));
     attempt.end(error);
     return error;
   }
@@ -132,23 +132,23 @@ function streamContenders(
   origin: Pick<Candidate, 'sourceId' | 'embedId'>,
   streams: Stream[],
   work: Work = {},
-): Array<Contender<Report>> {
-  function tryStream(lane: Lane<Report>, id: string, given: Stream) {
+): Array<Contender<WalkEvent>> {
+  function tryStream(lane: Lane<WalkEvent>, id: string, given: Stream) {
     const { signal } = lane;
     function followUp(verified: Verified) {
       if (signal.aborted) throw signal.reason;
       walk.found({ id, ...origin, ...describe(given, verified, work) }, lane);
     }
     const ask = (own: AbortSignal) => attempt.verify(own, given);
-    return walk.guide
-      .take({ stage: 'stream', provider: attempt.provider, url: streamUrl(given), signal, ask, followUp })
+    return walk.scheduler
+      .run({ stage: 'stream', provider: attempt.provider, url: streamUrl(given), signal, ask, followUp })
       .catch((error) => error);
   }
 
   return streams.flatMap((given, at) => {
     const isRepeat = streams.findIndex((other) => other.id === given.id) < at;
     const id = `${attempt.id}/${given.id}${isRepeat ? `-${at}` : ''}`;
-    return walk.rules.skip.includes(id) ? [] : (lane: Lane<Report>) => tryStream(lane, id, given);
+    return walk.rules.skip.includes(id) ? [] : (lane: Lane<WalkEvent>) => tryStream(lane, id, given);
   });
 }
 
@@ -169,20 +169,21 @@ function describe(given: Stream, verified: Verified, work: Work) {
   });
 }
 
-function begin<P extends Provider>(walk: Walk, lane: Lane<Report>, provider: P, id: string, where = {}) {
-  lane.say({ type: 'start', value: id });
-  const onProgress = (percentage: number) => lane.say({ type: 'update', value: { id, percentage, status: 'pending' } });
+function begin<P extends Provider>(walk: Walk, lane: Lane<WalkEvent>, provider: P, id: string, where = {}) {
+  lane.emit({ type: 'start', value: id });
+  const onProgress = (percentage: number) =>
+    lane.emit({ type: 'update', value: { id, percentage, status: 'pending' } });
   return new Attempt(walk, provider, id, { ...where, onProgress });
 }
 
-/** Holds a race, and throws unless one of the contenders had a result. */
-async function contest(walk: Walk, lane: Lane<Report>, contenders: Array<Contender<Report>>): Promise<void> {
-  const failures = await race(contenders, lane, walk.pace);
+/** Runs a race, and throws unless one of the contenders had a result. */
+async function raceOrThrow(walk: Walk, lane: Lane<WalkEvent>, contenders: Array<Contender<WalkEvent>>): Promise<void> {
+  const failures = await race(contenders, lane, walk.raceRules);
   if (failures.includes(undefined)) return;
   throw lane.signal.reason ?? mostTelling(failures) ?? new NotFoundError('No streams found');
 }
 
-const failureEvent = (id: string, error: unknown): Report => ({
+const failureEvent = (id: string, error: unknown): WalkEvent => ({
   type: 'update',
   value: isNotFound(error)
     ? { id, percentage: 100, status: 'notfound', reason: error.message }

@@ -6,8 +6,8 @@ import type { Work } from '../model/work.ts';
 import { inOrder } from './options.ts';
 import type { Run, Setup } from './run.ts';
 
-/** A player that a source found, with the embed that will resolve it. */
-export interface Player {
+/** The address of an embedded player that a source found, with the embed that will resolve it. */
+export interface EmbedLink {
   embed: Embed;
   /** Tried in turn when the site is not of the embed's kind. */
   fallbacks: Embed[];
@@ -63,7 +63,7 @@ function isOwnSite(embed: Embed, link: string): boolean {
 }
 
 /** Pairs each player that a source found with its embed, and reports those that have none. */
-export function matchPlayers(run: Run, sourceId: string, found: SourceResult['embeds'] = []): Player[] {
+export function matchEmbedLinks(run: Run, sourceId: string, found: SourceResult['embeds'] = []): EmbedLink[] {
   const embeds = inOrder(run.setup.embeds, run.rules.embedOrder);
   return found.flatMap(({ embedId, url, referer, work }, at) => {
     const [embed, ...others] = embedId ? embeds.filter(({ id }) => id === embedId) : embedsFor(run.setup, url, embeds);
@@ -79,11 +79,11 @@ export function matchPlayers(run: Run, sourceId: string, found: SourceResult['em
 }
 
 /** The players that a walk tries, in the order of their embeds, each with the id of its attempt. */
-export function playersToTry(run: Run, sourceId: string, found: SourceResult['embeds']) {
+export function embedLinksToTry(run: Run, sourceId: string, found: SourceResult['embeds']) {
   const { skip, embedOrder } = run.rules;
   const ranking = inOrder(run.setup.embeds, embedOrder);
-  return matchPlayers(run, sourceId, found)
+  return matchEmbedLinks(run, sourceId, found)
     .sort((a, b) => ranking.indexOf(a.embed) - ranking.indexOf(b.embed))
-    .map((player, at) => ({ ...player, id: `${sourceId}-${at}` }))
+    .map((link, at) => ({ ...link, id: `${sourceId}-${at}` }))
     .filter(({ id, embed }) => !skip.includes(id) && !skip.includes(embed.id));
 }

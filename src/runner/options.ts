@@ -88,6 +88,6 @@ export function checkDecodes(decodes: string[] | undefined): string[] | undefine
 
 /** Those named in `order` first; the rest stay as they are. */
 export function inOrder<T extends { id: string }>(providers: T[], order: string[]): T[] {
-  const place = ({ id }: T) => (order.includes(id) ? order.indexOf(id) : order.length);
-  return [...providers].sort((a, b) => place(a) - place(b));
+  const turn = ({ id }: T) => (order.includes(id) ? order.indexOf(id) : order.length);
+  return [...providers].sort((a, b) => turn(a) - turn(b));
 }

@@ -1,24 +1,24 @@
 import { abort, cancelled, onAbort } from '../util/signals.ts';
 
-/** Where one contender reports. What it `say`s is held back until every contender before it has finished. */
+/** Where one contender reports. What it emits is held back until every contender before it has finished. */
 export interface Lane<Message> {
   signal: AbortSignal;
-  say(message: Message): void;
-  /** Where it stands in the whole walk: its rank in each race, from the outermost. */
+  emit(message: Message): void;
+  /** Its index in each nested race, from the outermost. */
   position: number[];
-  /** Tells the races above, at once, that this lane has a result. */
-  secure(): void;
+  /** Tells the enclosing races at once that this lane has a result, so that they can cancel lower ranks. */
+  markSuccess(): void;
 }
 
-/** Returns the reason when it came to nothing. Never rejects, and ends promptly when its signal is aborted. */
+/** Resolves with its error when it has no result. Never rejects, and ends promptly when its signal is aborted. */
 export type Contender<Message> = (lane: Lane<Message>) => Promise<unknown>;
 
 /** The rules of one run, shared by all of its races. */
-export interface Pace {
+export interface RaceRules {
   concurrency: number;
   /** Whether the first result in rank order ends the race. */
   firstOnly: boolean;
-  /** Aborted when the higher ranks have had their time. */
+  /** Aborted `patienceMs` after the first result. From then on, higher ranks are no longer waited for. */
   patience: AbortSignal;
 }
 
@@ -29,7 +29,7 @@ export interface Pace {
 export async function race<Message>(
   contenders: Array<Contender<Message>>,
   parent: Lane<Message>,
-  pace: Pace,
+  raceRules: RaceRules,
 ): Promise<unknown[]> {
   const lanes = contenders.map(() => ({ controller: new AbortController(), held: [] as Message[], done: false }));
   const failures: unknown[] = [];
@@ -49,13 +49,13 @@ export async function race<Message>(
     if (winner < lanes.length) cancel(0, winner, () => cancelled('too slow: a lower rank was ready first'));
   }
 
-  function secure(at: number) {
-    if (pace.firstOnly && at < winner) {
+  function markSuccess(at: number) {
+    if (raceRules.firstOnly && at < winner) {
       winner = at;
       cancel(at + 1, lanes.length, () => cancelled('a higher rank has a stream'));
-      if (pace.patience.aborted) giveUpOnHigherRanks();
+      if (raceRules.patience.aborted) giveUpOnHigherRanks();
     }
-    parent.secure();
+    parent.markSuccess();
   }
 
   async function work() {
@@ -64,22 +64,22 @@ export async function race<Message>(
       const lane = lanes[at] as (typeof lanes)[number];
       failures[at] = await contenders[at]?.({
         signal: lane.controller.signal,
-        say: (message) => (at === head ? parent.say(message) : void lane.held.push(message)),
+        emit: (message) => (at === head ? parent.emit(message) : void lane.held.push(message)),
         position: [...parent.position, at],
-        secure: () => secure(at),
+        markSuccess: () => markSuccess(at),
       });
       lane.done = true;
       while (head < winner && lanes[head]?.done) {
-        for (const message of lanes[++head]?.held.splice(0) ?? []) parent.say(message);
+        for (const message of lanes[++head]?.held.splice(0) ?? []) parent.emit(message);
       }
     }
   }
 
   const stops = [
     onAbort(parent.signal, () => cancel(0, lanes.length, () => parent.signal.reason)),
-    onAbort(pace.patience, giveUpOnHigherRanks),
+    onAbort(raceRules.patience, giveUpOnHigherRanks),
   ];
-  await Promise.all(Array.from({ length: Math.min(pace.concurrency, lanes.length) }, work));
+  await Promise.all(Array.from({ length: Math.min(raceRules.concurrency, lanes.length) }, work));
   for (const stop of stops) stop();
   return failures;
 }

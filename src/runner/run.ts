@@ -10,7 +10,7 @@ import { onDemand } from '../util/shared-loader.ts';
 import type { Delivery } from '../verify/deliver.ts';
 import type { Rules } from './options.ts';
 
-/** All that a run is handed by the engine that starts it. */
+/** What the engine gives to each of its runs. */
 export interface Setup extends Delivery {
   /** By rank, then in the order of registration. */
   embeds: Embed[];
@@ -22,7 +22,7 @@ export interface Setup extends Delivery {
   memory?: { storeFor(providerId: string): ProviderStore };
 }
 
-/** One call of the controls. */
+/** One call of a method such as `runAll`. */
 export interface Run {
   setup: Setup;
   rules: Rules;

@@ -37,7 +37,7 @@ export interface Search {
   skip?: string[];
   fresh?: boolean;
   decodes?: string[];
-  /** In place of the server's own, which is only for callers who cannot hear of candidates as they come. */
+  /** Overrides the server's `waitMs`, which applies only when there is no `onCandidate`. */
   waitMs?: number;
   onTrace?(trace: Trace): void;
   onCandidate?(candidate: Scored): void;
@@ -55,20 +55,26 @@ export interface Findings {
 const qualityPoints: Record<Qualities, number> = { '4k': 25, '1080': 22, '720': 17, '480': 11, '360': 6, unknown: 8 };
 const staleMs = 30 * 60_000;
 
-/** Out of 100: rank 50, quality 25, reliability 15, freshness 10. A preferred source gets rank points that outweigh all that. */
+/** Out of 100: rank 50, quality 25, reliability 15, freshness 10. A preferred source gets more rank points than all of those together. */
 async function scored({ engine }: Call, candidate: Candidate & Traceable, prefer: string[]): Promise<Scored> {
-  const place = engine.sources.findIndex(({ id }) => id === candidate.sourceId);
+  const sourceIndex = engine.sources.findIndex(({ id }) => id === candidate.sourceId);
   const preference = prefer.indexOf(candidate.sourceId);
   const health = await engine.memory?.health.read(candidate.sourceId);
   const parts = {
     rank:
-      preference < 0 ? Math.round(50 * (1 - place / engine.sources.length)) : 50 + 100 * (prefer.length - preference),
+      preference < 0
+        ? Math.round(50 * (1 - sourceIndex / engine.sources.length))
+        : 50 + 100 * (prefer.length - preference),
     quality: qualityPoints[candidate.qualities[0] ?? 'unknown'],
     reliability: Math.round(15 * (health?.reliability ?? 1)),
     freshness: Math.round(10 * Math.max(0, 1 - (Date.now() - candidate.verifiedAt) / staleMs)),
   };
   const total = parts.rank + parts.quality + parts.reliability + parts.freshness;
-  return { ...candidate, sourceName: engine.sources[place]?.name ?? candidate.sourceId, score: { total, ...parts } };
+  return {
+    ...candidate,
+    sourceName: engine.sources[sourceIndex]?.name ?? candidate.sourceId,
+    score: { total, ...parts },
+  };
 }
 
 /** The work for a name. Where a source needs only the id, a metadata service that cannot help is no failure. */
@@ -109,7 +115,7 @@ export async function search(
       });
     if (trace.cached || counted.has(trace)) return;
     counted.add(trace);
-    // An add-on chooses its unknown embed ids, and must not choose our labels.
+    // An add-on chooses its unknown embed ids, which must not become labels of our metrics.
     const provider = id.includes('-unknown-') ? 'unknown' : providerId;
     backend.metrics.add('dowser_attempts_total', `${label('provider', provider)},outcome="${reason ?? 'found'}"`);
   }

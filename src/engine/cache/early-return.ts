@@ -3,17 +3,22 @@ import { demeritOf, inRankOrder, type Positioned } from '../../runner/ranking.ts
 import { abort, after, cancelled, onAbort } from '../../util/signals.ts';
 import { demerits } from '../../verify/stream.ts';
 import type { Background } from '../scheduling/background.ts';
-import type { Message, Performer } from './results.ts';
+import type { Message, RunFunction } from './results.ts';
 
 /** For the server, whose engines have memory. */
-export interface Leave {
+export interface EarlyReturn {
   /** End this long after the first verified stream, with all that is verified. The run finishes into the cache. */
   waitMs?: number;
-  /** Hears which sources were still at work, if the run is left early. */
+  /** Called with the sources that were still running, if the call returns early. */
   onPending?(sourceIds: string[]): void;
 }
 
-export function leavingEarly(perform: Performer, { waitMs = 0, onPending }: Leave, background: Background): Performer {
+/** Returns `waitMs` after the first verified stream, and lets the run finish in the background to fill the cache. */
+export function withEarlyReturn(
+  perform: RunFunction,
+  { waitMs = 0, onPending }: EarlyReturn,
+  background: Background,
+): RunFunction {
   return async (signal, send) => {
     const controller = new AbortController();
     const cancel = () => abort(controller, cancelled());

@@ -1,25 +1,29 @@
+// The result cache. It stores all that a run emitted, so that a cached run replays the same events.
+
 import { customAlphabet } from 'nanoid/non-secure';
 import { detailsOf, hasCode, messageOf, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
-import type { Report } from '../../runner/contenders.ts';
+import type { WalkEvent } from '../../runner/contenders.ts';
 import { checksum } from '../../util/encodings.ts';
 import type { JsonStore } from '../../util/json-store.ts';
 import { abort, cancelled, untilAborted } from '../../util/signals.ts';
 
 /** Everything that a run tells its caller. */
-export type Message = Report | { type: 'trace'; value: Trace };
+export type Message = WalkEvent | { type: 'trace'; value: Trace };
 
-export type Performer = (signal: AbortSignal, send: (message: Message) => void) => Promise<void>;
+/** Does one run, and sends its messages as they come. */
+export type RunFunction = (signal: AbortSignal, send: (message: Message) => void) => Promise<void>;
 
 interface Lookup {
   key: string;
   fresh: boolean;
-  /** Whether a source that was resting is so no longer. */
-  isBack(sourceId: string): Promise<boolean>;
-  perform: Performer;
+  /** Whether a source whose circuit was open has answered since. A result that lacks it is then out of date. */
+  hasRecovered(sourceId: string): Promise<boolean>;
+  perform: RunFunction;
 }
 
-interface Flight {
+/** A run that is under way, and that equal runs join ("single flight"). */
+interface SharedRun {
   log: Message[];
   listeners: Set<(message: Message) => void>;
   controller: AbortController;
@@ -56,7 +60,7 @@ function fromStored(message: Message): Message {
   return { type: 'update', value: { ...message.value, error } };
 }
 
-/** A candidate for one caller: to change as it likes, and with a session that no other viewer has. */
+/** Each caller gets its own copy of a candidate, with a session id that no other viewer has. */
 function ownCopy(message: Message): Message {
   if (message.type !== 'candidate' && message.type !== 'verified') return message;
   const { session } = (message.type === 'verified' ? message.value.candidate : message.value).stream;
@@ -65,71 +69,71 @@ function ownCopy(message: Message): Message {
 }
 
 /** How long a run's result may be kept. */
-function lifeOf(log: Message[], ttlMs: number): number {
+function ttlOf(log: Message[], ttlMs: number): number {
   const found = log.flatMap(({ type, value }) => (type === 'candidate' ? [value] : []));
   // When even the best has a warning, the next run may well do better.
   if (found.every(({ warning }) => warning) || found.some(({ stream }) => stream.cacheable === false)) return 0;
-  const lives = found.map(({ expiresAt = Number.POSITIVE_INFINITY }) => expiresAt - expiryMarginMs - Date.now());
-  return Math.min(ttlMs, ...lives);
+  const untilExpiry = found.map(({ expiresAt = Number.POSITIVE_INFINITY }) => expiresAt - expiryMarginMs - Date.now());
+  return Math.min(ttlMs, ...untilExpiry);
 }
 
-/** The sources that a run did without because they themselves were down, and not a player or mirror of theirs. */
-const restingIn = (log: Message[]): string[] =>
+/** The sources that a run skipped because their own circuit was open, as opposed to that of an embed or a mirror. */
+const skippedSourcesIn = (log: Message[]): string[] =>
   log.flatMap(({ type, value }) =>
     type === 'trace' && value.type === 'end' && hasCode(value, 'source-resting') ? [value.providerId] : [],
   );
 
 /** Remembers the results of runs, and joins equal runs that are under way. */
-export function makeResults(store: JsonStore, ttlMs = 30 * 60_000) {
-  const flights = new Map<string, Flight>();
+export function makeResultCache(store: JsonStore, ttlMs = 30 * 60_000) {
+  const inFlight = new Map<string, SharedRun>();
 
-  async function recall({ key, fresh, isBack }: Lookup): Promise<Message[] | undefined> {
+  async function load({ key, fresh, hasRecovered }: Lookup): Promise<Message[] | undefined> {
     const entry = fresh || !ttlMs ? undefined : await store.get<Entry>(key);
     if (!Array.isArray(entry?.log) || entry.sum !== sumOf(entry.log)) return undefined;
-    const back = await Promise.all(restingIn(entry.log).map(isBack));
-    return back.includes(true) ? undefined : entry.log.map(fromStored);
+    const recovered = await Promise.all(skippedSourcesIn(entry.log).map(hasRecovered));
+    return recovered.includes(true) ? undefined : entry.log.map(fromStored);
   }
 
   async function save(key: string, messages: Message[]) {
-    const life = lifeOf(messages, ttlMs);
+    const ttl = ttlOf(messages, ttlMs);
     const log = messages.flatMap(toStored);
-    await (life > 0 ? store.set(key, { log, sum: sumOf(log) } satisfies Entry, life) : store.delete(key));
+    await (ttl > 0 ? store.set(key, { log, sum: sumOf(log) } satisfies Entry, ttl) : store.delete(key));
   }
 
-  function takeOff(name: string, lookup: Lookup): Flight {
+  function start(name: string, lookup: Lookup): SharedRun {
     const controller = new AbortController();
     const log: Message[] = [];
-    const listeners: Flight['listeners'] = new Set();
+    const listeners: SharedRun['listeners'] = new Set();
     const send = (message: Message) => {
       log.push(message);
       for (const listener of listeners) listener(message);
     };
-    const fly = async () => {
-      const stored = await recall(lookup);
+    const replayOrRun = async () => {
+      const stored = await load(lookup);
       if (stored) return stored.forEach(send);
       await lookup.perform(controller.signal, send);
       if (!controller.signal.aborted && ttlMs) await save(lookup.key, log);
     };
-    const flight: Flight = { log, listeners, controller, done: fly().finally(() => land(name, flight)) };
-    flights.set(name, flight);
-    return flight;
+    const shared: SharedRun = { log, listeners, controller, done: replayOrRun().finally(() => forget(name, shared)) };
+    inFlight.set(name, shared);
+    return shared;
   }
 
-  const land = (name: string, flight: Flight) => void (flights.get(name) === flight && flights.delete(name));
+  const forget = (name: string, shared: SharedRun) => void (inFlight.get(name) === shared && inFlight.delete(name));
 
-  return (lookup: Lookup): Performer =>
+  return (lookup: Lookup): RunFunction =>
     async (signal, send) => {
       const name = `${lookup.fresh}:${lookup.key}`;
-      const flight = flights.get(name) ?? takeOff(name, lookup);
+      const shared = inFlight.get(name) ?? start(name, lookup);
       const listener = (message: Message) => send(ownCopy(message));
-      flight.log.forEach(listener);
-      flight.listeners.add(listener);
-      await untilAborted(signal, flight.done).catch((error) => {
+      shared.log.forEach(listener);
+      shared.listeners.add(listener);
+      await untilAborted(signal, shared.done).catch((error) => {
         if (!signal.aborted) throw error;
       });
-      flight.listeners.delete(listener);
-      if (flight.listeners.size || !signal.aborted) return;
-      land(name, flight);
-      abort(flight.controller, cancelled());
+      shared.listeners.delete(listener);
+      if (shared.listeners.size || !signal.aborted) return;
+      forget(name, shared);
+      abort(shared.controller, cancelled());
     };
 }

@@ -1,8 +1,8 @@
 import { abort, after, cancelled, onAbort, safeToAbandon, withDeadline } from '../../util/signals.ts';
 
-const maxJobs = 100;
+const maxRunning = 100;
 const maxMs = 120_000;
-/** As long as a run's patience, so that a site which is back, and quick enough to win, is heard. */
+/** The default `patienceMs`, so that a probe can still notice a site that is back and quick enough to win. */
 const lingerMs = 1500;
 
 export type Background = ReturnType<typeof makeBackground>;
@@ -12,28 +12,28 @@ export type Background = ReturnType<typeof makeBackground>;
  * Without that signal it ends soon after the last run, since its sockets would keep a script from exiting.
  */
 export function makeBackground(closing: AbortSignal | undefined) {
-  const jobs = new Map<unknown, AbortController>();
+  const running = new Map<unknown, AbortController>();
   let runs = 0;
   let stopLingering = () => {};
 
   function stop(key: unknown) {
-    const controller = jobs.get(key);
+    const controller = running.get(key);
     if (controller) abort(controller, cancelled());
-    jobs.delete(key);
+    running.delete(key);
   }
 
-  /** Starts nothing when a job with this key is under way, or there is no room. */
+  /** Starts nothing when work with this key is under way, or too much is. */
   function start<T>(key: unknown, work: (signal: AbortSignal) => Promise<T>): Promise<T> | undefined {
-    if (closing?.aborted || jobs.has(key) || jobs.size >= maxJobs) return undefined;
+    if (closing?.aborted || running.has(key) || running.size >= maxRunning) return undefined;
     const controller = new AbortController();
-    jobs.set(key, controller);
+    running.set(key, controller);
     const unlisten = onAbort(closing, () => stop(key));
-    const job = withDeadline({ signal: controller.signal, ms: maxMs, what: 'work in the background' }, work);
+    const result = withDeadline({ signal: controller.signal, ms: maxMs, what: 'work in the background' }, work);
     return safeToAbandon(
-      job.finally(() => {
+      result.finally(() => {
         unlisten();
-        if (jobs.get(key) === controller) jobs.delete(key);
-        if (!jobs.size) stopLingering();
+        if (running.get(key) === controller) running.delete(key);
+        if (!running.size) stopLingering();
       }),
     );
   }
@@ -42,7 +42,7 @@ export function makeBackground(closing: AbortSignal | undefined) {
     runs++;
     stopLingering();
     await run().finally(() => {
-      if (!--runs && jobs.size && !closing) stopLingering = after(lingerMs, () => [...jobs.keys()].forEach(stop));
+      if (!--runs && running.size && !closing) stopLingering = after(lingerMs, () => [...running.keys()].forEach(stop));
     });
   }
 

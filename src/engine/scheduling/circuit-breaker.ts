@@ -1,5 +1,8 @@
+// A circuit breaker for each site. After several failures in a row the circuit opens (the public API calls that "resting"),
+// and runs no longer wait for the site. After a cooldown it is probed in the background, and any answer closes the circuit.
+
 import { isFault, type Reason, reasonOf, ScrapeError } from '../../model/errors.ts';
-import type { Step } from '../../runner/contenders.ts';
+import type { Task } from '../../runner/contenders.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
 import type { JsonStore } from '../../util/json-store.ts';
 import { abort, after, cancelled, onAbort, untilAborted, withDeadline } from '../../util/signals.ts';
@@ -16,20 +19,21 @@ export interface ProviderHealth {
 }
 
 export interface SiteHealth extends ProviderHealth {
-  /** Runs in a row that ended without its answer. It may be slow, or it may hang. */
+  /** Runs in a row that ended before the site answered. It may be slow, or it may hang. */
   cutOffs?: number;
-  /** The longest that one of those waited. */
+  /** The longest time that one of those runs waited. */
   silentMs?: number;
 }
 
 export type Health = ReturnType<typeof makeHealth>;
 
-const runsOfRest = 3;
-/** A site that nobody has seen fail for this long after its rest is no longer known to be down. */
+/** Unless `restMs` is set, a site whose circuit is open is probed at least once in so many runs. */
+const runsPerProbe = 3;
+/** A circuit closes by itself when no failure has been recorded for this long after its cooldown. */
 const staleMs = 3_600_000;
-const maxSitesAtRest = 1000;
+const maxOpenCircuits = 1000;
 
-/** Which sites are down, and when each is to be tried again. */
+/** The stored state of each site's circuit. */
 export function makeHealth(store: JsonStore, { restAfter = 3, restMs }: { restAfter?: number; restMs?: number }) {
   const { read, update } = makeRecords<SiteHealth>(store, {
     prefix: 'health:',
@@ -39,33 +43,33 @@ export function makeHealth(store: JsonStore, { restAfter = 3, restMs }: { restAf
       [reliability, failuresInARow, restingUntil, cutOffs, silentMs].every(isAmount) && reliability <= 1,
   });
   let runs = 0;
-  /** For each site that is down, the run from which this process counts its rest. */
-  const restingSince = new BoundedCache<string, number>(maxSitesAtRest);
+  /** For each open circuit, the number of the run in which this process began its cooldown. */
+  const cooldownSince = new BoundedCache<string, number>(maxOpenCircuits);
 
   return {
     read,
     countRun: () => void runs++,
     isLastResort: restMs === 0,
-    isDown: ({ restingUntil }: SiteHealth) => restingUntil !== undefined && Date.now() < restingUntil + staleMs,
+    isCircuitOpen: ({ restingUntil }: SiteHealth) => restingUntil !== undefined && Date.now() < restingUntil + staleMs,
 
-    /** Whether a site that is down is to be tried in this run. If so, its next rest begins. */
-    takeTry(key: string, { restingUntil = 0 }: SiteHealth): boolean {
-      const since = restingSince.get(key) ?? runs - 1;
-      const isDue = Date.now() >= restingUntil || (restMs === undefined && runs - since >= runsOfRest);
-      restingSince.set(key, isDue ? runs : since);
+    /** Whether this run should probe a site whose circuit is open. If so, the next cooldown begins. */
+    claimProbe(key: string, { restingUntil = 0 }: SiteHealth): boolean {
+      const since = cooldownSince.get(key) ?? runs - 1;
+      const isDue = Date.now() >= restingUntil || (restMs === undefined && runs - since >= runsPerProbe);
+      cooldownSince.set(key, isDue ? runs : since);
       return isDue;
     },
 
     answered(key: string) {
-      restingSince.delete(key);
+      cooldownSince.delete(key);
       return update(key, ({ reliability }) => ({ reliability, failuresInARow: 0 }));
     },
 
-    /** A time-out shows that the runs which did not wait for the site had missed nothing, so they count too. */
-    failed: (key: string, { timedOut, mayRest }: { timedOut: boolean; mayRest: boolean }) =>
+    /** After a time-out, the earlier runs that ended before the site answered count as failures too. */
+    failed: (key: string, { timedOut, mayOpen }: { timedOut: boolean; mayOpen: boolean }) =>
       update(key, (before) => {
         const failuresInARow = Math.max(before.failuresInARow + 1, (timedOut && before.cutOffs) || 0);
-        const restingUntil = mayRest && failuresInARow >= restAfter ? Date.now() + (restMs ?? 60_000) : undefined;
+        const restingUntil = mayOpen && failuresInARow >= restAfter ? Date.now() + (restMs ?? 60_000) : undefined;
         return { ...before, failuresInARow, restingUntil };
       }),
 
@@ -88,19 +92,19 @@ export function makeHealth(store: JsonStore, { restAfter = 3, restMs }: { restAf
 export interface Site {
   key: string;
   health: SiteHealth;
-  /** The time past which it is later than is usual for it; 0 for a source that has never answered. */
+  /** The time after which its answer is unusually late; 0 for a source that has never answered. */
   usualMs?: number;
-  /** Tried even if its rest is not over. */
+  /** Probe it even if its cooldown is not over. */
   isDue?: boolean;
-  /** Aborted when the run has nothing else to wait for. Without it, a site that is down gets a short while. */
+  /** Aborted when no healthy source is still running. Without it, a probe is waited for `graceMs`. */
   idle?: AbortSignal;
-  /** Hears the outcome of the question, even if the run is over by then. */
+  /** Called with the request's outcome, even if the run is over by then. */
   onOutcome?(ms: number, reason?: Reason): void;
 }
 
-interface Walk {
+interface RunState {
   health: Health;
-  tries: Background;
+  probes: Background;
   patienceMs: number;
   firstOnly: boolean;
   signal: AbortSignal;
@@ -108,17 +112,17 @@ interface Walk {
   anyStream: AbortSignal;
 }
 
-/** How long a run waits for a site that is down when it has no other to turn to. */
+/** How long a run waits for a probe when it has no healthy site to use instead. */
 const graceMs = 1500;
 
 /** Our own proxy's failure says nothing of the site. */
 export const isSitesFault = (reason: Reason | undefined): boolean => isFault(reason) && reason !== 'proxy-failed';
 
-/** It has outlasted the patience of runs before, which it never did when it was well. */
+/** Whether recent runs waited for the site in vain, for longer than both `patienceMs` and its usual time. */
 export const isOverdue = ({ health: { silentMs = 0 }, usualMs = 0 }: Site, patienceMs: number): boolean =>
   silentMs >= patienceMs && silentMs > usualMs;
 
-/** Waits for the answer until `leave` is called. What `ask` began under the signal that it is given ends there. */
+/** Waits for `ask`, but rejects with `why` once `until` calls `leave`. Either way, the signal given to `ask` is aborted. */
 function waitFor<T>(
   signal: AbortSignal,
   why: Error,
@@ -135,59 +139,62 @@ function waitFor<T>(
   });
 }
 
-/** Another run may stop a try that this one is waiting for, to make its own. */
-const unlessStopped = <T>(trial: Promise<T>, otherwise: () => Promise<T>) =>
-  trial.catch((error) => (reasonOf(error) === 'cancelled' ? otherwise() : Promise.reject(error)));
+/** Another run may cancel the probe that this run is waiting for, in order to start a new one. */
+const unlessStopped = <T>(probe: Promise<T>, otherwise: () => Promise<T>) =>
+  probe.catch((error) => (reasonOf(error) === 'cancelled' ? otherwise() : Promise.reject(error)));
 
-/** Puts one run's questions to sites, each as its health calls for, and notes what comes of them. */
-export function makeAsker({ health, tries, patienceMs, firstOnly, signal, anyStream }: Walk) {
-  /** Several players or streams on one host fail together, and that is one failure. */
-  const heard = new Set<string>();
+/** For one run: sends each task to its site as the site's circuit allows, and records the outcome. */
+export function makeCircuitBreaker({ health, probes, patienceMs, firstOnly, signal, anyStream }: RunState) {
+  /** Sites whose outcome this run has recorded. Several streams that fail on one host count as one failure. */
+  const recorded = new Set<string>();
 
-  async function question<T>(step: Step<T>, site: Site, own: AbortSignal): Promise<T> {
+  async function askAndRecord<T>(task: Task<T>, site: Site, own: AbortSignal): Promise<T> {
     const began = performance.now();
-    function note(reason?: Reason) {
+    function record(reason?: Reason) {
       if (reason === 'cancelled' || reason === 'proxy-failed') return;
       site.onOutcome?.(performance.now() - began, reason);
       const timedOut = reason === 'timed-out';
-      // A library fails for the works in a folder that it cannot read, and rest would hide all that it does have.
-      const mayRest = timedOut || !step.provider.private;
+      // A private library with one unreadable folder fails for those works only. An open circuit would hide the others.
+      const mayOpen = timedOut || !task.provider.private;
       if (!isFault(reason)) void health.answered(site.key);
-      else if (!heard.has(site.key)) void health.failed(site.key, { timedOut, mayRest });
-      heard.add(site.key);
+      else if (!recorded.has(site.key)) void health.failed(site.key, { timedOut, mayOpen });
+      recorded.add(site.key);
     }
     try {
-      const answer = await step.ask(own);
-      note();
+      const answer = await task.ask(own);
+      record();
       return answer;
     } catch (error) {
-      note(reasonOf(error));
+      record(reasonOf(error));
       throw error;
     }
   }
 
-  /** One try may take all of its time, for the site may be slow. A second is made anew at times, for it may be back. */
-  function tryInBackground<T>(step: Step<T>, site: Site, anew: boolean): Promise<T> | undefined {
-    const ask = (own: AbortSignal) => question(step, site, own);
-    if (anew) tries.stop(`${site.key} again`);
-    return tries.start(site.key, ask) ?? tries.start(`${site.key} again`, ask);
+  /**
+   * A site gets up to two probes at once. The first runs until it times out, since the site may only be slow.
+   * With `restart` the second is replaced, since a site that hung may be answering new requests again.
+   */
+  function startProbe<T>(task: Task<T>, site: Site, restart: boolean): Promise<T> | undefined {
+    const ask = (own: AbortSignal) => askAndRecord(task, site, own);
+    if (restart) probes.stop(`${site.key} again`);
+    return probes.start(site.key, ask) ?? probes.start(`${site.key} again`, ask);
   }
 
-  /** It is tried in the background. Its answer is used if it comes while the run is waiting for others anyway. */
-  function askWhenDown<T>(step: Step<T>, site: Site): Promise<T> {
+  /** Fails at once, unless a probe is due. A probe's answer is used if it comes while the run waits for others anyway. */
+  function askWhenOpen<T>(task: Task<T>, site: Site): Promise<T> {
     const { failuresInARow } = site.health;
-    const who = step.stage === 'source' ? '' : `the ${step.stage === 'embed' ? 'player' : 'stream'}'s site is `;
-    const details = step.stage === 'source' ? { code: 'source-resting' } : {};
-    const resting = (note = '') =>
-      new ScrapeError('resting', `${who}resting after ${failuresInARow} failures in a row${note}`, details);
-    if (!health.takeTry(site.key, site.health) && !site.isDue) throw resting();
+    const who = task.stage === 'source' ? '' : `the ${task.stage === 'embed' ? 'player' : 'stream'}'s site is `;
+    const details = task.stage === 'source' ? { code: 'source-resting' } : {};
+    const resting = (suffix = '') =>
+      new ScrapeError('resting', `${who}resting after ${failuresInARow} failures in a row${suffix}`, details);
+    if (!health.claimProbe(site.key, site.health) && !site.isDue) throw resting();
 
-    const trial = tryInBackground(step, site, true);
-    if (!trial) throw resting();
+    const probe = startProbe(task, site, true);
+    if (!probe) throw resting();
     return waitFor(
-      step.signal,
+      task.signal,
       resting('; it is being tried in the background'),
-      () => unlessStopped(trial, () => Promise.reject(resting())),
+      () => unlessStopped(probe, () => Promise.reject(resting())),
       (leave) => [
         onAbort(anyStream, leave),
         ...(health.isLastResort ? [] : [site.idle ? onAbort(site.idle, leave) : after(graceMs, leave)]),
@@ -195,27 +202,30 @@ export function makeAsker({ health, tries, patienceMs, firstOnly, signal, anyStr
     );
   }
 
-  /** Only a question that outlives the run tells a slow site from one that hangs, so one that was cut off gets that. */
-  async function askWhenUp<T>(step: Step<T>, site: Site): Promise<T> {
+  /**
+   * Sends the request. If earlier runs ended before this site answered, it is sent as a probe that outlives the run,
+   * since only that shows whether the site is slow or hangs.
+   */
+  async function askWhenClosed<T>(task: Task<T>, site: Site): Promise<T> {
     const { cutOffs = 0 } = site.health;
     const began = performance.now();
-    const ask = (own: AbortSignal) => question(step, site, own);
-    const trial = cutOffs ? tryInBackground(step, site, cutOffs % runsOfRest === 0) : undefined;
-    const hasNoPatience = firstOnly && cutOffs >= 2 && isOverdue(site, patienceMs);
-    const answer = (own: AbortSignal) => (trial ? unlessStopped(trial, () => ask(own)) : ask(own));
+    const ask = (own: AbortSignal) => askAndRecord(task, site, own);
+    const probe = cutOffs ? startProbe(task, site, cutOffs % runsPerProbe === 0) : undefined;
+    const skipsWaiting = firstOnly && cutOffs >= 2 && isOverdue(site, patienceMs);
+    const answer = (own: AbortSignal) => (probe ? unlessStopped(probe, () => ask(own)) : ask(own));
     try {
-      if (!hasNoPatience) return await (trial ? untilAborted(step.signal, answer(step.signal)) : ask(step.signal));
+      if (!skipsWaiting) return await (probe ? untilAborted(task.signal, answer(task.signal)) : ask(task.signal));
       const why = cancelled(`not waited for: it was too slow in the last ${cutOffs} runs`);
-      return await waitFor(step.signal, why, answer, (leave) => [onAbort(anyStream, leave)]);
+      return await waitFor(task.signal, why, answer, (leave) => [onAbort(anyStream, leave)]);
     } catch (error) {
       const ms = performance.now() - began;
-      // A caller who leaves early says nothing of the site.
-      const wasLate = hasNoPatience || ms >= patienceMs || (!signal.aborted && ms >= (site.usualMs ?? patienceMs));
-      if (reasonOf(error) === 'cancelled' && wasLate && !heard.has(site.key)) void health.cutOff(site.key, ms);
+      // It is not held against the site when the caller aborts early.
+      const wasLate = skipsWaiting || ms >= patienceMs || (!signal.aborted && ms >= (site.usualMs ?? patienceMs));
+      if (reasonOf(error) === 'cancelled' && wasLate && !recorded.has(site.key)) void health.cutOff(site.key, ms);
       throw error;
     }
   }
 
-  return async <T>(step: Step<T>, site: Site): Promise<T> =>
-    health.isDown(site.health) ? askWhenDown(step, site) : askWhenUp(step, site);
+  return async <T>(task: Task<T>, site: Site): Promise<T> =>
+    health.isCircuitOpen(site.health) ? askWhenOpen(task, site) : askWhenClosed(task, site);
 }

@@ -1,26 +1,28 @@
-import { after, onAbort } from '../../util/signals.ts';
-import { chanceOfOffer, chanceOfPlay, type Estimate, type Habit, usualLimit } from './source-stats.ts';
+// Hedged requests: start only as many sources as will probably find a stream, and more when one misses or is late.
 
-/** Another source starts while the chance that those at work all come to nothing is above this. */
+import { after, onAbort } from '../../util/signals.ts';
+import { chanceOfOffer, chanceOfPlay, type Estimate, lateAfterMs, type SourceStats } from './source-stats.ts';
+
+/** Another source is started while the chance that all running ones fail is above this. */
 const firstRisk = 0.16;
-/** A work that one source lacks is likelier to be lacked by the next, and the caller has already waited. */
+/** Each miss multiplies the accepted risk by this: the next source is now likelier to miss too, and the caller has waited. */
 const riskKeptAfterMiss = 0.6;
-/** An offer is followed up once the chance that the higher ranks all come to nothing is above this. */
+/** A source's links are resolved and verified once the chance that all higher ranks fail is above this. */
 const followUpRisk = 0.4;
 
-const usualTotal = ({ answerMs, playMs }: Habit) => answerMs[0] + playMs[0];
+const usualTotal = ({ answerMs, playMs }: SourceStats) => answerMs[0] + playMs[0];
 
-/** Lets sources go in rank order: as few as will probably hold a stream, and more when one misses or is late. */
-export function makeGate(habits: Habit[], patienceMs: number) {
-  /** A race of all sources would be over by then, so none holds the others back for longer. */
-  const limitMs = Math.min(...habits.filter(chanceOfPlay).map(usualTotal)) + patienceMs;
+/** For one run. Sources must `enter` in rank order. */
+export function makeHedging(allStats: SourceStats[], patienceMs: number) {
+  /** Had all sources started at once, the run would be over by then. So no source delays the others for longer. */
+  const limitMs = Math.min(...allStats.filter(chanceOfPlay).map(usualTotal)) + patienceMs;
   /** For each source that has started, in that order: the chance that it will yet give a stream. */
   const chances = new Map<string, number>();
-  const clocks = new Map<string, () => void>();
+  const stopTimers = new Map<string, () => void>();
   const waiting = new Set<() => void>();
   let acceptedRisk = firstRisk;
 
-  /** Of the sources that started before this one; of all, if it has not started. */
+  /** The chance that all sources which started before this one fail. */
   function riskAbove(id: string): number {
     let risk = 1;
     for (const [other, chance] of chances) {
@@ -30,7 +32,7 @@ export function makeGate(habits: Habit[], patienceMs: number) {
     return risk;
   }
 
-  /** Calls `go` in the very moment that `isReady` holds, so that the next in line sees what it changed. */
+  /** Calls `go` synchronously once `isReady` holds, so that the next waiter's check sees what `go` changed. */
   const when = (isReady: () => boolean, signal: AbortSignal, go: () => void) =>
     new Promise<void>((resolve) => {
       function check() {
@@ -44,7 +46,7 @@ export function makeGate(habits: Habit[], patienceMs: number) {
     });
 
   function setChance(id: string, chance: number) {
-    clocks.get(id)?.();
+    stopTimers.get(id)?.();
     chances.set(id, chance);
   }
 
@@ -57,18 +59,18 @@ export function makeGate(habits: Habit[], patienceMs: number) {
   function expect(id: string, chance: number, time: Estimate) {
     setChance(id, chance);
     if (chance)
-      clocks.set(
+      stopTimers.set(
         id,
-        after(Math.min(usualLimit(time), limitMs), () => giveUpOn(id)),
+        after(Math.min(lateAfterMs(time), limitMs), () => giveUpOn(id)),
       );
   }
 
   return {
-    /** As `Guide.holdBack`. Nothing is expected of a source without a habit, nor of one that is too slow to win. */
-    enter(id: string, habit: Habit | undefined, signal: AbortSignal): Promise<string> | undefined {
+    /** As `Scheduler.holdBack`. A source without statistics, or one that is too slow to win, delays no other. */
+    enter(id: string, stats: SourceStats | undefined, signal: AbortSignal): Promise<string> | undefined {
       function start() {
-        if (!habit || usualTotal(habit) >= limitMs) return setChance(id, 0);
-        expect(id, chanceOfOffer(habit) * chanceOfPlay(habit), habit.answerMs);
+        if (!stats || usualTotal(stats) >= limitMs) return setChance(id, 0);
+        expect(id, chanceOfOffer(stats) * chanceOfPlay(stats), stats.answerMs);
       }
       const isNeeded = () => riskAbove(id) > acceptedRisk;
       if (isNeeded()) return void start();
@@ -78,13 +80,13 @@ export function makeGate(habits: Habit[], patienceMs: number) {
     },
 
     /** Waits until the source's offer is worth the requests that resolving and verifying it take. */
-    offered(id: string, habit: Habit, signal: AbortSignal): Promise<void> {
-      const chance = chances.get(id) ? chanceOfPlay(habit) : 0;
+    offered(id: string, stats: SourceStats, signal: AbortSignal): Promise<void> {
+      const chance = chances.get(id) ? chanceOfPlay(stats) : 0;
       setChance(id, chance);
       return when(
         () => riskAbove(id) > followUpRisk,
         signal,
-        () => expect(id, chance, habit.playMs),
+        () => expect(id, chance, stats.playMs),
       );
     },
     giveUpOn,

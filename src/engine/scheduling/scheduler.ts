@@ -1,72 +1,83 @@
 import { isFault, type Reason, reasonOf } from '../../model/errors.ts';
 import type { MediaTypes } from '../../model/media.ts';
-import type { Guide, Step } from '../../runner/contenders.ts';
+import type { Scheduler, Task } from '../../runner/contenders.ts';
 import type { Rules } from '../../runner/options.ts';
-import { type Job, lineUp } from '../../runner/walk.ts';
+import { sourcesToTry, type WalkPlan } from '../../runner/walk.ts';
 import { after } from '../../util/signals.ts';
 import type { Background } from './background.ts';
 import type { Health } from './circuit-breaker.ts';
-import { isOverdue, isSitesFault, makeAsker, type Site } from './circuit-breaker.ts';
-import { makeGate } from './hedging.ts';
-import { type Habit, type Habits, usualLimit } from './source-stats.ts';
+import { isOverdue, isSitesFault, makeCircuitBreaker, type Site } from './circuit-breaker.ts';
+import { makeHedging } from './hedging.ts';
+import { lateAfterMs, type SourceStats, type StatsStore } from './source-stats.ts';
 
-/** What an engine has learned, and its means of learning more. */
-export interface Knowledge {
+/** What the schedulers of all of an engine's runs share. */
+export interface SchedulerState {
   health: Health;
-  habits: Habits;
-  tries: Background;
+  statsStore: StatsStore;
+  probes: Background;
   keyOf(providerId: string, type?: MediaTypes): string;
 }
 
 interface Run {
-  job: Job;
+  plan: WalkPlan;
   rules: Rules;
   signal: AbortSignal;
   fresh: boolean;
 }
 
-type Source = Site & { habit: Habit; isDown: boolean; offeredAt?: number; hasPlayed?: boolean };
+type Source = Site & { stats: SourceStats; isCircuitOpen: boolean; offeredAt?: number; hasPlayed?: boolean };
 
 const hostOf = (url = '') => /^[a-z]*:?\/\/(?:[^/?#]*@)?([^/?#@]{1,300})/i.exec(url)?.[1] ?? '';
 
-/** Reads what is known of a run's sources, and guides the run by it. */
-export async function makeGuide(knowledge: Knowledge, { job, rules, signal, fresh }: Run): Promise<Guide> {
-  const { health, habits, tries, keyOf } = knowledge;
+/** Reads the health and statistics of a run's sources, and applies hedging and the circuit breaker to the run. */
+export async function makeScheduler(
+  schedulerState: SchedulerState,
+  { plan, rules, signal, fresh }: Run,
+): Promise<Scheduler> {
+  const { health, statsStore, probes, keyOf } = schedulerState;
   const { patienceMs } = rules;
   const [anyStream, idle] = [new AbortController(), new AbortController()];
-  const ask = makeAsker({ health, tries, patienceMs, firstOnly: job.firstOnly, signal, anyStream: anyStream.signal });
+  const ask = makeCircuitBreaker({
+    health,
+    probes,
+    patienceMs,
+    firstOnly: plan.firstOnly,
+    signal,
+    anyStream: anyStream.signal,
+  });
   health.countRun();
 
   /** A catalogue always has its own items, which says nothing of how often a look-up finds a work. */
-  const note = (key: string, name: keyof Habit, sample: number) => job.type && habits.note(key, name, sample);
+  const addSample = (key: string, name: keyof SourceStats, sample: number) =>
+    plan.type && statsStore.addSample(key, name, sample);
 
-  async function recall(id: string): Promise<[string, Source]> {
-    const key = keyOf(id, job.type);
-    const [state, habit] = await Promise.all([health.read(key), habits.read(key)]);
+  async function readSource(id: string): Promise<[string, Source]> {
+    const key = keyOf(id, plan.type);
+    const [state, stats] = await Promise.all([health.read(key), statsStore.read(key)]);
     function onOutcome(ms: number, reason?: Reason) {
-      note(key, 'offers', reason ? 0 : 1);
-      if (!isFault(reason)) note(key, 'answerMs', ms);
+      addSample(key, 'offers', reason ? 0 : 1);
+      if (!isFault(reason)) addSample(key, 'answerMs', ms);
     }
-    const usualMs = job.type && usualLimit(habit.answerMs);
-    return [id, { key, health: state, habit, isDown: health.isDown(state), usualMs, onOutcome }];
+    const usualMs = plan.type && lateAfterMs(stats.answerMs);
+    return [id, { key, health: state, stats, isCircuitOpen: health.isCircuitOpen(state), usualMs, onOutcome }];
   }
-  const sources = new Map(await Promise.all(lineUp(job, rules).map(({ id }) => recall(id))));
-  const down = [...sources.values()].filter(({ isDown }) => isDown);
-  for (const source of down) {
-    if (down.length < sources.size) source.idle = idle.signal;
+  const sources = new Map(await Promise.all(sourcesToTry(plan, rules).map(({ id }) => readSource(id))));
+  const withOpenCircuit = [...sources.values()].filter(({ isCircuitOpen }) => isCircuitOpen);
+  for (const source of withOpenCircuit) {
+    if (withOpenCircuit.length < sources.size) source.idle = idle.signal;
     else source.isDue = fresh;
   }
 
-  const gate = makeGate(
-    [...sources.values()].flatMap(({ habit, isDown }) => (isDown ? [] : [habit])),
+  const hedging = makeHedging(
+    [...sources.values()].flatMap(({ stats, isCircuitOpen }) => (isCircuitOpen ? [] : [stats])),
     patienceMs,
   );
-  let upAndAtWork = 0;
-  /** A moment later, since the end of one source may be what lets the next begin. */
-  const checkIdle = () => down.length && after(0, () => upAndAtWork || idle.abort());
+  let healthyRunning = 0;
+  /** Checks on the next tick, since the end of one source may let a held-back one start. */
+  const checkIdle = () => withOpenCircuit.length && after(0, () => healthyRunning || idle.abort());
 
-  /** A dead link lowers reliability but is no ground for rest, since the provider's other works may play. */
-  async function rated(key: string, work: Promise<void>) {
+  /** A dead link lowers reliability but does not open the circuit, since the provider's other works may play. */
+  async function withRating(key: string, work: Promise<void>) {
     try {
       await work;
       void health.rate(key, true);
@@ -78,50 +89,50 @@ export async function makeGuide(knowledge: Knowledge, { job, rules, signal, fres
     }
   }
 
-  async function takeSource<T>(step: Step<T>, source: Source) {
-    const { id } = step.provider;
-    if (!source.isDown) upAndAtWork++;
+  async function runSource<T>(task: Task<T>, source: Source) {
+    const { id } = task.provider;
+    if (!source.isCircuitOpen) healthyRunning++;
     checkIdle();
     try {
-      const answer = await ask(step, source);
-      await gate.offered(id, source.habit, step.signal);
+      const answer = await ask(task, source);
+      await hedging.offered(id, source.stats, task.signal);
       source.offeredAt = performance.now();
-      await step.followUp(answer);
+      await task.followUp(answer);
     } finally {
       const { offeredAt, hasPlayed } = source;
       const hadItsChance =
-        offeredAt !== undefined && (!step.signal.aborted || performance.now() - offeredAt >= patienceMs);
-      if (hadItsChance && !hasPlayed) note(source.key, 'plays', 0);
-      gate.giveUpOn(id);
-      if (!source.isDown) upAndAtWork--;
+        offeredAt !== undefined && (!task.signal.aborted || performance.now() - offeredAt >= patienceMs);
+      if (hadItsChance && !hasPlayed) addSample(source.key, 'plays', 0);
+      hedging.giveUpOn(id);
+      if (!source.isCircuitOpen) healthyRunning--;
       checkIdle();
     }
   }
 
-  async function takeOther<T>(step: Step<T>, key: string) {
-    await step.followUp(await ask(step, { key, health: await health.read(key) }));
+  async function runEmbedOrStream<T>(task: Task<T>, key: string) {
+    await task.followUp(await ask(task, { key, health: await health.read(key) }));
   }
 
   return {
     holdBack({ id }, own) {
       const source = sources.get(id);
-      if (!source || !job.firstOnly) return undefined;
-      return gate.enter(id, source.isDown || isOverdue(source, patienceMs) ? undefined : source.habit, own);
+      if (!source || !plan.firstOnly) return undefined;
+      return hedging.enter(id, source.isCircuitOpen || isOverdue(source, patienceMs) ? undefined : source.stats, own);
     },
-    take(step) {
-      const { stage, provider, url } = step;
+    run(task) {
+      const { stage, provider, url } = task;
       const source = sources.get(provider.id);
-      if (stage === 'source' && source) return rated(source.key, takeSource(step, source));
+      if (stage === 'source' && source) return withRating(source.key, runSource(task, source));
       const key = `${keyOf(provider.id)}${stage === 'embed' ? '@' : '>'}${hostOf(url)}`;
-      return stage === 'embed' ? rated(key, takeOther(step, key)) : takeOther(step, key);
+      return stage === 'embed' ? withRating(key, runEmbedOrStream(task, key)) : runEmbedOrStream(task, key);
     },
     found({ sourceId }) {
       anyStream.abort();
       const source = sources.get(sourceId);
       if (source?.offeredAt === undefined || source.hasPlayed) return;
       source.hasPlayed = true;
-      note(source.key, 'plays', 1);
-      note(source.key, 'playMs', performance.now() - source.offeredAt);
+      addSample(source.key, 'plays', 1);
+      addSample(source.key, 'playMs', performance.now() - source.offeredAt);
     },
   };
 }

@@ -1,11 +1,13 @@
+// Statistics for each source: how often it has a work, and how long it takes. Hedging decides by them.
+
 import type { JsonStore } from '../../util/json-store.ts';
 import { isAmount, makeRecords } from './records.ts';
 
-/** A running mean, the mean distance from it, and how many samples they rest on. */
+/** A moving average, the mean absolute deviation from it, and the number of samples. */
 export type Estimate = [mean: number, spread: number, count: number];
 
-/** What a source usually does. */
-export interface Habit {
+/** The field names are those in the store. */
+export interface SourceStats {
   /** How often it offers a stream or a player. */
   offers: Estimate;
   /** How often an offer ends in a stream that plays. */
@@ -15,15 +17,15 @@ export interface Habit {
   playMs: Estimate;
 }
 
-export type Habits = ReturnType<typeof makeHabits>;
+export type StatsStore = ReturnType<typeof makeStatsStore>;
 
 /** Older samples fade, so that a change shows within about this many. */
 const samplesKept = 20;
-/** Until then nothing is expected of a source, so a cold engine asks everyone at once. */
+/** With fewer samples a source's chance counts as 0, so a new engine starts all sources at once. */
 const samplesNeeded = 3;
 
 const none: Estimate = [0, 0, 0];
-const blank: Habit = { offers: none, plays: none, answerMs: none, playMs: none };
+const blank: SourceStats = { offers: none, plays: none, answerMs: none, playMs: none };
 
 function withSample([mean, spread, count]: Estimate, sample: number): Estimate {
   const weight = 1 / (count + 1);
@@ -32,28 +34,28 @@ function withSample([mean, spread, count]: Estimate, sample: number): Estimate {
   return [towards(mean, sample), towards(spread, distance), Math.min(count + 1, samplesKept)];
 }
 
-export function makeHabits(store: JsonStore) {
-  const names = Object.keys(blank) as Array<keyof Habit>;
-  const { read, update } = makeRecords<Habit>(store, {
+export function makeStatsStore(store: JsonStore) {
+  const names = Object.keys(blank) as Array<keyof SourceStats>;
+  const { read, update } = makeRecords<SourceStats>(store, {
     prefix: 'habit:',
     keptMs: 30 * 24 * 3_600_000,
     blank,
-    fits: (habit) =>
-      names.every((name) => Array.isArray(habit[name]) && habit[name].length === 3 && habit[name].every(isAmount)) &&
-      Math.max(habit.offers[0], habit.plays[0]) <= 1,
+    fits: (stats) =>
+      names.every((name) => Array.isArray(stats[name]) && stats[name].length === 3 && stats[name].every(isAmount)) &&
+      Math.max(stats.offers[0], stats.plays[0]) <= 1,
   });
   return {
     read,
-    note: (key: string, name: keyof Habit, sample: number) =>
-      void update(key, (habit) => ({ ...habit, [name]: withSample(habit[name], sample) })),
+    addSample: (key: string, name: keyof SourceStats, sample: number) =>
+      void update(key, (stats) => ({ ...stats, [name]: withSample(stats[name], sample) })),
   };
 }
 
 /** Counted with one miss more than was seen, so that a short run of luck is not taken for a rule. */
-export const chanceOfOffer = ({ offers: [mean, , count] }: Habit): number =>
+export const chanceOfOffer = ({ offers: [mean, , count] }: SourceStats): number =>
   count < samplesNeeded ? 0 : (mean * count) / (count + 1);
 
-export const chanceOfPlay = ({ plays: [mean] }: Habit): number => mean;
+export const chanceOfPlay = ({ plays: [mean] }: SourceStats): number => mean;
 
-/** The time past which it is later than is usual for it; 0 while that is unknown. */
-export const usualLimit = ([mean, spread, count]: Estimate): number => count && 1.2 * mean + 2 * spread + 20;
+/** The time after which an answer counts as unusually late; 0 while there are no samples. */
+export const lateAfterMs = ([mean, spread, count]: Estimate): number => count && 1.2 * mean + 2 * spread + 20;

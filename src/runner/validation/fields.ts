@@ -2,7 +2,7 @@ import { httpUrl } from '../../formats/urls.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
 import { compact, isRecord } from '../../util/values.ts';
 
-/** Hears why a part of what a provider returned was left out. */
+/** Is told why a part of what a provider returned was left out. */
 export type LeaveOut = (why: unknown) => void;
 
 /** Gives a checked copy of a value, or `undefined` for junk. Throws when the value is past a limit, or is a mistake. */
@@ -46,7 +46,7 @@ export function address(given: unknown): string | undefined {
   const link = given instanceof URL ? given.href : given;
   if (typeof link !== 'string') return undefined;
   const url = httpUrl(within(link, maxAddressLength, 'an address'));
-  // A signed address stays byte for byte, unless it needs mending.
+  // A signed address stays byte for byte, unless it has characters that need escaping.
   return url && /^https?:\/\/[!-\ud7ff]+$/.test(link) ? link : url;
 }
 
@@ -102,7 +102,7 @@ function makeExtraReader() {
   };
 }
 
-/** Copies an object field by field. A field that is amiss is left out. */
+/** Copies an object field by field. A field that is invalid is left out. */
 export function fields<T>(readers: Record<string, Reader>): Reader<T> {
   return (given, leaveOut) => {
     if (!isRecord(given)) return undefined;

@@ -1,4 +1,4 @@
-// All that a provider returns is checked and copied here, once. What lies further in may trust its shape.
+// All that a provider returns is checked and copied here, once. All later code may trust its shape.
 
 import { httpUrl } from '../../formats/urls.ts';
 import type { CatalogItem, CatalogPage } from '../../model/catalog.ts';
@@ -42,9 +42,9 @@ function whyEmpty(given: Record<string, unknown>): Error {
   );
 }
 
-/** Readers for one provider's replies. `report` hears, once for each reply, of the parts that were left out. */
-export function borderFor(providerId: string, embeds: Embed[], report: (error: Error) => void) {
-  function checked<T>(read: (leaveOut: LeaveOut) => T | undefined, otherwise: () => Error): T {
+/** Readers for one provider's replies. `report` is called, once for each reply, with the parts that were left out. */
+export function validatorFor(providerId: string, embeds: Embed[], report: (error: Error) => void) {
+  function validate<T>(read: (leaveOut: LeaveOut) => T | undefined, otherwise: () => Error): T {
     const problems: unknown[] = [];
     let count = 0;
     const result = read((problem) => void (count++ < problemsNamed && problems.push(problem)));
@@ -68,7 +68,7 @@ export function borderFor(providerId: string, embeds: Embed[], report: (error: E
   function items(given: unknown): CatalogItem[] {
     if (Array.isArray(given) && given.length > maxItems)
       throw refusal(`${providerId} returned more than ${maxItems} items at once`);
-    return checked(
+    return validate(
       (leaveOut) => list('items', maxItems, readItem)(given, leaveOut),
       () => new ScrapeError('site-failed', `${providerId} returned something in place of a list of items`),
     );
@@ -85,17 +85,17 @@ export function borderFor(providerId: string, embeds: Embed[], report: (error: E
         if (!stream.length && !players.length) return undefined;
         return compact({ stream, embeds: players, work: readWork(given.work, leaveOut), embedId: text(given.embedId) });
       };
-      return checked(read, () => whyEmpty(given));
+      return validate(read, () => whyEmpty(given));
     },
     items,
     page: (given: CatalogPage | undefined): CatalogPage =>
       compact({ items: items(given?.items), hasNextPage: Boolean(given?.hasNextPage), notice: text(given?.notice) }),
     item: (given: unknown): CatalogItem =>
-      checked(
+      validate(
         (leaveOut) => list('items', 1, readItem)([given], leaveOut)?.[0],
         () => new NotFoundError('there is no such item'),
       ),
   };
 }
 
-export type Border = ReturnType<typeof borderFor>;
+export type Validator = ReturnType<typeof validatorFor>;

@@ -76,7 +76,7 @@ function readCaption(given: unknown, leaveOut: LeaveOut, at: number): Caption | 
   return { type, id: String(at), hasCorsRestrictions: false, ...rest, url, language: language || 'und' };
 }
 
-/** Without its address a stream is nothing, so the likeliest mistake there is named. */
+/** A stream is useless without its address, so the likeliest mistake, a relative one, gets its own error. */
 function mediaAddress(given: unknown, read: (given: unknown) => string | undefined): string | undefined {
   const url = read(given);
   if (!url && typeof given === 'string' && /^[^:]+(?:$|[/?#])/.test(given)) throw relativeAddress('stream', given);
@@ -119,12 +119,12 @@ const streamFields = fields<Stream>({
   label: text,
   cacheable: yesOrNo,
   rationed: yesOrNo,
-  // It is replaced wherever it stands, so it must be too long to stand anywhere by chance.
+  // The cache replaces it wherever it occurs, so it must be too long to occur by chance.
   session: (given) => /^[\w-]{16,64}$/.exec(text(given) ?? '')?.[0],
   verify: oneOf(['playlist', 'none']),
 });
 
-/** Players drop `user:password@` at the first absolute link in a playlist, and `fetch` refuses it. A header lasts. */
+/** Players drop `user:password@` at the first absolute link in a playlist, and `fetch` refuses it. A header is sent with every request. */
 function withLoginAsHeader(stream: Stream): Stream {
   const home = streamUrl(stream);
   const login = splitUserInfo(home).headers;
@@ -139,7 +139,7 @@ function withLoginAsHeader(stream: Stream): Stream {
 
 /** A well-formed copy of what a provider calls a stream, or `undefined` when it has no usable address. */
 export function readStream(given: Record<string, unknown>, leaveOut: LeaveOut, at: number): Stream | undefined {
-  // The stream does not play without these, so one that is amiss costs the stream, and not just the field.
+  // The stream does not play without these, so an invalid one drops the whole stream, and not just the field.
   const headers = readHeaders(given.headers);
   const stream = streamFields(given, leaveOut);
   if (!(stream?.type === 'hls' ? stream.playlist : stream?.type === 'file' && stream.qualities)) return undefined;

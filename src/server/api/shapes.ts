@@ -127,7 +127,7 @@ export const Checked = object({
   ...ErrorDetails,
 });
 
-export const Player = object({
+export const EmbedAddress = object({
   id: object({ type: string(), given: string(), normalized: string() }),
   url: string(),
   sourceId: string(),

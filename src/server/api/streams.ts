@@ -9,7 +9,7 @@ import { withDeadline } from '../../util/signals.ts';
 import type { Call, Env } from '../call.ts';
 import { type Diagnostic, diagnosticOf, emptyError, lookUp, type Scored, type Search, search } from '../search.ts';
 import { answerOrStream, decodes, flag, providerNamed, route, type Send, target, text, whole } from './route.ts';
-import { Findings, Player } from './shapes.ts';
+import { EmbedAddress, Findings } from './shapes.ts';
 
 const episodeInput = { season: v.optional(whole('For an episode.')), episode: v.optional(whole('For an episode.')) };
 
@@ -32,7 +32,7 @@ function present(call: Call, { origin, ...candidate }: Scored) {
     ...candidate,
     stream,
     match: { ...candidate.match, poster: call.sealFile(candidate.match.poster) },
-    // A link that lasts outlives the site's token.
+    // The sealed link stays valid after the site's own token has expired.
     expiresAt: stream.expiresAt,
   };
 }
@@ -117,7 +117,7 @@ const embed = route({
     id: text('An IMDb id may come without its "tt".', 40),
     ...episodeInput,
   },
-  output: Player,
+  output: EmbedAddress,
   async handle(call, { idType, id, season, episode }) {
     const { engine, backend, signal } = call;
     const name = parseMediaId(`${idType}:${id}`);
@@ -128,7 +128,7 @@ const embed = route({
     const media = await backend.metadata.lookUp(name, { season, episode, signal });
     const diagnostics: Diagnostic[] = [];
 
-    // All sources are asked at once and heard in rank order. Returning cancels the rest.
+    // All sources are asked at once, and their answers are taken in rank order. Returning cancels the rest.
     return withDeadline({ signal, ms: Number.POSITIVE_INFINITY, what: 'the search' }, async (own) => {
       const asked = engine.sources
         .filter((source) => supports(source, media.type))
