@@ -33,7 +33,7 @@ export function makeBuilder(builtin: { sources: Sourcerer[]; embeds: Embed[] }):
   const sources: Sourcerer[] = [];
   const embeds: Embed[] = [];
 
-  const step =
+  const chained =
     <Args extends unknown[]>(change: (...args: Args) => unknown) =>
     (...args: Args) => {
       change(...args);
@@ -42,27 +42,27 @@ export function makeBuilder(builtin: { sources: Sourcerer[]; embeds: Embed[] }):
   const set = (change: Partial<EngineOptions>) => Object.assign(options, change);
 
   const builder: ProviderBuilder = {
-    setTarget: step((target) => set({ target })),
-    setFetcher: step((fetcher) => set({ fetcher })),
-    setProxiedFetcher: step((proxiedFetcher) => set({ proxiedFetcher })),
-    setStreamProxy: step((streamProxy) => set({ streamProxy })),
-    setDecodes: step((decodes) => set({ decodes })),
-    setSettings: step((id, values) =>
+    setTarget: chained((target) => set({ target })),
+    setFetcher: chained((fetcher) => set({ fetcher })),
+    setProxiedFetcher: chained((proxiedFetcher) => set({ proxiedFetcher })),
+    setStreamProxy: chained((streamProxy) => set({ streamProxy })),
+    setDecodes: chained((decodes) => set({ decodes })),
+    setSettings: chained((id, values) =>
       set({ settings: { ...options.settings, [id]: { ...options.settings?.[id], ...values } } }),
     ),
-    addSource: step((source) =>
+    addSource: chained((source) =>
       sources.push(typeof source === 'string' ? findProvider(builtin.sources, source, 'Source') : source),
     ),
-    addEmbed: step((embed) =>
+    addEmbed: chained((embed) =>
       embeds.push(typeof embed === 'string' ? findProvider(builtin.embeds, embed, 'Embed') : embed),
     ),
-    addBuiltinProviders: step(() => {
+    addBuiltinProviders: chained(() => {
       sources.push(...builtin.sources);
       embeds.push(...builtin.embeds);
     }),
-    enableConsistentIpForRequests: step(() => set({ consistentIpForRequests: true })),
-    enableAdultProviders: step(() => set({ adult: true })),
-    enableMemory: step((memory) => set({ memory: memory ?? true })),
+    enableConsistentIpForRequests: chained(() => set({ consistentIpForRequests: true })),
+    enableAdultProviders: chained(() => set({ adult: true })),
+    enableMemory: chained((memory) => set({ memory: memory ?? true })),
     build() {
       const { target, fetcher } = options;
       if (!target) throw new InputError('Target not set');

@@ -42,7 +42,7 @@ export function browserDecodes(): string[] {
   return [...supported];
 }
 
-/** What is amiss with a candidate here. A run that was not told what the browser decodes cannot have said. */
+/** What is amiss with a candidate here. A run without the `decodes` option cannot have warned of its sound. */
 export function flawOf({ warning, demerit, audioCodec }: Playable): Pick<Playable, 'warning' | 'demerit'> {
   if (!audioCodec || browserDecodes().includes(audioCodec)) return { warning, demerit };
   return {

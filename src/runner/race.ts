@@ -23,7 +23,7 @@ export interface RaceRules {
 }
 
 /**
- * Runs contenders side by side while `parent` hears of them as if they had run one after another. Races nest: a
+ * Runs contenders side by side while `parent` gets their messages as if they had run one after another. Races nest: a
  * contender may hold one in its own lane. Resolves, once nothing is left running, with each contender's failure.
  */
 export async function race<Message>(

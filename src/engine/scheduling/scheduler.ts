@@ -5,8 +5,7 @@ import type { Rules } from '../../runner/options.ts';
 import { sourcesToTry, type WalkPlan } from '../../runner/walk.ts';
 import { after } from '../../util/signals.ts';
 import type { Background } from './background.ts';
-import type { Health } from './circuit-breaker.ts';
-import { isOverdue, isSitesFault, makeCircuitBreaker, type Site } from './circuit-breaker.ts';
+import { type Health, isOverdue, isSitesFault, makeCircuitBreaker, type Site } from './circuit-breaker.ts';
 import { makeHedging } from './hedging.ts';
 import { lateAfterMs, type SourceStats, type StatsStore } from './source-stats.ts';
 
