@@ -8,7 +8,7 @@ import { compare, root, scratch, verdict } from './support/tools.js';
 const home = scratch();
 writeFileSync(
   `${home}/entry.js`,
-  ['playlists', 'seal'].map((name) => `export * from '${root}src/proxy/${name}.ts';`).join(''),
+  ['playlists', 'node/crypto'].map((name) => `export * from '${root}src/proxy/${name}.ts';`).join(''),
 );
 await build({
   configFile: false,
@@ -16,9 +16,9 @@ await build({
   root: home,
   build: { ssr: 'entry.js', rolldownOptions: { output: { entryFileNames: 'out.mjs' } } },
 });
-const { PlaylistSealer, Sealer } = await import(`${home}/dist/out.mjs`);
+const { PlaylistSealer, makeSealer } = await import(`${home}/dist/out.mjs`);
 
-const sealer = new Sealer('a secret for the benchmark');
+const sealer = makeSealer('a secret for the benchmark');
 const from = { url: 'https://cdn.example/videos/2f9c1b7e/720p/index.m3u8', kind: 'playlist' };
 const grant = {
   headers: { referer: 'https://player.example/' },

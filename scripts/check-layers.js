@@ -1,5 +1,6 @@
 // Fails when an import runs against the architecture: see docs/architecture.md.
 import { readdirSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { posix, sep } from 'node:path';
 import ts from 'typescript';
 
@@ -33,7 +34,24 @@ const nodeOnly = /^(node:|hono|@hono|commander|ioredis|jiti|vite|proper-lockfile
 
 const layerOf = (file) => (file.includes('/') ? file.split('/')[0] : 'entry');
 
+/** The proxy's rules must run on any host with web standards. Only its transport in proxy/node/ may use Node. */
+const isProxyRule = (file) => /^proxy\/(?!node\/)/.test(file);
+const nodeGlobals = new Set(['Buffer', 'NodeJS', 'process', 'setImmediate']);
+
+function nodeGlobalsIn(text) {
+  const found = new Set();
+  function visit(node) {
+    if (ts.isIdentifier(node) && nodeGlobals.has(node.text)) found.add(node.text);
+    // `ipaddr.process` is not the global, but `globalThis.process` is.
+    if (ts.isPropertyAccessExpression(node) && node.expression.text !== 'globalThis') visit(node.expression);
+    else ts.forEachChild(node, visit);
+  }
+  visit(ts.createSourceFile('file.ts', text, ts.ScriptTarget.Latest));
+  return found;
+}
+
 function problemWithPackage(file, name) {
+  if (isProxyRule(file)) return (nodeOnly.test(name) || isBuiltin(name)) && 'only proxy/node/ may use Node';
   const runsInBrowser = layers.indexOf(layerOf(file)) <= layers.indexOf('player');
   return runsInBrowser && nodeOnly.test(name) && 'it must run in a browser';
 }
@@ -42,6 +60,7 @@ function problemWithFile(file, target) {
   const [from, to] = [layerOf(file), layerOf(target)];
   if (!layers.includes(to)) return 'it is outside the known folders';
   if (layers.indexOf(to) > layers.indexOf(from)) return `${from}/ stands above ${to}/`;
+  if (isProxyRule(file) && target.startsWith('proxy/node/')) return 'only proxy/node/ may use Node';
   if (from === 'providers')
     return to !== from && target !== 'toolkit/index.ts' && 'providers import toolkit/index.ts alone';
   if (!core.includes(to) || core.includes(from)) return false;
@@ -78,8 +97,11 @@ const problems = [];
 for (const file of files) {
   const misplaced = problemWithPlace(file);
   if (misplaced) problems.push(`${file} ${misplaced}`);
+  const text = readFileSync(`${root}/${file}`, 'utf8');
+  for (const name of isProxyRule(file) ? nodeGlobalsIn(text) : [])
+    problems.push(`${file} may not use ${name}: only proxy/node/ may use Node`);
   // Types and `import()` count too.
-  for (const { fileName: specifier } of ts.preProcessFile(readFileSync(`${root}/${file}`, 'utf8')).importedFiles) {
+  for (const { fileName: specifier } of ts.preProcessFile(text).importedFiles) {
     const target = specifier.startsWith('.') && posix.join(posix.dirname(file), specifier);
     if (target) imports.get(file).add(target);
     const problem = target ? problemWithFile(file, target) : problemWithPackage(file, specifier);

@@ -1,19 +1,23 @@
-import { decodeFile } from '../formats/charsets.ts';
+import { charsetOf, decodeFile } from '../formats/charsets.ts';
 import { translateDash } from '../formats/dash/index.ts';
+import { repaired } from '../formats/hls/repair.ts';
 import { rangeHeader } from '../formats/ranges.ts';
-import { signatureOf } from '../formats/signatures.ts';
+import { aesKeyOf, signatureOf } from '../formats/signatures.ts';
+import { convertSubtitles } from '../formats/subtitles/convert.ts';
 import { messageOf } from '../model/errors.ts';
-import { withoutPaths } from '../util/secrets.ts';
+import { withoutPaths, withoutUrls } from '../util/secrets.ts';
+import { makePacer } from '../util/yielding.ts';
 import { HttpError } from './errors.ts';
 import type { Address } from './grant.ts';
-import { rangeOfReply } from './headers.ts';
-import { isCompressed } from './http/decoders.ts';
-import { gathering, unpacking } from './sinks.ts';
-import { type Head, type Outlet, type Sink, Upstream } from './upstream.ts';
+import { isCompressed, rangeOfReply } from './headers.ts';
+import type { PlaylistSealer } from './playlists.ts';
+import type { Job } from './routes.ts';
+import { gathering, type Sink } from './sinks.ts';
+import { type Head, type Outlet, Upstream } from './upstream.ts';
 
 /** A whole reply. */
 export interface Document {
-  bytes: Buffer;
+  bytes: Uint8Array;
   head: Head;
 }
 
@@ -29,9 +33,7 @@ export function statusError({ status, headers }: Head): HttpError {
 /** The error for a file that came whole, but that its reader refuses. */
 export function unreadable(what: string, error: unknown, isSecret: boolean): HttpError {
   if (error instanceof HttpError) return error;
-  const problem = isSecret
-    ? messageOf(error).replace(/https?:\/\/\S+/g, 'its address')
-    : withoutPaths(messageOf(error));
+  const problem = isSecret ? withoutUrls(messageOf(error)) : withoutPaths(messageOf(error));
   return new HttpError('UPSTREAM_FAILED', `The ${what} cannot be read: ${problem}`);
 }
 
@@ -46,7 +48,7 @@ export function fetchDocument(address: Address, outlet: Outlet, range?: { first:
           throw new HttpError('UPSTREAM_FAILED', 'The site does not send parts of a file.');
         const sink = gathering('playlist', outlet.limits.playlistBytes, (bytes) => resolve({ bytes, head }));
         return isCompressed(head.headers)
-          ? unpacking(head.headers, upstream, sink, (error) => upstream.fail(error))
+          ? outlet.decompress(head.headers, upstream, sink, (error) => upstream.fail(error))
           : sink;
       },
       fail: reject,
@@ -69,3 +71,50 @@ export async function playlistIn({ bytes, head }: Document, outlet: Outlet): Pro
     return (await fetchDocument(index, outlet, { first, last: first + length - 1 })).bytes;
   });
 }
+
+export interface RewriteContext extends Outlet {
+  playlists: PlaylistSealer;
+}
+
+/** For a kind of file that is read whole, and sent in another form. */
+export interface Rewriter {
+  /** Its name in errors. */
+  what: string;
+  rewrite(
+    file: Document,
+    job: Job,
+    context: RewriteContext,
+  ): Promise<{ body: Uint8Array; type: string; caching: string }>;
+}
+
+export const rewriters: Record<'playlist' | 'subtitles' | 'key', Rewriter> = {
+  playlist: {
+    what: 'playlist',
+    async rewrite(file, job, context) {
+      const pace = makePacer();
+      const text = await playlistIn(file, context);
+      // A stream that the server has resolved is promised to play. Any other is passed on as it is.
+      const body = await context.playlists.seal(job.grant.secret ? repaired(text) : text, file.head, job, pace);
+      return { body, type: 'application/vnd.apple.mpegurl', caching: 'no-cache' };
+    },
+  },
+  subtitles: {
+    what: 'subtitle file',
+    async rewrite({ bytes, head }, { vtt }) {
+      const text = await convertSubtitles(bytes, { ...vtt, charset: charsetOf(head.headers['content-type']) });
+      return {
+        body: new TextEncoder().encode(text),
+        type: 'text/vtt; charset=utf-8',
+        caching: 'private, max-age=3600',
+      };
+    },
+  },
+  key: {
+    what: 'key',
+    async rewrite({ bytes, head }, { sealed }) {
+      // FFmpeg reads 16 bytes of a key and no more. At 32, it may be a key for AES-256.
+      const body = sealed && bytes.length < 32 ? bytes.subarray(0, 16) : (aesKeyOf(bytes) ?? bytes);
+      return { body, type: 'application/octet-stream', caching: head.headers['cache-control'] ?? 'private' };
+    },
+  },
+};

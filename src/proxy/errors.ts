@@ -63,7 +63,7 @@ export class HttpError extends Error {
 /** What a failure to read a site comes down to. Only its code is told: a message could name a hidden address. */
 export function upstreamError(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
-  const { code = 'no reason given' } = error as NodeJS.ErrnoException;
+  const { code = 'no reason given' } = error as { code?: string };
   return code === 'ETIMEDOUT'
     ? new HttpError('UPSTREAM_TIMEOUT', 'The site did not answer in time.')
     : new HttpError('UPSTREAM_FAILED', `The site could not be read (${code}).`);

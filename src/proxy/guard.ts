@@ -1,22 +1,19 @@
-import { lookup } from 'node:dns';
-import type { LookupFunction } from 'node:net';
 import { hostAndPort, matchesHost } from '../formats/urls.ts';
-import { ScrapeError } from '../model/errors.ts';
-import type { FetchLike } from '../model/fetcher.ts';
 import { classifyAddress, parseAddress } from './addresses.ts';
 import { HttpError } from './errors.ts';
-import { Client } from './http/client.ts';
-import { fetchOver } from './http/fetch.ts';
 
-/** The way out to the network, for the proxy and for the server's scraping alike. */
+/** Guards against SSRF: which hosts the proxy, and the server's scraping, may reach. */
 export interface Guard {
-  client: Client;
-  fetch: FetchLike;
   /** Whether a pattern names the URL's host. */
   declares(url: URL): boolean;
+  /**
+   * Throws when the URL's host may not be reached. `public-only` means that a transport which sees what the name
+   * resolves to must check those addresses with `addressRefusal`.
+   */
+  check(url: URL): 'any-address' | 'public-only';
 }
 
-function refusal(host: string, address: string): HttpError | undefined {
+export function addressRefusal(host: string, address: string): HttpError | undefined {
   const kind = classifyAddress(address);
   if (kind === 'public') return undefined;
   return new HttpError(
@@ -25,41 +22,20 @@ function refusal(host: string, address: string): HttpError | undefined {
   );
 }
 
-/** Checks the very addresses that the socket will use, so a name cannot pass the check and then point elsewhere. */
-const publicLookup: LookupFunction = (hostname, options, callback) =>
-  lookup(hostname, { ...options, all: true }, (error, found) => {
-    const [first] = found ?? [];
-    const problem = error ?? found.map(({ address }) => refusal(hostname, address)).find(Boolean);
-    if (problem || !first) callback(problem ?? new Error(`${hostname} has no address`), '');
-    else if (options.all) callback(null, found);
-    else callback(null, first.address, first.family);
-  });
-
 /** Public addresses are open, unless `declaredOnly`. Any other is open only to a pattern that is exactly `host:port`. */
-export function makeGuard(hosts: string[], idleMs: number, declaredOnly = false): Guard {
+export function makeGuard(hosts: string[], declaredOnly = false): Guard {
   const exact = new Set(hosts.map((host) => host.toLowerCase()));
   const wildcards = hosts.filter((host) => host.startsWith('*'));
 
-  const client = new Client({
-    idleMs,
-    lookupFor(url) {
-      const host = hostAndPort(url);
-      if (exact.has(host)) return undefined;
-      const closed = declaredOnly && new HttpError('HOST_NOT_ALLOWED', `${host} is not one of the demo's sites.`);
-      const refused = (parseAddress(url.hostname) && refusal(host, url.hostname)) || closed;
-      if (refused) throw refused;
-      return publicLookup;
-    },
-  });
-  const fetch = fetchOver(client);
-
   return {
-    client,
-    fetch: (url, ops) =>
-      fetch(url, ops).catch((error) => {
-        const isRefusal = error instanceof HttpError && error.kind === 'refused';
-        throw isRefusal ? new ScrapeError('proxy-failed', error.message) : error;
-      }),
+    check(url) {
+      const host = hostAndPort(url);
+      if (exact.has(host)) return 'any-address';
+      const refusal = parseAddress(url.hostname) && addressRefusal(host, url.hostname);
+      if (refusal) throw refusal;
+      if (declaredOnly) throw new HttpError('HOST_NOT_ALLOWED', `${host} is not one of the demo's sites.`);
+      return 'public-only';
+    },
     declares: (url) =>
       exact.has(hostAndPort(url)) || exact.has(url.hostname) || wildcards.some((pattern) => matchesHost(pattern, url)),
   };

@@ -1,12 +1,21 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import { disguisedHeaders, proxyErrorHeader } from '../fetchers/simple-proxy.ts';
 import { type ContentRange, contentRangeHeader, contentRangeOf } from '../formats/ranges.ts';
 import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
-import { isHeaderName, isHeaderValue } from './http/client.ts';
-import type { ReplyHeaders } from './http/reply-reader.ts';
 
 export type Headers = Record<string, string>;
+
+/** A viewer's request headers, with names in lower case. */
+export type RequestHeaders = Record<string, string | string[] | undefined>;
+
+/** Names are in lower case, and values have one character for each byte. Repeats are joined by commas. */
+export type ReplyHeaders = Partial<Record<string, string>>;
+
+export const isHeaderName = (name: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(name);
+export const isHeaderValue = (value: string): boolean => !/[^\t -~\x80-\xff]/.test(value);
+
+export const isCompressed = ({ 'content-encoding': encoding }: ReplyHeaders): boolean =>
+  encoding !== undefined && /^(x-gzip|gzip|deflate|br)$/i.test(encoding);
 
 /** Headers that describe one connection, or that tell a site about the viewer or the way to us. */
 const neverUpstream =
@@ -43,6 +52,28 @@ export const replyHeaders: Headers = {
   'x-content-type-options': 'nosniff',
 };
 
+/** The answer to a CORS preflight. A wildcard would not cover `Authorization`, so the headers asked for are repeated. */
+export const preflightHeaders = (request: RequestHeaders): Headers => ({
+  'access-control-allow-origin': '*',
+  'access-control-allow-methods': 'GET, HEAD, POST, PROPFIND',
+  'access-control-allow-headers': `${request['access-control-request-headers'] ?? '*'}`,
+  'access-control-max-age': '7200',
+});
+
+/** The status, headers and JSON body of an error reply. `omss` limits its code to those of that protocol. */
+export function errorReply(error: HttpError, traceId: string, omss: boolean) {
+  const body = new TextEncoder().encode(JSON.stringify(error.toBody(traceId, omss ? error.omssCode : error.code)));
+  const headers: Headers = {
+    ...replyHeaders,
+    ...error.extras.headers,
+    [proxyErrorHeader]: error.kind,
+    'content-type': 'application/json',
+    'content-length': `${body.length}`,
+    'cache-control': 'no-store',
+  };
+  return { status: error.status, headers, body };
+}
+
 /** Headers given as JSON in a link. */
 export function checkedHeaders(given: unknown): Headers {
   if (!isRecord(given)) throw new HttpError('INVALID_PARAMETER', '"headers" must be a JSON object');
@@ -69,7 +100,7 @@ export const sendableHeaders = (given: Headers): Headers =>
   );
 
 /** The request that a simple-proxy client means. */
-export function undisguise(given: IncomingHttpHeaders, apiKey: string | undefined): Headers {
+export function undisguise(given: RequestHeaders, apiKey: string | undefined): Headers {
   const headers: Headers = {};
   for (const [name, value] of Object.entries(given)) {
     const holdsOurKey =
@@ -94,7 +125,7 @@ function pick<T>(from: Record<string, T | undefined>, names: string[]): Record<s
 }
 
 /** The viewer's `Range` and validators. */
-export const conditionsOf = (given: IncomingHttpHeaders) => pick(given, conditions) as Headers;
+export const conditionsOf = (given: RequestHeaders) => pick(given, conditions) as Headers;
 
 export const mediaReply = (upstream: ReplyHeaders): Headers => pick(upstream, mediaHeaders);
 
@@ -105,6 +136,12 @@ export function rawReply(upstream: ReplyHeaders, finalUrl: URL): Headers {
   if (upstream['set-cookie']) headers['x-set-cookie'] = upstream['set-cookie'];
   return headers;
 }
+
+const aboutPacked = /^(content-(encoding|length|range)|accept-ranges|etag)$/;
+
+/** The headers of a compressed reply, without those that are untrue of what it unpacks to. */
+export const unpackedHeaders = (headers: ReplyHeaders): ReplyHeaders =>
+  Object.fromEntries(Object.entries(headers).filter(([name]) => !aboutPacked.test(name)));
 
 export const rangeOfReply = ({ status, headers }: { status: number; headers: ReplyHeaders }): ContentRange =>
   contentRangeOf(status, headers['content-range'], headers['content-length']);
@@ -125,8 +162,9 @@ export function standardizeRange(status: number, headers: ReplyHeaders, askedFor
 
 /** RFC 6266: the true name in UTF-8, and a plain one for old clients. */
 export function attachment(filename: string): string {
-  const name = Buffer.from(filename.slice(0, 200))
-    .toString()
+  const name = filename
+    .slice(0, 200)
+    .replace(/\p{Surrogate}/gu, '\ufffd')
     .replace(/[\p{Cc}/\\]/gu, '_');
   const encoded = encodeURIComponent(name).replace(
     /['()*]/g,

@@ -8,7 +8,7 @@ import { compact } from '../util/values.ts';
 import type { Grant, Sought, Target } from './grant.ts';
 import { type Headers, sendableHeaders } from './headers.ts';
 import { captionPlace } from './places.ts';
-import { digestOf, type Sealer, sealedPrefix } from './seal.ts';
+import { type Sealer, sealedPrefix } from './seal.ts';
 
 export interface LinkOptions extends Pick<Grant, 'trusted' | 'expiresAt'> {
   /** What goes before `/v1/s/`. */
@@ -48,7 +48,7 @@ function withSealedLinks(sealer: Sealer, stream: Stream, link: LinkOptions): Str
   function grantOf(part: string, url: string): Grant {
     const { origin, fingerprints } = link.lasting ?? {};
     const sought: Sought | undefined = link.lasting && { origin, part, fingerprint: fingerprints?.[part] };
-    return { ...plain, stream: digestOf(JSON.stringify([url, plain.headers, sought])), sought };
+    return { ...plain, stream: sealer.digest(JSON.stringify([url, plain.headers, sought])), sought };
   }
 
   const main = grantOf(files[0]?.[0] ?? 'hls', home);

@@ -1,35 +1,20 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isLive, type Outline, outlineOf } from '../formats/hls/outline.ts';
 import { type PlaylistLink, rewritePlaylist } from '../formats/hls/rewrite.ts';
 import type { Variables } from '../formats/hls/variables.ts';
 import { BoundedCache } from '../util/bounded-cache.ts';
-import { checksum } from '../util/encodings.ts';
+import { checksum, concatBytes } from '../util/encodings.ts';
+import { makePacer } from '../util/yielding.ts';
 import type { Grant } from './grant.ts';
 import { placesIn } from './places.ts';
 import type { Job } from './routes.ts';
-import { digestOf, fileText, type Sealer } from './seal.ts';
+import { fileText, type Sealer } from './seal.ts';
 import type { Head } from './upstream.ts';
 
 /** A link is far longer than the name that it replaces, so a playlist within the size limit could still grow without end. */
 const limits = { rewrittenBytes: 64 * 1024 * 1024, playlists: 1000, variableChars: 4096 };
 
-/** How long work on one playlist may keep other viewers waiting. */
-const turnMs = 10;
-const longChars = 256 * 1024;
-
 type Asked = Pick<Job, 'target' | 'sealed' | 'linkRoot'>;
 type Source = Pick<Head, 'url' | 'address'>;
-
-/** Goes through the pieces of a playlist, and lets other requests in between. */
-export async function inTurns(pieces: Iterable<string>, take: (piece: string) => void): Promise<void> {
-  let since = performance.now();
-  for (const piece of pieces) {
-    take(piece);
-    if (performance.now() - since < turnMs) continue;
-    await nextTurn();
-    since = performance.now();
-  }
-}
 
 const accessOf = ({ headers, home, cookies }: Grant) => JSON.stringify([headers, home, cookies]);
 
@@ -47,7 +32,7 @@ export class PlaylistSealer {
 
   constructor(private readonly sealer: Sealer) {}
 
-  async seal(text: string, source: Source, job: Asked): Promise<Buffer> {
+  async seal(text: string, source: Source, job: Asked, pace = makePacer()): Promise<Uint8Array> {
     const { target, grant } = source.address;
     const options = {
       url: source.url.href,
@@ -55,22 +40,23 @@ export class PlaylistSealer {
       subtitles: job.target.kind === 'subtitles',
       hideVariables: grant.secret,
     };
-    // Gathering and decoding it has taken a turn already.
-    if (text.length > longChars) await nextTurn();
-    const pieces: Buffer[] = [];
+    await pace();
+    const encoder = new TextEncoder();
+    const pieces: Uint8Array[] = [];
     let size = 0;
-    await inTurns(rewritePlaylist(text, options, this.#linker(text, source, job)), (piece) => {
+    for (const piece of rewritePlaylist(text, options, this.#linker(text, source, job))) {
       size += piece.length;
       if (size > limits.rewrittenBytes) throw new RangeError('it grows past 64 MiB when rewritten');
-      pieces.push(Buffer.from(piece));
-    });
-    return Buffer.concat(pieces);
+      pieces.push(encoder.encode(piece));
+      await pace();
+    }
+    return concatBytes(pieces);
   }
 
   /** Players compare each reload with the one before, the last one too, in which a live playlist has ended. */
   #needsSteadyPaths(outline: Outline, { target }: Asked): boolean {
     if (outline.isMaster || outline.type === 'VOD') return false;
-    const key = digestOf(target.url);
+    const key = this.sealer.digest(target.url);
     if (isLive(outline)) return this.#live.set(key, true);
     return outline.type === 'EVENT' || (outline.sequence ?? 0) > 1 || this.#live.get(key) === true;
   }
@@ -80,7 +66,7 @@ export class PlaylistSealer {
     const { linkRoot, sealed: own, target } = job;
     const outline = outlineOf(text);
     const folder = new URL('.', url).href;
-    const stream = address.grant.stream ?? digestOf(JSON.stringify([target.url, address.grant.headers]));
+    const stream = address.grant.stream ?? sealer.digest(JSON.stringify([target.url, address.grant.headers]));
     const route = [...(address.grant.route ?? []), ...(target.place === undefined ? [] : [target.place])];
     const grant: Grant = { ...address.grant, stream, route: address.grant.sought && route };
     const placeOf = grant.sought && placesIn(text, outline, isLive(outline));

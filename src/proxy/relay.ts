@@ -1,24 +1,38 @@
-import type { ServerResponse } from 'node:http';
 import { peekBytes } from '../formats/signatures.ts';
 import { documentIn, isExcuse, isTelling, type MediaTypes, showsType } from './contents.ts';
-import { statusError, unreadable } from './documents.ts';
+import { type RewriteContext, type Rewriter, rewriters, statusError, unreadable } from './documents.ts';
 import { HttpError, upstreamError } from './errors.ts';
-import { mediaReply, rangeOfReply, rawReply } from './headers.ts';
-import type { Flow } from './http/client.ts';
-import { isCompressed } from './http/decoders.ts';
-import type { Mender } from './lasting/mender.ts';
-import { LastingUpstream } from './lasting/upstream.ts';
-import { type RewriteContext, type Rewriter, rewriters } from './rewriters.ts';
+import {
+  attachment,
+  type Headers,
+  isCompressed,
+  mediaReply,
+  rangeOfReply,
+  rawReply,
+  replyHeaders,
+  unpackedHeaders,
+} from './headers.ts';
 import type { Job } from './routes.ts';
 import type { Sealer } from './seal.ts';
-import { gathering, nowhere, peeking, unpackedHeaders, unpacking } from './sinks.ts';
-import { type Head, type Listener, type Sink, Upstream } from './upstream.ts';
-import { Viewer } from './viewer.ts';
+import { type Flow, gathering, nowhere, peeking, type Sink } from './sinks.ts';
+import { type Head, type Listener, type Question, Upstream } from './upstream.ts';
+
+/** The reply to one viewer, which a transport sends at the pace at which that viewer reads. After HEAD it has no body. */
+export interface Viewer {
+  /** Whether the head has been sent, so that it is too late to send another. */
+  readonly hasBegun: boolean;
+  /** Sends a head, and returns where the body goes. It pauses `source` while the viewer is behind. */
+  stream(status: number, headers: Headers, source: Flow): Sink;
+  /** Sends a whole body, with the status 200. */
+  send(headers: Headers, body: Uint8Array): void;
+  stop(): void;
+}
 
 export interface RelayContext extends RewriteContext {
   sealer: Sealer;
   types: MediaTypes;
-  mender?: Mender;
+  /** Stands in for `Upstream` on a lasting link, where a transport can find a stream again. */
+  withFailover?(job: Job, question: Question, listener: Listener, viewer: Viewer): Flow;
 }
 
 /**
@@ -26,7 +40,6 @@ export interface RelayContext extends RewriteContext {
  * then either streams the body to the viewer, or gathers it and sends what it is rewritten to.
  */
 export class Relay implements Listener {
-  readonly #viewer: Viewer;
   #upstream!: Flow;
   #unpacker?: Flow;
   /** Asked for with a plain GET: without `Range` or validators, as a file that we rewrite must be. */
@@ -34,11 +47,10 @@ export class Relay implements Listener {
 
   constructor(
     private readonly job: Job,
-    response: ServerResponse,
+    private readonly viewer: Viewer,
     private readonly context: RelayContext,
     private readonly report: (error: HttpError) => void,
   ) {
-    this.#viewer = new Viewer(response, job, context.limits.viewerIdleMs);
     this.#isPlain = !job.raw && (job.target.kind !== 'file' || job.vtt !== undefined);
     this.#ask();
   }
@@ -53,8 +65,8 @@ export class Relay implements Listener {
       isVerbatim: job.raw,
     };
     this.#upstream =
-      job.grant.sought && context.mender
-        ? new LastingUpstream(job, question, context, context.mender, this, this.#viewer)
+      job.grant.sought && context.withFailover
+        ? context.withFailover(job, question, this, this.viewer)
         : new Upstream(job, question, context, this);
   }
 
@@ -80,13 +92,15 @@ export class Relay implements Listener {
     if (packed.status === 206 && !this.#isPlain) return this.#askAgainPlainly();
     const head = { ...packed, status: 200, headers: unpackedHeaders(packed.headers) };
     const next = peeking(isTelling, (start) => this.#choose(head, start));
-    const unpacker = unpacking(packed.headers, this.#upstream, next, (error) => this.report(upstreamError(error)));
+    const unpacker = this.context.decompress(packed.headers, this.#upstream, next, (error) =>
+      this.report(upstreamError(error)),
+    );
     this.#unpacker = unpacker;
     return unpacker;
   }
 
   /** Where a body goes, now that its first bytes are known. */
-  #choose(head: Head, start: Buffer): Sink {
+  #choose(head: Head, start: Uint8Array): Sink {
     const { vtt, target, grant } = this.job;
     const content = documentIn(start);
     if (content === 'hls' || content === 'dash') {
@@ -100,20 +114,31 @@ export class Relay implements Listener {
     return this.#stream(head, start);
   }
 
-  #stream(head: Head, start?: Buffer): Sink {
+  #stream(head: Head, start?: Uint8Array): Sink {
     const headers = this.job.raw ? rawReply(head.headers, head.url) : mediaReply(head.headers);
     const type = this.context.types.of(head, this.job, start);
     if (type) headers['content-type'] = type;
-    return this.#viewer.stream(head.status, headers, this.#unpacker ?? this.#upstream);
+    return this.viewer.stream(head.status, this.#withOwnHeaders(headers), this.#unpacker ?? this.#upstream);
   }
 
   #rewrite(head: Head, { what, rewrite }: Rewriter): Sink {
     const { job, context } = this;
     return gathering(what, context.limits.playlistBytes, (bytes) =>
       rewrite({ bytes, head }, job, context)
-        .then(({ body, type, caching }) => this.#viewer.send(body, type, caching))
+        .then(({ body, type, caching }) => {
+          const headers = { 'content-type': type, 'content-length': `${body.length}`, 'cache-control': caching };
+          this.viewer.send(this.#withOwnHeaders(headers), body);
+        })
         .catch((error) => this.report(unreadable(what, error, job.grant.secret))),
     );
+  }
+
+  #withOwnHeaders(headers: Headers): Headers {
+    const { filename, sealed } = this.job;
+    if (filename) headers['content-disposition'] = attachment(filename);
+    // What only this visitor may see must not be served to a page on another site from the browser's cache.
+    if (!sealed) headers.vary = 'Origin, Sec-Fetch-Site';
+    return Object.assign(headers, replyHeaders);
   }
 
   fail(error: HttpError): void {
@@ -123,7 +148,7 @@ export class Relay implements Listener {
 
   /** Called when the viewer has left, or has been served. */
   stop(): void {
-    this.#viewer.stop();
+    this.viewer.stop();
     this.#unpacker?.drop();
     this.#upstream.drop();
   }

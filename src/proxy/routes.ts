@@ -1,13 +1,11 @@
-import type { IncomingMessage } from 'node:http';
 import { splitUserInfo } from '../fetchers/credentials.ts';
 import { lowerCaseNames } from '../fetchers/request.ts';
 import type { SubtitleOptions } from '../formats/subtitles.ts';
 import { extensionOf, joinUrl } from '../formats/urls.ts';
-
 import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
 import type { Address, Grant, Target } from './grant.ts';
-import { checkedHeaders, conditionsOf, type Headers, undisguise } from './headers.ts';
+import { checkedHeaders, conditionsOf, type Headers, type RequestHeaders, undisguise } from './headers.ts';
 import { type SealedGrant, type Sealer, sealedPrefix } from './seal.ts';
 
 /** Who is asking, as far as a request shows. */
@@ -31,7 +29,7 @@ export interface Job extends Address {
   conditions: Headers;
   /** A player adds `_HLS_*` parameters for blocking reloads and steering. They are all that it may add. */
   directives?: string;
-  body?: Buffer;
+  body?: Uint8Array;
   /** Nothing is rewritten: a scraper wants the site's reply as it is. */
   raw: boolean;
   /** A browser says that it asks for a `<video>` or an `<audio>`. */
@@ -45,6 +43,11 @@ export interface Job extends Address {
 }
 
 type Opened = Pick<Job, 'target' | 'grant' | 'sealed' | 'extension'>;
+
+export interface ViewerRequest {
+  method?: string;
+  headers: RequestHeaders;
+}
 
 export interface Requested {
   path: string;
@@ -127,7 +130,7 @@ function opened(path: string, link: string | null | undefined, { sealer }: Route
 
 function readTarget(
   route: ProxyRoute,
-  request: IncomingMessage,
+  request: ViewerRequest,
   { path, query }: Requested,
   visit: () => Visitor,
   settings: RouteSettings,
@@ -179,7 +182,7 @@ function linkRootFrom(path: string, { publicUrl }: RouteSettings): string {
 
 export function readJob(
   route: ProxyRoute,
-  request: IncomingMessage,
+  request: ViewerRequest,
   requested: Requested,
   visit: () => Visitor,
   settings: RouteSettings,

@@ -1,13 +1,20 @@
-import { createHash, hkdfSync } from 'node:crypto';
 import { BoundedCache } from '../util/bounded-cache.ts';
 import { HttpError } from './errors.ts';
 import type { Cookies, Grant, Target } from './grant.ts';
-import { Siv } from './siv.ts';
+
+/** AES-SIV (RFC 5297) under the key for links. Texts do not end in a space, and sealed ones are in base64url. */
+export interface LinkCipher {
+  /** Prepares associated data, once for any number of texts. Only the cipher reads the result. */
+  context(associated: string): object;
+  seal(context: object, texts: string[]): string[];
+  /** `undefined` when the text was not sealed with this key and context. */
+  open(context: object, sealed: string): string | undefined;
+}
 
 export interface SealedGrant {
   grant: Grant;
   token: string;
-  context: Int32Array;
+  context: object;
 }
 
 export interface OpenedLink {
@@ -22,13 +29,6 @@ const maxSealedCookieChars = 1024;
 
 const invalid = () =>
   new HttpError('INVALID_LINK', 'This link was not made by this server, or by one with the same secret.');
-
-/** A key for one purpose, from the secret that replicas share. */
-export const deriveKey = (secret: string, purpose: string, bytes: number): Buffer =>
-  Buffer.from(hkdfSync('sha256', secret, 'stream-dowser', purpose, bytes));
-
-export const digestOf = (text: string, length = 16): string =>
-  createHash('sha256').update(text).digest('base64url').slice(0, length);
 
 /** A file's address, which may be a name in its grant's folder, and its place if it has one. */
 export const fileText = (address: string, place?: string): string =>
@@ -50,8 +50,7 @@ function targetOf(text: string, { folder }: Grant): Target {
  * The files of a live playlist have a steady path, and `?link=<target>.<extension>` or `?link=<grant>.<target>.<extension>`.
  */
 export class Sealer {
-  readonly #siv: Siv;
-  readonly #grantContext: Int32Array;
+  readonly #grantContext: object;
   /** Every segment of a stream comes with the same grant. */
   readonly #grants = new BoundedCache<string, SealedGrant>(1000);
   /** Viewers of one stream ask for the same segments, and each seek in a file comes with the same link. */
@@ -59,18 +58,26 @@ export class Sealer {
   /** By grant: cookies that its token does not hold, because they are newer or too long. */
   readonly #cookies = new BoundedCache<string, Cookies>(16 * 1024 * 1024);
 
-  constructor(secret: string) {
-    this.#siv = new Siv(deriveKey(secret, 'links 1', 64));
-    this.#grantContext = this.#siv.context('grant');
+  constructor(
+    private readonly cipher: LinkCipher,
+    /** SHA-256, in base64url. */
+    private readonly hash: (text: string) => string,
+  ) {
+    this.#grantContext = cipher.context('grant');
+  }
+
+  /** A short name for a text, the same on every replica. */
+  digest(text: string): string {
+    return this.hash(text).slice(0, 16);
   }
 
   sealGrant(grant: Grant): SealedGrant {
     const cookies = JSON.stringify(grant.cookies ?? {});
     const isTooLong = cookies.length > maxSealedCookieChars;
-    const text = JSON.stringify(isTooLong ? { ...grant, cookies: undefined, jar: digestOf(cookies) } : grant);
-    const token = this.#siv.seal(this.#grantContext, [text])[0] ?? '';
+    const text = JSON.stringify(isTooLong ? { ...grant, cookies: undefined, jar: this.digest(cookies) } : grant);
+    const token = this.cipher.seal(this.#grantContext, [text])[0] ?? '';
     if (isTooLong && grant.cookies) this.keepCookies(token, grant.cookies);
-    return { grant, token, context: this.#siv.context(token) };
+    return { grant, token, context: this.cipher.context(token) };
   }
 
   /** What follows `/v1/s/` in the link to one target, without its extension. A playlist gets a grant for its folder. */
@@ -80,12 +87,12 @@ export class Sealer {
       ...grant,
       folder: isPlaylist ? new URL('.', target.url).href : undefined,
     });
-    return `${token}/${this.#siv.seal(context, [JSON.stringify(target)])[0]}`;
+    return `${token}/${this.cipher.seal(context, [JSON.stringify(target)])[0]}`;
   }
 
   /** The last part of the links to many files, each given as `fileText` writes it. */
   sealFiles({ context }: SealedGrant, files: string[]): string[] {
-    return this.#siv.seal(context, files);
+    return this.cipher.seal(context, files);
   }
 
   keepCookies(token: string, cookies: Cookies): void {
@@ -115,14 +122,14 @@ export class Sealer {
     return this.#targets.set(name, { sealed, target: targetOf(this.#open(sealed.context, name), sealed.grant) });
   }
 
-  #open(context: Int32Array, encoded: string): string {
-    const text = this.#siv.open(context, encoded);
+  #open(context: object, encoded: string): string {
+    const text = this.cipher.open(context, encoded);
     if (!text) throw invalid();
     return text;
   }
 
   #openGrant(token: string): SealedGrant {
     const grant = JSON.parse(this.#open(this.#grantContext, token));
-    return this.#grants.set(token, { grant, token, context: this.#siv.context(token) });
+    return this.#grants.set(token, { grant, token, context: this.cipher.context(token) });
   }
 }

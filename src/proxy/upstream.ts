@@ -7,15 +7,58 @@ import { userAgent } from '../model/version.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
 import type { Guard } from './guard.ts';
-import { type Headers, standardizeRange } from './headers.ts';
-import type { Flow, Receiver, SiteRequest } from './http/client.ts';
-import type { ReplyHeaders } from './http/reply-reader.ts';
-import type { ProxyLimits } from './limits.ts';
+import { type Headers, type ReplyHeaders, standardizeRange } from './headers.ts';
+import type { Flow, Sink } from './sinks.ts';
 
-/** The way to the sites that a grant may reach. */
+export interface ProxyLimits {
+  /** Largest playlist or subtitle file, after decompression. */
+  playlistBytes: number;
+  /** Largest request body. */
+  bodyBytes: number;
+  redirects: number;
+  /** How long a site may send nothing. */
+  idleMs: number;
+  /** How long a viewer may read nothing. A paused player asks again with `Range`. */
+  viewerIdleMs: number;
+  /** Upstream requests at once. */
+  concurrency: number;
+}
+
+export const defaultLimits: ProxyLimits = {
+  playlistBytes: 8 * 1024 * 1024,
+  bodyBytes: 1024 * 1024,
+  redirects: 10,
+  idleMs: 30_000,
+  viewerIdleMs: 300_000,
+  concurrency: 1024,
+};
+
+export interface SiteRequest {
+  url: URL;
+  method: string;
+  headers: Record<string, string>;
+  body?: Uint8Array;
+}
+
+/** Gets a head, chunks and the end, or an error at any point. */
+export interface Receiver {
+  head(status: number, headers: ReplyHeaders): void;
+  /** The chunk is only lent: see `Sink`. */
+  data(chunk: Uint8Array): void;
+  end(): void;
+  fail(error: unknown): void;
+  /** Called as time passes while the site sends nothing. */
+  silent?(ms: number): void;
+}
+
+/** What a transport gives the proxy's rules, to reach the sites that a grant may reach. */
 export interface Outlet {
   guard: Guard;
   limits: ProxyLimits;
+  /** Sends one request, if `guard.check` allows it, and follows no redirect. It never calls the receiver at once. */
+  client: { request(request: SiteRequest, receiver: Receiver): Flow };
+  /** Decompresses a body that comes from `source` into `next`. Pausing the result holds back the source. */
+  decompress(headers: ReplyHeaders, source: Flow, next: Sink, fail: (error: unknown) => void): Sink & Flow;
 }
 
 /** What is asked of an address. */
@@ -25,7 +68,7 @@ export interface Question {
   conditions?: Headers;
   /** A player's `_HLS_*` parameters. */
   directives?: string;
-  body?: Buffer;
+  body?: Uint8Array;
   /** The headers are a scraper's own, and get no `Accept` from us. Some firewalls refuse a request without one. */
   isVerbatim?: boolean;
 }
@@ -37,12 +80,6 @@ export interface Head {
   url: URL;
   /** What was asked for. Its grant holds the cookies that were set on the way. */
   address: Address;
-}
-
-/** Where a reply's body goes. Chunks are lent: see http/buffers.ts. */
-export interface Sink {
-  write(chunk: Buffer): void;
-  end(): void;
 }
 
 /** Whatever it or its sink throws comes back to it as a failure. */
@@ -124,7 +161,7 @@ export class Upstream implements Receiver, Flow {
     }
   }
 
-  data(chunk: Buffer): void {
+  data(chunk: Uint8Array): void {
     this.#sink?.write(chunk);
   }
 
@@ -149,17 +186,14 @@ export class Upstream implements Receiver, Flow {
   #send(given: SiteRequest, authorization?: string): void {
     const request = withLogin(given);
     const { url } = request;
-    const { guard } = this.outlet;
+    const { guard, client } = this.outlet;
     const { reach, cookies } = this.address.grant;
     if (reach !== 'any' && !guard.declares(url))
       throw new HttpError('HOST_NOT_ALLOWED', `No provider declares ${url.host}. Allow it with --allow-host.`);
     const cookie = cookies?.[url.origin];
     const added = (cookie || authorization) && { ...(cookie && { cookie }), ...(authorization && { authorization }) };
     this.#request = request;
-    this.#flow = guard.client.request(
-      added ? { ...request, headers: { ...request.headers, ...added } } : request,
-      this,
-    );
+    this.#flow = client.request(added ? { ...request, headers: { ...request.headers, ...added } } : request, this);
   }
 
   #deliver(given: number, headers: ReplyHeaders): void {

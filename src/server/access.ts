@@ -1,9 +1,10 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
 import { parseAddress } from '../proxy/addresses.ts';
 import { HttpError } from '../proxy/errors.ts';
+import { sha256 } from '../proxy/node/crypto.ts';
 import type { Visitor } from '../proxy/routes.ts';
 import { decodeUrl } from '../util/encodings.ts';
 
@@ -14,8 +15,6 @@ export interface AccessOptions {
   publicUrl?: string;
 }
 
-const digest = (text: string) => createHash('sha256').update(text).digest();
-
 /** Splits off `/key/<key>`, for clients that take only a URL and add paths to it. */
 export function splitKeyPrefix(url: string): { key?: string; rest: string } {
   const found = url.startsWith('/key/') ? /^\/key\/([^/?]+)\/?/.exec(url) : null;
@@ -23,7 +22,7 @@ export function splitKeyPrefix(url: string): { key?: string; rest: string } {
 }
 
 export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
-  const expected = apiKey ? digest(apiKey) : undefined;
+  const expected = apiKey ? sha256(apiKey) : undefined;
   const listed = origins.map((origin) => {
     if (origin !== '*' && !httpUrl(origin))
       throw new InputError(`The page origin "${origin}" must look like https://app.example, or be *`);
@@ -78,7 +77,7 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
     if (!expected) return { trusted: isOurs || isListed, vouched: isListed };
 
     const shown = [urlKey, headerKey, /^Bearer (.+)/i.exec(authorization ?? '')?.[1]];
-    if (shown.some((key) => typeof key === 'string' && timingSafeEqual(digest(key), expected)))
+    if (shown.some((key) => typeof key === 'string' && timingSafeEqual(sha256(key), expected)))
       return { trusted: true, vouched: true };
     const message =
       'The API key is missing or wrong. Send it as a bearer token, in X-Api-Key, as ?key=, or under /key/<key>/.';

@@ -19,8 +19,8 @@ import { InputError } from '../model/errors.ts';
 import { notify } from '../model/events.ts';
 import type { Provider } from '../model/provider.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
-import { makeProxy, type StreamProxy } from '../proxy/index.ts';
-import { deriveKey } from '../proxy/seal.ts';
+import { deriveKey } from '../proxy/node/crypto.ts';
+import { makeProxy, type StreamProxy } from '../proxy/node/index.ts';
 import { looksLikeKey, secretsInUserInfo } from '../util/find-secrets.ts';
 import { type JsonStore, jsonStore } from '../util/json-store.ts';
 import { makeMasker, makeRedactor, type Redact } from '../util/secrets.ts';
@@ -108,7 +108,7 @@ export async function makeBackend(
     ],
     privateHosts: hostsIn(enabled.filter((provider) => provider.private)),
   });
-  const fetcherFor = (trusted: boolean) => makeStandardFetcher(proxy.guardFor(trusted).fetch);
+  const fetcherFor = (trusted: boolean) => makeStandardFetcher(proxy.fetchFor(trusted));
 
   // A bad setting or a repeated id must stop the start, and before a connection is open.
   const common = makeEngine({

@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import { decodeFile } from '../formats/charsets.ts';
 import { HttpError } from '../proxy/errors.ts';
-import { readBody } from '../proxy/index.ts';
+import { readBody } from '../proxy/node/index.ts';
 import { isRecord } from '../util/values.ts';
 import type { Env } from './call.ts';
 

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import type { HttpError } from '../proxy/errors.ts';
-import { sendError } from '../proxy/index.ts';
+import { preflightHeaders } from '../proxy/headers.ts';
+import { sendError } from '../proxy/node/index.ts';
 import { isSealedOmss, type ProxyRoute, proxyRouteOf, type Requested } from '../proxy/routes.ts';
 import { cancelled } from '../util/signals.ts';
 import { makeAccess, splitKeyPrefix } from './access.ts';
@@ -13,17 +14,6 @@ import { overLimit } from './clients.ts';
 
 /** Health checks and the page's own files need no key, and do not count towards the rate limit. */
 const openPaths = /^\/(v1\/?|v1\/health\/?|logo\.png|assets\/[\w-][\w.-]*|demo)?$/;
-
-function answerPreflight(request: IncomingMessage, response: ServerResponse): void {
-  response.writeHead(204, {
-    'access-control-allow-origin': '*',
-    'access-control-allow-methods': 'GET, HEAD, POST, PROPFIND',
-    // A wildcard would not cover Authorization.
-    'access-control-allow-headers': request.headers['access-control-request-headers'] ?? '*',
-    'access-control-max-age': '7200',
-  });
-  response.end();
-}
 
 /** Sends media straight to the proxy, on Node's own request and response, and the rest to the routes. */
 export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestListener {
@@ -104,7 +94,7 @@ export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestLis
   }
 
   function answer(request: IncomingMessage, response: ServerResponse) {
-    if (request.method === 'OPTIONS') return answerPreflight(request, response);
+    if (request.method === 'OPTIONS') return void response.writeHead(204, preflightHeaders(request.headers)).end();
     const { key: pathKey, rest } = splitKeyPrefix(request.url ?? '/');
     const mark = rest.indexOf('?');
     const requested =

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { languageName } from '../formats/languages.ts';
 import type { MediaName } from '../metadata/ids.ts';
@@ -6,6 +5,7 @@ import { isFault } from '../model/errors.ts';
 import { filesOf } from '../model/stream.ts';
 import { version } from '../model/version.ts';
 import { HttpError } from '../proxy/errors.ts';
+import { sha256 } from '../proxy/node/crypto.ts';
 import { sealedPrefix } from '../proxy/seal.ts';
 import type { Backend } from './backend.ts';
 import { type Call, callOf, type Env } from './call.ts';
@@ -83,9 +83,7 @@ const diagnosticsOf = ({ candidates, diagnostics, pending = [] }: Findings) => [
 
 /** A reply from the cache has the id of the reply that filled it. */
 function responseIdOf(work: string, { candidates }: Findings): string {
-  const hex = createHash('sha256')
-    .update(work + candidates.map(({ verifiedAt }) => verifiedAt).sort())
-    .digest('hex');
+  const hex = sha256(work + candidates.map(({ verifiedAt }) => verifiedAt).sort()).toString('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
 }
 

@@ -5,7 +5,7 @@ import type { MetadataOptions } from '../metadata/index.ts';
 import { InputError } from '../model/errors.ts';
 import type { Embed, Sourcerer } from '../model/provider.ts';
 import { classifyAddress } from '../proxy/addresses.ts';
-import type { ProxyLimits } from '../proxy/limits.ts';
+import type { ProxyLimits } from '../proxy/upstream.ts';
 
 export type LogEntry = { level: 'info' | 'warn' | 'error'; event: string } & Record<string, unknown>;
 

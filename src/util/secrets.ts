@@ -137,3 +137,6 @@ export function makeScrubber(secrets: string[]): { text: Redact; body: Redact; h
     headers: (pairs) => pairs.map(([name, value]) => [name, header(name, value)]),
   };
 }
+
+/** A text with no address in it, for readers who may not even learn the host. */
+export const withoutUrls: Redact = (text) => text.replace(/https?:\/\/\S+/gi, 'its address');

@@ -5,9 +5,9 @@ import { connect } from 'node:net';
 import { setTimeout as wait } from 'node:timers/promises';
 import { describe, expect, test, vi } from 'vitest';
 import { listen, shutDown } from '../../src/host/listen.ts';
-import { makeProxy } from '../../src/proxy/index.ts';
+import { makeSealer } from '../../src/proxy/node/crypto.ts';
+import { makeProxy } from '../../src/proxy/node/index.ts';
 import { PlaylistSealer } from '../../src/proxy/playlists.ts';
-import { Sealer } from '../../src/proxy/seal.ts';
 import { later } from '../support/cleanup.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { linksIn, raw, server } from '../support/server.ts';
@@ -150,7 +150,7 @@ describe('a playlist', () => {
     expect(turns).toBeGreaterThan(0);
   });
 
-  const playlists = new PlaylistSealer(new Sealer('a secret for tests'));
+  const playlists = new PlaylistSealer(makeSealer('a secret for tests'));
   function seal(text) {
     const url = new URL('https://cdn.test/a/list.m3u8?t=1');
     const grant = { headers: {}, home: url.origin, secret: true, sought: { origin: 'x'.repeat(400), part: 'hls' } };

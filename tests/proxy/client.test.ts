@@ -6,7 +6,9 @@ import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { makeGuard } from '../../src/proxy/guard.ts';
-import { ReplyReader } from '../../src/proxy/http/reply-reader.ts';
+import { Client } from '../../src/proxy/node/http/client.ts';
+import { fetchOver } from '../../src/proxy/node/http/fetch.ts';
+import { ReplyReader } from '../../src/proxy/node/http/reply-reader.ts';
 import { later } from '../support/cleanup.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
 import { raw, server } from '../support/server.ts';
@@ -168,7 +170,8 @@ describe('connections', () => {
 
 test('the server’s fetch sends nothing that is aborted, or that is not one HTTP request', async () => {
   const upstream = await site({ '*': 'a' });
-  const { fetch, client } = makeGuard([upstream.host], 5000);
+  const client = new Client(makeGuard([upstream.host]), 5000);
+  const fetch = fetchOver(client);
   later(() => client.close());
   const ask = (ops, url = upstream.url) => fetch(url, ops).then((reply) => reply.text(), String);
   expect([

@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { setTimeout as wait } from 'node:timers/promises';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
-import { Sealer } from '../../src/proxy/seal.ts';
+import { makeSealer } from '../../src/proxy/node/crypto.ts';
 import { data, dataFiles, lacksData } from '../support/data.ts';
 import { root } from '../support/root.ts';
 import { linksIn, raw, server } from '../support/server.ts';
@@ -100,7 +100,7 @@ describe('playlists', () => {
     'the whole corpus passes through, with every address replaced and nothing else changed',
     async () => {
       const { upstream, link } = await through({ '*': ({ path }) => data(`corpus/hls${path}`) });
-      const sealer = new Sealer(secret);
+      const sealer = makeSealer(secret);
       const skeleton = (text) =>
         text.split('\n').map((line) =>
           line

@@ -1,7 +1,7 @@
 import cluster from 'node:cluster';
-import { createHash } from 'node:crypto';
 import type { Command } from 'commander';
 import { InputError } from '../../model/errors.ts';
+import { sha256 } from '../../proxy/node/crypto.ts';
 import type { LogEntry } from '../../server/options.ts';
 import { paint, print, safe, warn } from '../output/terminal.ts';
 import { libraryWaitMs, serverOptionsOf, untilStopped } from '../serving/options.ts';
@@ -52,9 +52,7 @@ async function serve(session: Session, folders: string[], { allowHost = [], orig
 
 /** Demo replicas that share a secret share one set of demo sites too, so that their links and cached results agree. */
 function sharedDemo(secret: string | undefined) {
-  return secret
-    ? { share: true, port: 20_000 + (createHash('sha256').update(secret).digest().readUInt8() % 200) * 5 }
-    : {};
+  return secret ? { share: true, port: 20_000 + (sha256(secret).readUInt8() % 200) * 5 } : {};
 }
 
 export function addServe(program: Command): void {

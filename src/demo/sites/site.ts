@@ -1,19 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import type { Context } from 'hono';
 import { html } from 'hono/html';
+import { contentTypeOf } from '../../formats/media-types.ts';
 import { answerRange } from '../../formats/ranges.ts';
 import { extensionOf } from '../../formats/urls.ts';
 import { packagePath } from '../../host/package.ts';
 import { titleKey } from '../../naming/titles.ts';
 import { type DemoWork, works } from '../works.ts';
-
-const types: Record<string, string> = {
-  m3u8: 'application/vnd.apple.mpegurl',
-  mp4: 'video/mp4',
-  m4s: 'video/iso.segment',
-  ts: 'video/mp2t',
-  srt: 'application/x-subrip',
-};
 
 /** Gives a media path the site's current token. */
 export type Sign = (path: string) => string;
@@ -28,7 +21,7 @@ export async function sendClip(c: Context, name: string): Promise<Response> {
   const { status, headers, first, last } = answerRange(c.req.header('range'), bytes.length);
   return c.body(new Uint8Array(bytes.subarray(first, last + 1)), status, {
     ...headers,
-    'content-type': types[extensionOf(name)] ?? 'application/octet-stream',
+    'content-type': contentTypeOf(extensionOf(name)),
     // So that a mirror that has been killed is not played on from the browser's cache.
     'cache-control': 'no-store',
   });

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { InputError, ScrapeError } from '../../model/errors.ts';
 import type { Sourcerer } from '../../model/provider.ts';
 import type { InstanceOptions } from '../../providers/sources/common.ts';
+import { sha256 } from '../../proxy/node/crypto.ts';
 import { containerOf, type LibraryEntry, makeLibrary } from '../../toolkit/index.ts';
 import { watchChanges } from './changes.ts';
 import { entriesIn, insideOf, onDisk, readable, realPathOf } from './paths.ts';
@@ -70,7 +70,7 @@ export async function folderSource(options: FolderOptions): Promise<Sourcerer> {
     hosts: [host],
     // What an engine keeps for a source goes by its settings, and two folders may have the same id.
     settings: {
-      fingerprint: { type: 'string', default: createHash('sha256').update(root).digest('hex').slice(0, 12) },
+      fingerprint: { type: 'string', default: sha256(root).toString('hex').slice(0, 12) },
     },
     lister: () => ({
       list: (_, folder) => listFolder(root, folder?.url),

@@ -3,27 +3,12 @@ import { constants } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
+import { contentTypeOf } from '../../formats/media-types.ts';
 import { answerRange } from '../../formats/ranges.ts';
 import { extensionOf, joinUrl } from '../../formats/urls.ts';
 import { decodeUrl } from '../../util/encodings.ts';
 import { listen } from '../listen.ts';
 import { insideOf, onDisk } from './paths.ts';
-
-const types: Record<string, string> = {
-  mp4: 'video/mp4',
-  m4v: 'video/mp4',
-  mov: 'video/quicktime',
-  webm: 'video/webm',
-  mkv: 'video/x-matroska',
-  ogv: 'video/ogg',
-  ts: 'video/mp2t',
-  vtt: 'text/vtt',
-  srt: 'application/x-subrip',
-  jpg: 'image/jpeg',
-  jpeg: 'image/jpeg',
-  png: 'image/png',
-  webp: 'image/webp',
-};
 
 async function send(real: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
   // A file that has become a link is not followed, and one that has become a pipe is not waited for.
@@ -36,7 +21,7 @@ async function send(real: string, request: IncomingMessage, response: ServerResp
     const condition = request.headers['if-range'];
     const isSame = !condition || Object.values(validators).includes(`${condition}`);
     const { status, headers, first, last } = answerRange(isSame ? request.headers.range : undefined, size);
-    const type = types[extensionOf(request.url ?? '')] ?? 'application/octet-stream';
+    const type = contentTypeOf(extensionOf(request.url ?? ''));
     response.writeHead(status, { ...validators, ...headers, 'content-type': type });
     if (request.method === 'HEAD' || first > last) return void response.end();
     const body = file.createReadStream({ start: first, end: last, autoClose: false, highWaterMark: 256 * 1024 });

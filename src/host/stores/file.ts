@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Store } from '../../model/store.ts';
+import { sha256 } from '../../proxy/node/crypto.ts';
 import type { Environment } from '../config/load.ts';
 
 /** Where this system keeps what programs can make again. */
@@ -16,7 +16,7 @@ export function cacheFolder(env: Environment): string {
  * synchronous, because a command exits as soon as it has its answer.
  */
 export function makeFileStore(folder: string, scope: string): Store {
-  const fileOf = (key: string) => join(folder, createHash('sha256').update(`${scope}\n${key}`).digest('hex'));
+  const fileOf = (key: string) => join(folder, sha256(`${scope}\n${key}`).toString('hex'));
   const expiryOf = (file: string) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   let isTidy = false;
 

@@ -1,8 +1,8 @@
 import { setTimeout as wait } from 'node:timers/promises';
 import type { HttpError } from '../../proxy/errors.ts';
 import type { Finding, Sought } from '../../proxy/grant.ts';
-import type { MendingOutcome } from '../../proxy/lasting/mender.ts';
-import { digestOf } from '../../proxy/seal.ts';
+import { sha256 } from '../../proxy/node/crypto.ts';
+import type { MendingOutcome } from '../../proxy/node/lasting/mender.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
 import type { Recipe, Scope } from './origins.ts';
 import { type MendingHost, Rounds } from './rounds.ts';
@@ -25,7 +25,7 @@ export function makeMending<View>(hostOf: () => MendingHost<View>) {
   const all = new BoundedCache<string, Rounds<View>>(4000);
 
   function roundsFor(sought: Sought, scope: Scope): Rounds<View> {
-    const key = `mend:${scope}:${digestOf(JSON.stringify(sought), 32)}`;
+    const key = `mend:${scope}:${sha256(JSON.stringify(sought)).toString('base64url').slice(0, 32)}`;
     return all.get(key) ?? all.set(key, new Rounds(key, sought, scope, hostOf()));
   }
 

@@ -1,50 +1,32 @@
+import { lookup as lookUpName } from 'node:dns';
 import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { portOf } from '../../formats/urls.ts';
-import { BoundedCache } from '../../util/bounded-cache.ts';
-import { unbracketed } from '../addresses.ts';
+import { portOf } from '../../../formats/urls.ts';
+import { BoundedCache } from '../../../util/bounded-cache.ts';
+import { unbracketed } from '../../addresses.ts';
+import { addressRefusal, type Guard } from '../../guard.ts';
+import { isHeaderName, isHeaderValue, type ReplyHeaders } from '../../headers.ts';
+import type { Flow } from '../../sinks.ts';
+import type { Receiver, SiteRequest } from '../../upstream.ts';
 import { Connection, type Exchange, errorWithCode } from './connection.ts';
-import type { ReplyHeaders, ReplyListener } from './reply-reader.ts';
-
-export interface SiteRequest {
-  url: URL;
-  method: string;
-  headers: Record<string, string>;
-  body?: Buffer;
-}
-
-/** Gets a head, chunks and the end, or an error at any point. Chunks are lent: see buffers.ts. */
-export interface Receiver extends ReplyListener {
-  end(): void;
-  fail(error: unknown): void;
-  silent?(ms: number): void;
-}
-
-/** A reply on its way. */
-export interface Flow {
-  pause(): void;
-  resume(): void;
-  /** Nothing is reported after this. */
-  drop(): void;
-}
-
-export interface ClientOptions {
-  /** How long a site may send nothing. */
-  idleMs: number;
-  /** How the URL's host is to be looked up. Throws when it may not be reached. */
-  lookupFor(url: URL): LookupFunction | undefined;
-}
 
 /** Less than the 5 s after which Node and Apache close an idle connection. */
 const keepAliveMs = 4000;
 const connectMs = 10_000;
 const maxIdlePerOrigin = 128;
 
-export const isHeaderName = (name: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(name);
-export const isHeaderValue = (value: string): boolean => !/[^\t -~\x80-\xff]/.test(value);
-
 /** Methods that a site must not get twice. */
 const isOnceOnly = (method: string) => method === 'POST' || method === 'PATCH';
+
+/** Checks the very addresses that the socket will use, so a name cannot pass the check and then point elsewhere. */
+const publicLookup: LookupFunction = (hostname, options, callback) =>
+  lookUpName(hostname, { ...options, all: true }, (error, found) => {
+    const [first] = found ?? [];
+    const problem = error ?? found.map(({ address }) => addressRefusal(hostname, address)).find(Boolean);
+    if (problem || !first) callback(problem ?? new Error(`${hostname} has no address`), '');
+    else if (options.all) callback(null, found);
+    else callback(null, first.address, first.family);
+  });
 
 function headOf({ url, method, headers, body }: SiteRequest): string {
   if (url.protocol !== 'http:' && url.protocol !== 'https:')
@@ -137,7 +119,11 @@ export class Client {
   #clock?: NodeJS.Timeout;
   #isClosed = false;
 
-  constructor(private readonly options: ClientOptions) {}
+  constructor(
+    private readonly guard: Guard,
+    /** How long a site may send nothing. */
+    private readonly idleMs: number,
+  ) {}
 
   /** The receiver is never called before this returns. */
   request(request: SiteRequest, receiver: Receiver): Flow {
@@ -169,7 +155,7 @@ export class Client {
     const waiting = fresh ? undefined : this.#idle.get(origin)?.pop();
     if (waiting) return waiting;
     if (this.#isClosed) throw errorWithCode('ECANCELED', 'the server is closing');
-    const lookup = this.options.lookupFor(url);
+    const lookup = this.guard.check(url) === 'public-only' ? publicLookup : undefined;
     const connection = new Connection(origin, (onread) => this.#open(url, lookup, onread), this);
     if (!this.#all.size) this.#startClock();
     this.#all.add(connection);
@@ -188,7 +174,7 @@ export class Client {
   }
 
   #startClock(): void {
-    const { idleMs } = this.options;
+    const { idleMs } = this;
     const tickMs = Math.min(250, idleMs / 4);
     this.#clock = setInterval(() => {
       for (const connection of [...this.#all]) {

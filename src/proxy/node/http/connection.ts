@@ -1,8 +1,30 @@
 import type { OnReadOpts, Socket } from 'node:net';
-import { nextBuffer, release } from './buffers.ts';
 import { type ReplyListener, ReplyReader } from './reply-reader.ts';
 
-/** One request, and whoever waits for its reply. Chunks are lent: see buffers.ts. */
+// A connection reads into the same buffer again and again. A new one for each read, as Node's streams have it, costs
+// several times what the rest of relaying does. So a chunk is only lent: whoever needs it for longer copies or keeps it.
+
+const bufferBytes = 256 * 1024;
+const maxSpare = 64;
+
+const kept = new WeakSet<ArrayBufferLike>();
+const spare: Buffer[] = [];
+
+/** Takes a lent chunk for good, with the whole buffer that it lies in. */
+export function keep(chunk: Uint8Array): void {
+  kept.add(chunk.buffer);
+}
+
+/** Where to read next: into `last` again, unless someone has kept it. */
+const nextBuffer = (last?: Buffer): Buffer =>
+  last && !kept.has(last.buffer) ? last : (spare.pop() ?? Buffer.allocUnsafeSlow(bufferBytes));
+
+/** For the buffer of a connection that has closed. */
+function release(buffer: Buffer): void {
+  if (spare.length < maxSpare && !kept.has(buffer.buffer)) spare.push(buffer);
+}
+
+/** One request, and whoever waits for its reply. */
 export interface Exchange extends ReplyListener {
   readonly method: string;
   end(): void;
@@ -57,7 +79,7 @@ export class Connection {
       });
   }
 
-  send(exchange: Exchange, head: string, body?: Buffer): void {
+  send(exchange: Exchange, head: string, body?: Uint8Array): void {
     this.exchange = exchange;
     this.#reader = new ReplyReader(exchange.method, exchange);
     [this.silentMs, this.#isHeard, this.#isAbandoned] = [0, false, false];

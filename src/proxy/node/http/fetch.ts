@@ -1,9 +1,13 @@
 import { PassThrough, type Transform } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import type { FetchLike, FetchOps, FetchReply } from '../../model/fetcher.ts';
-import { onAbort } from '../../util/signals.ts';
-import type { Client, SiteRequest } from './client.ts';
-import { decoderFor, isCompressed } from './decoders.ts';
+import { ScrapeError } from '../../../model/errors.ts';
+import type { FetchLike, FetchOps, FetchReply } from '../../../model/fetcher.ts';
+import { onAbort } from '../../../util/signals.ts';
+import { HttpError } from '../../errors.ts';
+import { isCompressed } from '../../headers.ts';
+import type { SiteRequest } from '../../upstream.ts';
+import type { Client } from './client.ts';
+import { decoderFor } from './decoders.ts';
 
 /** The client writes these itself. */
 const framing = /^(host|connection|keep-alive|content-length|transfer-encoding|upgrade|expect)$/;
@@ -39,7 +43,8 @@ export const fetchOver =
 
       function fail(error: unknown) {
         leave();
-        reject(error);
+        const isRefusal = error instanceof HttpError && error.kind === 'refused';
+        reject(isRefusal ? new ScrapeError('proxy-failed', error.message) : error);
         body?.destroy(error as Error);
       }
 

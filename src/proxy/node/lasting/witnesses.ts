@@ -1,10 +1,10 @@
 // A fingerprint covers a stream's start. Two copies may agree there and differ further in, as behind the same opening
 // logo. So a copy must also have the bytes that viewers were last sent, before it may stand in.
 
-import { BoundedCache } from '../../util/bounded-cache.ts';
-import { statusError } from '../documents.ts';
-import type { Address, Finding, Grant } from '../grant.ts';
-import { type Outlet, Upstream } from '../upstream.ts';
+import { BoundedCache } from '../../../util/bounded-cache.ts';
+import { statusError } from '../../documents.ts';
+import type { Address, Finding, Grant } from '../../grant.ts';
+import { type Outlet, Upstream } from '../../upstream.ts';
 import { OtherBytes, type Seam } from './seam.ts';
 
 const limits = {

@@ -1,8 +1,7 @@
-import { rangeHeader } from '../../formats/ranges.ts';
-import { HttpError } from '../errors.ts';
-import { type Headers, rangeOfReply } from '../headers.ts';
-import { isCompressed } from '../http/decoders.ts';
-import type { Head } from '../upstream.ts';
+import { rangeHeader } from '../../../formats/ranges.ts';
+import { HttpError } from '../../errors.ts';
+import { type Headers, isCompressed, rangeOfReply } from '../../headers.ts';
+import type { Head } from '../../upstream.ts';
 
 /** How many of the bytes before a break the next reply must repeat. */
 const overlapBytes = 1024;
@@ -69,7 +68,7 @@ export class Seam {
   }
 
   /** What is new to the viewer of a chunk. Throws when the bytes before the break are not those that were sent. */
-  take(chunk: Buffer): Buffer {
+  take(chunk: Uint8Array): Uint8Array {
     let fresh = this.#repeated ? this.#pastRepeat(chunk) : chunk;
     if (fresh.length > this.#owed) fresh = fresh.subarray(0, this.#owed);
     this.#owed -= fresh.length;
@@ -81,13 +80,13 @@ export class Seam {
     return fresh;
   }
 
-  #pastRepeat(chunk: Buffer): Buffer {
+  #pastRepeat(chunk: Uint8Array): Uint8Array {
     const tail = this.#tail ?? Buffer.alloc(0);
     const repeated = chunk.subarray(0, this.#repeated);
     // Where the chunk begins in the tail: before it, when the site ignores `Range`.
     const at = tail.length - this.#repeated;
     const compared = repeated.subarray(Math.max(0, -at));
-    if (!compared.equals(tail.subarray(Math.max(0, at), Math.max(0, at) + compared.length))) throw new OtherBytes();
+    if (!tail.subarray(Math.max(0, at), Math.max(0, at) + compared.length).equals(compared)) throw new OtherBytes();
     this.#repeated -= repeated.length;
     return chunk.subarray(repeated.length);
   }

@@ -1,26 +1,23 @@
 import { ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import { attachment, type Headers, replyHeaders } from './headers.ts';
-import { keep } from './http/buffers.ts';
-import type { Flow } from './http/client.ts';
-import type { Job } from './routes.ts';
-import { nowhere } from './sinks.ts';
-import type { Sink } from './upstream.ts';
+import type { Headers } from '../headers.ts';
+import type { Viewer } from '../relay.ts';
+import { type Flow, nowhere, type Sink } from '../sinks.ts';
+import { keep } from './http/connection.ts';
 
 /** How much may wait for a slow viewer before the site is made to wait too. */
 const highWaterMark = 64 * 1024;
 
-/** The reply to one viewer, at the pace at which that viewer reads. One who reads nothing for `idleMs` is cut off. */
-export class Viewer {
+/** Writes to Node's response. A viewer who reads nothing for `idleMs` is cut off. */
+export class NodeViewer implements Viewer {
   #idle?: NodeJS.Timeout;
 
   constructor(
     private readonly response: ServerResponse,
-    private readonly job: Job,
+    private readonly hasBody: boolean,
     private readonly idleMs: number,
   ) {}
 
-  /** Whether it is too late to send anything else. */
   get hasBegun(): boolean {
     return this.response.headersSent;
   }
@@ -29,7 +26,6 @@ export class Viewer {
     clearTimeout(this.#idle);
   }
 
-  /** Sends a head, and returns where the body goes. */
   stream(status: number, headers: Headers, source: Flow): Sink {
     let left = Number(headers['content-length']);
     if (!this.#begin(status, headers)) return nowhere;
@@ -46,8 +42,7 @@ export class Viewer {
   }
 
   /** Sends a body that is at hand, in pieces so that a slow viewer can be told from an idle one. */
-  send(body: Buffer, type: string, caching: string): void {
-    const headers = { 'content-type': type, 'content-length': `${body.length}`, 'cache-control': caching };
+  send(headers: Headers, body: Uint8Array): void {
     const sendFrom = (start: number): void => {
       let at = start;
       for (; at < body.length && !this.#isBehind(); at += highWaterMark)
@@ -60,18 +55,15 @@ export class Viewer {
 
   /** Returns whether a body is to follow. */
   #begin(status: number, headers: Headers): boolean {
-    const { response, job } = this;
+    const { response, hasBody } = this;
     if (response.destroyed) return false;
-    if (job.filename) headers['content-disposition'] = attachment(job.filename);
-    // What only this visitor may see must not be served to a page on another site from the browser's cache.
-    if (!job.sealed) headers.vary = 'Origin, Sec-Fetch-Site';
-    response.writeHead(status, Object.assign(headers, replyHeaders));
-    if (job.method === 'HEAD') response.end();
-    return job.method !== 'HEAD';
+    response.writeHead(status, headers);
+    if (!hasBody) response.end();
+    return hasBody;
   }
 
   /** Hands the chunk to the kernel at once where that can be done, and else makes it our own. */
-  #writeLent(chunk: Buffer, isLast: boolean): void {
+  #writeLent(chunk: Uint8Array, isLast: boolean): void {
     const { response } = this;
     const { socket } = response;
     // An app that embeds the server may have put something of its own between us and the socket.

@@ -1,9 +1,8 @@
 import type { Transform } from 'node:stream';
 import { constants, createBrotliDecompress, createInflateRaw, createUnzip } from 'node:zlib';
-import type { ReplyHeaders } from './reply-reader.ts';
-
-export const isCompressed = ({ 'content-encoding': encoding }: ReplyHeaders): boolean =>
-  encoding !== undefined && /^(x-gzip|gzip|deflate|br)$/i.test(encoding);
+import { HttpError } from '../../errors.ts';
+import type { ReplyHeaders } from '../../headers.ts';
+import type { Flow, Sink } from '../../sinks.ts';
 
 /** As in browsers, the end of the packed data may be missing: HTTP itself tells when a body is cut. */
 const lenient = { finishFlush: constants.Z_SYNC_FLUSH };
@@ -27,4 +26,34 @@ export function decoderFor(headers: ReplyHeaders): Transform {
   const encoding = headers['content-encoding']?.toLowerCase();
   if (encoding === 'br') return createBrotliDecompress({ finishFlush: constants.BROTLI_OPERATION_FLUSH });
   return encoding === 'deflate' ? inflater() : createUnzip(lenient);
+}
+
+/** Unpacks what comes from `source`. It is a flow in its turn: pausing it holds back the source. */
+export function unpacking(
+  headers: ReplyHeaders,
+  source: Flow,
+  next: Sink,
+  fail: (error: unknown) => void,
+): Sink & Flow {
+  const decoder = decoderFor(headers);
+  const guarded = (work: (chunk: Uint8Array) => void) => (chunk: Uint8Array) => {
+    try {
+      if (!decoder.destroyed) work(chunk);
+    } catch (error) {
+      decoder.destroy();
+      fail(error);
+    }
+  };
+  decoder
+    .on('data', guarded(next.write))
+    .on('end', guarded(next.end))
+    .on('error', () => fail(new HttpError('UPSTREAM_FAILED', "The site's compressed body is damaged.")))
+    .on('drain', () => source.resume());
+  return {
+    write: (chunk) => void (decoder.write(Buffer.from(chunk)) || source.pause()),
+    end: () => void decoder.end(),
+    pause: () => void decoder.pause(),
+    resume: () => void decoder.resume(),
+    drop: () => void decoder.destroy(),
+  };
 }

@@ -1,8 +1,7 @@
-import { HttpError } from '../errors.ts';
+import { HttpError } from '../../errors.ts';
+import type { ReplyHeaders } from '../../headers.ts';
 
-/** Names are in lower case, and values have one character for each byte. Repeats are joined by commas. */
-export type ReplyHeaders = Partial<Record<string, string>>;
-
+/** Chunks are lent: see `Sink`. */
 export interface ReplyListener {
   head(status: number, headers: ReplyHeaders): void;
   data(chunk: Buffer): void;

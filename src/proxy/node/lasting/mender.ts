@@ -1,14 +1,14 @@
-import { outlineOf } from '../../formats/hls/outline.ts';
-import { rewritePlaylist } from '../../formats/hls/rewrite.ts';
-import { headersOf, type Qualities, streamUrl } from '../../model/stream.ts';
-import { BoundedCache } from '../../util/bounded-cache.ts';
-import { fetchDocument, playlistIn } from '../documents.ts';
-import type { HttpError } from '../errors.ts';
-import type { Address, Finder, Finding, Grant, Target } from '../grant.ts';
-import { accessTo } from '../links.ts';
-import { captionPlace, isLivePlace, noPlace, placesIn } from '../places.ts';
-import { inTurns } from '../playlists.ts';
-import type { Outlet } from '../upstream.ts';
+import { outlineOf } from '../../../formats/hls/outline.ts';
+import { rewritePlaylist } from '../../../formats/hls/rewrite.ts';
+import { headersOf, type Qualities, streamUrl } from '../../../model/stream.ts';
+import { BoundedCache } from '../../../util/bounded-cache.ts';
+import { makePacer } from '../../../util/yielding.ts';
+import { fetchDocument, playlistIn } from '../../documents.ts';
+import type { HttpError } from '../../errors.ts';
+import type { Address, Finder, Finding, Grant, Target } from '../../grant.ts';
+import { accessTo } from '../../links.ts';
+import { captionPlace, isLivePlace, noPlace, placesIn } from '../../places.ts';
+import type { Outlet } from '../../upstream.ts';
 import { Witnesses } from './witnesses.ts';
 
 export type MendingOutcome = 'same-address' | 'same-source' | 'other-source' | 'failed';
@@ -46,7 +46,8 @@ async function readListing(address: Address, outlet: Outlet, isLive: boolean): P
       return '';
     }),
   );
-  await inTurns(pieces, () => {});
+  const pace = makePacer();
+  for (const _ of pieces) await pace();
   return listing;
 }
 

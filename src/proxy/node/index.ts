@@ -1,19 +1,22 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { proxyErrorHeader } from '../fetchers/simple-proxy.ts';
-import type { Stream } from '../model/stream.ts';
-import { MediaTypes } from './contents.ts';
-import { HttpError } from './errors.ts';
-import type { Finder } from './grant.ts';
-import { makeGuard } from './guard.ts';
-import { type Headers, replyHeaders } from './headers.ts';
+import type { Stream } from '../../model/stream.ts';
+import { MediaTypes } from '../contents.ts';
+import { HttpError } from '../errors.ts';
+import type { Finder } from '../grant.ts';
+import { makeGuard } from '../guard.ts';
+import { errorReply, type Headers } from '../headers.ts';
+import { type LinkOptions, sealFile, sealStream } from '../links.ts';
+import { PlaylistSealer } from '../playlists.ts';
+import { Relay, type RelayContext } from '../relay.ts';
+import { type Job, type ProxyRoute, type Requested, type RouteSettings, readJob, type Visitor } from '../routes.ts';
+import { defaultLimits, type ProxyLimits } from '../upstream.ts';
+import { makeSealer } from './crypto.ts';
+import { Client } from './http/client.ts';
+import { unpacking } from './http/decoders.ts';
+import { fetchOver } from './http/fetch.ts';
 import { Mender, type MendingOutcome } from './lasting/mender.ts';
-import { defaultLimits, type ProxyLimits } from './limits.ts';
-import { type LinkOptions, sealFile, sealStream } from './links.ts';
-import { PlaylistSealer } from './playlists.ts';
-import { Relay, type RelayContext } from './relay.ts';
-import type { Visitor } from './routes.ts';
-import { type Job, type ProxyRoute, type Requested, type RouteSettings, readJob } from './routes.ts';
-import { Sealer } from './seal.ts';
+import { LastingUpstream } from './lasting/upstream.ts';
+import { NodeViewer } from './viewer.ts';
 
 export interface ProxyOptions extends Omit<RouteSettings, 'sealer'> {
   secret: string;
@@ -33,15 +36,8 @@ export type StreamProxy = ReturnType<typeof makeProxy>;
 export function sendError(response: ServerResponse, error: HttpError, traceId: string, omss: boolean): void {
   if (response.writableEnded) return;
   if (response.headersSent) return void response.destroy();
-  const body = JSON.stringify(error.toBody(traceId, omss ? error.omssCode : error.code));
-  response.writeHead(error.status, {
-    ...replyHeaders,
-    ...error.extras.headers,
-    [proxyErrorHeader]: error.kind,
-    'content-type': 'application/json',
-    'content-length': Buffer.byteLength(body),
-    'cache-control': 'no-store',
-  });
+  const { status, headers, body } = errorReply(error, traceId, omss);
+  response.writeHead(status, headers);
   response.end(body);
 }
 
@@ -63,14 +59,26 @@ export async function readBody(request: IncomingMessage, limit: number): Promise
 
 export function makeProxy(options: ProxyOptions) {
   const limits = { ...defaultLimits, ...options.limits };
-  const sealer = new Sealer(options.secret);
+  const sealer = makeSealer(options.secret);
   const settings = { ...options, sealer };
   const mender = options.mending && new Mender(options.mending.find, options.mending.report);
-  const common = { limits, sealer, mender, playlists: new PlaylistSealer(sealer), types: new MediaTypes() };
-  const [forAll, forTrusted] = [options.hosts, [...options.hosts, ...options.privateHosts]].map((hosts) => {
-    const guard = makeGuard(hosts, limits.idleMs, options.declaredOnly);
-    return { ...common, guard };
-  }) as [RelayContext, RelayContext];
+  const common = { limits, sealer, playlists: new PlaylistSealer(sealer), types: new MediaTypes() };
+
+  function contextFor(hosts: string[]) {
+    const guard = makeGuard(hosts, options.declaredOnly);
+    const context: RelayContext & { client: Client } = {
+      ...common,
+      guard,
+      client: new Client(guard, limits.idleMs),
+      decompress: unpacking,
+      withFailover:
+        mender &&
+        ((job, question, listener, viewer) => new LastingUpstream(job, question, context, mender, listener, viewer)),
+    };
+    return context;
+  }
+
+  const [forAll, forTrusted] = [contextFor(options.hosts), contextFor([...options.hosts, ...options.privateHosts])];
   let active = 0;
 
   function relay(job: Job, response: ServerResponse, fail: (error: HttpError) => void): void {
@@ -80,7 +88,8 @@ export function makeProxy(options: ProxyOptions) {
         headers: { 'retry-after': '1' },
       });
     }
-    const running = new Relay(job, response, job.grant.trusted ? forTrusted : forAll, fail);
+    const viewer = new NodeViewer(response, job.method !== 'HEAD', limits.viewerIdleMs);
+    const running = new Relay(job, viewer, job.grant.trusted ? forTrusted : forAll, fail);
     active++;
     response.on('close', () => {
       active--;
@@ -90,6 +99,8 @@ export function makeProxy(options: ProxyOptions) {
 
   return {
     guardFor: (trusted: boolean) => (trusted ? forTrusted : forAll).guard,
+    /** A `fetch` for the server's scraping, behind the same guard as the relay. */
+    fetchFor: (trusted: boolean) => fetchOver((trusted ? forTrusted : forAll).client),
     get active() {
       return active;
     },
@@ -121,7 +132,7 @@ export function makeProxy(options: ProxyOptions) {
     sealFile: (url: string, link: LinkOptions & { headers?: Headers }): string => sealFile(sealer, url, link),
 
     async close(): Promise<void> {
-      for (const { guard } of [forAll, forTrusted]) guard.client.close();
+      for (const { client } of [forAll, forTrusted]) client.close();
     },
   };
 }

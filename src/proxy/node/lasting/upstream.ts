@@ -1,8 +1,8 @@
-import { statusError } from '../documents.ts';
-import { HttpError } from '../errors.ts';
-import type { Address, Finding } from '../grant.ts';
-import type { Flow } from '../http/client.ts';
-import { type Head, type Listener, type Outlet, type Question, type Sink, Upstream } from '../upstream.ts';
+import { statusError } from '../../documents.ts';
+import { HttpError } from '../../errors.ts';
+import type { Address, Finding } from '../../grant.ts';
+import type { Flow, Sink } from '../../sinks.ts';
+import { type Head, type Listener, type Outlet, type Question, Upstream } from '../../upstream.ts';
 import { hasPlace, type Mender } from './mender.ts';
 import { Seam } from './seam.ts';
 
