@@ -5,8 +5,8 @@ import { makeRedactor } from '../util/secrets.ts';
 import { makeSharedLoader } from '../util/shared-loader.ts';
 import { withDeadline } from '../util/signals.ts';
 import { compact } from '../util/values.ts';
+import type { AnswerKind } from './cache.ts';
 import { type MediaName, parseMediaName } from './ids.ts';
-import type { AnswerKind } from './kept.ts';
 import type { ServiceOptions, Services } from './services.ts';
 import { knownWork, type NumberedEpisode, type WorkFacts } from './work.ts';
 
@@ -96,7 +96,7 @@ export function makeMetadata(options: MetadataOptions): Metadata {
     async function load(own: AbortSignal) {
       const answer = async () =>
         put(service ? ownServices(service, own) : (await import('./services.ts')).publicServices(options, own));
-      return store ? (await import('./kept.ts')).kept(store, { key, kind, ttlMs: keptMs }, answer) : answer();
+      return store ? (await import('./cache.ts')).kept(store, { key, kind, ttlMs: keptMs }, answer) : answer();
     }
     return withDeadline({ signal, ms, what: 'the metadata service' }, (own) =>
       shared(key, { ttlMs: keptMs, signal: own }, load),

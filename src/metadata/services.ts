@@ -5,12 +5,11 @@ import type { Fetcher } from '../model/fetcher.ts';
 import type { MediaTypes } from '../model/media.ts';
 import { withDeadline } from '../util/signals.ts';
 import type { MediaName } from './ids.ts';
-import { namesakesIn } from './namesakes.ts';
 import { tmdbClient } from './tmdb.ts';
-import { findInWikidata, searchWikidata } from './wikidata.ts';
-import { findEpisodeInWikidata } from './wikidata-episodes.ts';
-import { wikimediaLimits, wikimediaSettings } from './wikimedia.ts';
-import { knownWork, type NumberedEpisode, type WorkFacts } from './work.ts';
+import { findEpisodeInWikidata } from './wikidata/episodes.ts';
+import { findInWikidata, searchWikidata } from './wikidata/search.ts';
+import { wikimediaLimits, wikimediaSettings } from './wikidata/settings.ts';
+import { knownWork, type NumberedEpisode, namesakesIn, type WorkFacts } from './work.ts';
 
 export interface ServiceOptions {
   /** Give the engine the same one, and the two count against one rate limit. */

@@ -1,5 +1,9 @@
 import type { EpisodeFacts, KnownWork, MediaRequest, MovieMedia } from '../model/media.ts';
+import { roughKey } from '../naming/likeness.ts';
+import { titlesOf } from '../naming/matching.ts';
+import { titleKey } from '../naming/titles.ts';
 import { compact } from '../util/values.ts';
+import type { MediaName } from './ids.ts';
 
 /** An episode's place in its show, and what is known of it. */
 export interface NumberedEpisode extends EpisodeFacts {
@@ -39,3 +43,25 @@ export const curatedBefore = 1990;
 /** Whether the work is free to offer, whoever uploaded it. */
 export const isFree = ({ wikidata, year }: WorkFacts): boolean =>
   Boolean(wikidata?.rights?.license || (year && year <= lastFreeYear()));
+
+/** How likely an open catalogue is to have the work and be allowed to offer it. */
+function chanceOf(work: WorkFacts): number {
+  const { archiveIds = [], commonsFiles = [], rights } = work.wikidata ?? {};
+  const mayBeCurated = Boolean(work.year && work.year < curatedBefore && !rights?.copyrighted);
+  const hasCopies = archiveIds.length + commonsFiles.length > 0;
+  return isFree(work) ? 3 + 2 * Number(hasCopies) : mayBeCurated ? 1 + 3 * Number(hasCopies) : 0;
+}
+
+/** The works that a title may mean. Those of the very year go first, then those that can be offered, then the service's order holds. */
+export function namesakesIn(works: WorkFacts[], { title = '', year, type }: MediaName): WorkFacts[] {
+  const apart = (work: WorkFacts) => (year ? (work.year ? Math.abs(work.year - year) : 1) : 0);
+  const near = works.filter((work) => work.type === (type ?? work.type) && apart(work) <= 1);
+  const named = (key: (title: string) => string) =>
+    near.filter((work) => titlesOf(work).some((own) => key(own) === key(title)));
+  // "The Batman" is not "Batman", so an article may go missing only where no work has the very title.
+  const exact = named(titleKey);
+  const isMain = (work: WorkFacts) => Number(roughKey(work.title) === roughKey(title));
+  return (exact.length ? exact : named(roughKey)).sort(
+    (a, b) => apart(a) - apart(b) || isMain(b) - isMain(a) || chanceOf(b) - chanceOf(a),
+  );
+}

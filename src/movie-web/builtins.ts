@@ -4,9 +4,9 @@ import { isNotFound, messageOf } from '../model/errors.ts';
 import type * as Model from '../model/stream.ts';
 import { filesOf } from '../model/stream.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
-import { NotFoundError } from './errors.ts';
 import { forEngine } from './requests.ts';
 import type { Embed, ProviderMakerOptions, ScrapeContext, ScrapeMedia, Sourcerer, Stream } from './types.ts';
+import { NotFoundError } from './types.ts';
 
 /** The key under which a context carries what only built-in providers need. */
 export const host = Symbol('host');

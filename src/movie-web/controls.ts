@@ -1,11 +1,11 @@
 import type { IndividualScraperEvents } from '../model/events.ts';
 import { type Flags, flags } from '../model/flags.ts';
 import { engineFor, ours } from './builtins.ts';
-import { NotFoundError } from './errors.ts';
-import { takingTurns } from './extension.ts';
 import { runAll } from './race.ts';
+import { takingTurns } from './requests.ts';
 import { answering, knownPlayers, type Setup, scrapeEmbed, scraperFor, scrapeSource, type Turn } from './scraping.ts';
 import type * as Types from './types.ts';
+import { NotFoundError } from './types.ts';
 
 type Provider = Types.Sourcerer | Types.Embed;
 

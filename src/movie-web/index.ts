@@ -7,7 +7,6 @@ export type { FullScraperEvents } from '../model/events.ts';
 export { type Flags, flags, type Targets, targets } from '../model/flags.ts';
 export type { MediaTypes } from '../model/media.ts';
 export type { Qualities } from '../model/stream.ts';
-export { NotFoundError } from './errors.ts';
 export { makeSimpleProxyFetcher, makeStandardFetcher } from './fetchers.ts';
 export type {
   DefaultedFetcherOptions,
@@ -38,6 +37,7 @@ export type {
   Stream,
   StreamFile,
 } from './types.ts';
+export { NotFoundError } from './types.ts';
 export { getBuiltinEmbeds, getBuiltinSources };
 
 /** An engine with every built-in provider. */

@@ -2,9 +2,9 @@
 import type { Engine } from '../engine/index.ts';
 import type { Flags } from '../model/flags.ts';
 import { type HostedContext, host, ours } from './builtins.ts';
-import { NotFoundError } from './errors.ts';
 import { forProviders, plainOptions } from './requests.ts';
 import type { Embed, Fetcher, ScrapeMedia, Sourcerer, SourcererOutput, Stream } from './types.ts';
+import { NotFoundError } from './types.ts';
 
 export interface Setup {
   /** By rank, without those that the target rules out. */

@@ -1,8 +1,9 @@
 // For catalogues where anyone can upload. What asks Wikidata loads on first use.
-import type { WikiContext } from '../metadata/for-providers.ts';
-import type { Upload } from '../metadata/grounds.ts';
-import type { CheckedUploads, Wanted } from '../metadata/rights.ts';
-import { agentWith, wikimediaLimits, wikimediaSettings } from '../metadata/wikimedia.ts';
+
+import type { CheckedUploads, Wanted } from '../metadata/rights/check.ts';
+import type { Upload } from '../metadata/rights/rules.ts';
+import type { WikiContext } from '../metadata/wikidata/for-providers.ts';
+import { agentWith, wikimediaLimits, wikimediaSettings } from '../metadata/wikidata/settings.ts';
 import type { ScrapeContext } from '../model/context.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import type { Settings } from '../model/settings.ts';
@@ -34,7 +35,7 @@ export const wikimediaAccess = {
 export const lookUpWanted = async (
   ctx: WikiContext & { media: ScrapeMedia },
   { essential = false } = {},
-): Promise<Wanted> => (await import('../metadata/rights.ts')).lookUpWanted(ctx, essential);
+): Promise<Wanted> => (await import('../metadata/rights/check.ts')).lookUpWanted(ctx, essential);
 
 /**
  * Sorts uploads into those that may be offered and those that may not.
@@ -46,5 +47,5 @@ export async function checkRights<T extends Upload>(
   wanted?: Wanted,
 ): Promise<CheckedUploads<T>> {
   if (!ctx.settings.openOnly || !uploads.length) return { offered: uploads, refusals: [] };
-  return (await import('../metadata/rights.ts')).checkRights(ctx, uploads, wanted);
+  return (await import('../metadata/rights/check.ts')).checkRights(ctx, uploads, wanted);
 }

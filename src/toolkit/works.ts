@@ -2,7 +2,7 @@
 
 export { secondsOf } from '../formats/durations.ts';
 export { licenseFromUrl } from '../formats/licenses.ts';
-export { askWiki } from '../metadata/mediawiki.ts';
+export { askWiki } from '../metadata/wikidata/mediawiki.ts';
 export { describeMedia } from '../model/media.ts';
 export { type EpisodeMatchOptions, episodeMatches } from '../naming/episode-matching.ts';
 export { coversEpisode, findEpisode } from '../naming/episodes.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { identify } from '../../src/metadata/grounds.ts';
+import { identify } from '../../src/metadata/rights/rules.ts';
 import { episodeMatches } from '../../src/naming/episode-matching.ts';
 import { allMatches, bestMatch } from '../../src/naming/matching.ts';
 import { videosIn } from '../../src/providers/sources/archive/files.ts';

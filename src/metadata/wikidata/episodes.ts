@@ -1,7 +1,8 @@
 // Episodes on Wikidata. One may be numbered within its season (P4908), within the whole series (P179), or in its season's list (P527).
-import type { Client } from '../fetchers/replies.ts';
-import { NotFoundError } from '../model/errors.ts';
-import { compact } from '../util/values.ts';
+import type { Client } from '../../fetchers/replies.ts';
+import { NotFoundError } from '../../model/errors.ts';
+import { compact } from '../../util/values.ts';
+import type { NumberedEpisode, WorkFacts } from '../work.ts';
 import {
   type Entity,
   entitiesAtOnce,
@@ -17,7 +18,6 @@ import {
 } from './entities.ts';
 import { worksOf } from './facts.ts';
 import type { Wiki } from './mediawiki.ts';
-import type { NumberedEpisode, WorkFacts } from './work.ts';
 
 const seasonClass = 'Q3464665';
 

@@ -1,12 +1,15 @@
 // Asks Wikidata what the grounds in `grounds.ts` need to know.
 
-import { messageOf } from '../model/errors.ts';
-import type { ScrapeMedia } from '../model/media.ts';
-import { withDeadline } from '../util/signals.ts';
-import { compact } from '../util/values.ts';
-import { makePacer } from '../util/yielding.ts';
-import { property } from './entities.ts';
-import { type WikiContext, withEpisode, withWikidata, worksNear } from './for-providers.ts';
+import { messageOf } from '../../model/errors.ts';
+import type { ScrapeMedia } from '../../model/media.ts';
+import { withDeadline } from '../../util/signals.ts';
+import { compact } from '../../util/values.ts';
+import { makePacer } from '../../util/yielding.ts';
+import { answersOf, askAbout } from '../wikidata/batch-lookup.ts';
+import { property } from '../wikidata/entities.ts';
+import { type WikiContext, withEpisode, withWikidata, worksNear } from '../wikidata/for-providers.ts';
+import { searchWords } from '../wikidata/search.ts';
+import { isFree, namesakesIn, type WorkFacts } from '../work.ts';
 import {
   hasYearOf,
   identify,
@@ -20,11 +23,7 @@ import {
   type Upload,
   type Verdict,
   verdictOn,
-} from './grounds.ts';
-import { namesakesIn } from './namesakes.ts';
-import { answersOf, askAbout } from './questions.ts';
-import { searchWords } from './wikidata.ts';
-import { isFree, type WorkFacts } from './work.ts';
+} from './rules.ts';
 
 /** The wanted work, with what Wikidata adds to it. */
 export interface Wanted {
@@ -155,7 +154,7 @@ async function judgeRows(ctx: WikiContext, uploads: Upload[]): Promise<Verdict[]
     await pace();
     const needed = [...names.map(searchWords).filter(Boolean), ...ids];
     const work = identify(upload, [...new Set([...needed, ...listing].flatMap((key) => answers.get(key) ?? []))]);
-    const unasked = needed.every((key) => answers.has(key)) ? undefined : why;
+    const unasked = needed.every((key) => answers.get(key)) ? undefined : why;
     // A show's first year says little of an episode's.
     const year = work?.type === 'show' ? Math.max(work.year ?? 0, statedYear(upload) ?? 0) : work?.year;
     const verdict = verdictOn(upload, { work, year: year || statedYear(upload), unasked });

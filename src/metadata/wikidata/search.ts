@@ -1,10 +1,10 @@
-import type { Client } from '../fetchers/replies.ts';
+import type { Client } from '../../fetchers/replies.ts';
+import type { MediaName } from '../ids.ts';
+import type { WorkFacts } from '../work.ts';
 import { type Entity, getEntities, property, searchEntities, values } from './entities.ts';
+import { showOfEpisode } from './episodes.ts';
 import { isEpisode, isFilmOrShow, worksOf } from './facts.ts';
-import type { MediaName } from './ids.ts';
 import type { Wiki } from './mediawiki.ts';
-import { showOfEpisode } from './wikidata-episodes.ts';
-import type { WorkFacts } from './work.ts';
 
 /** How many works with a title's words are read. An entity is some 100 KB. */
 export const hitsForTitle = 15;

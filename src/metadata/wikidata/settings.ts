@@ -1,7 +1,7 @@
 // What is declared up front about Wikimedia's services. The calls are in `mediawiki.ts`.
-import type { RateLimit } from '../model/provider.ts';
-import type { Settings } from '../model/settings.ts';
-import { userAgent } from '../model/version.ts';
+import type { RateLimit } from '../../model/provider.ts';
+import type { Settings } from '../../model/settings.ts';
+import { userAgent } from '../../model/version.ts';
 
 export const wikimediaSettings = {
   wikidataUrl: { type: 'url', default: 'https://www.wikidata.org' },

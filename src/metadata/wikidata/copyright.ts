@@ -1,7 +1,7 @@
 // What an entity's statements about copyright add up to.
-import type { Client } from '../fetchers/replies.ts';
-import type { WikidataFacts } from '../model/media.ts';
-import { yearOf } from '../naming/titles.ts';
+import type { Client } from '../../fetchers/replies.ts';
+import type { WikidataFacts } from '../../model/media.ts';
+import { yearOf } from '../../naming/titles.ts';
 import { type Entity, getEntities, labelOf, property, qualifiers, statements, textOf, values } from './entities.ts';
 import type { Wiki } from './mediawiki.ts';
 

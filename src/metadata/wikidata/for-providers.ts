@@ -1,14 +1,14 @@
 // Wikidata as providers ask it: once for all the sources of an engine.
 
-import type { MediaScrapeContext, ScrapeContext } from '../model/context.ts';
-import type { ScrapeMedia } from '../model/media.ts';
-import { lengthsOf } from '../naming/matching.ts';
-import { compact } from '../util/values.ts';
-import { namesakesIn } from './namesakes.ts';
-import { findInWikidata, searchWikidata, searchWords } from './wikidata.ts';
-import { findEpisodeInWikidata } from './wikidata-episodes.ts';
-import type { wikimediaSettings } from './wikimedia.ts';
-import type { WorkFacts } from './work.ts';
+import type { MediaScrapeContext, ScrapeContext } from '../../model/context.ts';
+import type { ScrapeMedia } from '../../model/media.ts';
+import { lengthsOf } from '../../naming/matching.ts';
+import { compact } from '../../util/values.ts';
+import type { WorkFacts } from '../work.ts';
+import { namesakesIn } from '../work.ts';
+import { findEpisodeInWikidata } from './episodes.ts';
+import { findInWikidata, searchWikidata, searchWords } from './search.ts';
+import type { wikimediaSettings } from './settings.ts';
 
 export type WikiContext = ScrapeContext<typeof wikimediaSettings>;
 

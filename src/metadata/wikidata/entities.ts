@@ -1,7 +1,7 @@
 // Wikidata's entities: how to find them, load them and read their statements.
 import * as v from 'valibot';
-import { type Client, lenient, oneOrMany } from '../fetchers/replies.ts';
-import { isRecord } from '../util/values.ts';
+import { type Client, lenient, oneOrMany } from '../../fetchers/replies.ts';
+import { isRecord } from '../../util/values.ts';
 import { askWiki, type Wiki } from './mediawiki.ts';
 
 export const property = {

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { type Client, fetchJson, lenient, parseReply } from '../fetchers/replies.ts';
-import { joinUrl } from '../formats/urls.ts';
-import { NotFoundError, ScrapeError } from '../model/errors.ts';
-import { agentWith } from './wikimedia.ts';
+import { type Client, fetchJson, lenient, parseReply } from '../../fetchers/replies.ts';
+import { joinUrl } from '../../formats/urls.ts';
+import { NotFoundError, ScrapeError } from '../../model/errors.ts';
+import { agentWith } from './settings.ts';
 
 export interface Wiki {
   url: string;

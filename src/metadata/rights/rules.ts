@@ -1,10 +1,10 @@
 // The four grounds on which an open catalogue offers a work. No I/O.
-import type { License } from '../model/work.ts';
-import { findEpisode } from '../naming/episodes.ts';
-import { mayHold, roughKey } from '../naming/likeness.ts';
-import { allMatches, lengthsOf, type Matchable, sameId, titlesOf, yearsApart } from '../naming/matching.ts';
-import { isFragment, isPart, readingsOf, yearsIn } from '../naming/readings.ts';
-import { asRequest, curatedBefore, isFree, lastFreeYear, type WorkFacts } from './work.ts';
+import type { License } from '../../model/work.ts';
+import { findEpisode } from '../../naming/episodes.ts';
+import { mayHold, roughKey } from '../../naming/likeness.ts';
+import { allMatches, lengthsOf, type Matchable, sameId, titlesOf, yearsApart } from '../../naming/matching.ts';
+import { isFragment, isPart, readingsOf, yearsIn } from '../../naming/readings.ts';
+import { asRequest, curatedBefore, isFree, lastFreeYear, type WorkFacts } from '../work.ts';
 
 /** A video on a site where anyone can upload, as its uploader describes it. */
 export interface Upload extends Matchable {

@@ -1,11 +1,11 @@
 // From Wikidata's entities to what we know of a work.
-import type { Client } from '../fetchers/replies.ts';
-import { yearOf } from '../naming/titles.ts';
-import { compact } from '../util/values.ts';
+import type { Client } from '../../fetchers/replies.ts';
+import { yearOf } from '../../naming/titles.ts';
+import { compact } from '../../util/values.ts';
+import type { WorkFacts } from '../work.ts';
 import { type Labels, labelsFor, rightsOf } from './copyright.ts';
 import { type Entity, labelOf, property, qualifiers, type Statement, statements, textOf, values } from './entities.ts';
 import type { Wiki } from './mediawiki.ts';
-import type { WorkFacts } from './work.ts';
 
 const classes = {
   /** Television series, miniseries, web series, and three kinds of animated series. */

@@ -1,13 +1,14 @@
 // What Wikidata knows of a whole page of uploads, in as few requests as will do.
-import { titlesOf } from '../naming/matching.ts';
+import { titlesOf } from '../../naming/matching.ts';
+import { BoundedCache } from '../../util/bounded-cache.ts';
+import type { WorkFacts } from '../work.ts';
 import { entitiesAtOnce, getEntities, property, searchIds } from './entities.ts';
 import { type WikiContext, wikiOf } from './for-providers.ts';
-import { filmsAndShows, hitsForTitle, searchWords, titleQuery } from './wikidata.ts';
-import { wikimediaSettings } from './wikimedia.ts';
-import type { WorkFacts } from './work.ts';
+import { filmsAndShows, hitsForTitle, searchWords, titleQuery } from './search.ts';
+import { wikimediaSettings } from './settings.ts';
 
 /** For each title or statement that has been answered, the works that it may mean. */
-export type Answers = Map<string, WorkFacts[]>;
+type Answers = BoundedCache<string, WorkFacts[]>;
 
 const limits = {
   /** Characters in a search. */
@@ -83,7 +84,7 @@ export async function askAbout(
   signal: AbortSignal,
 ): Promise<void> {
   const [answers, allowance] = await Promise.all([answersOf(ctx), allowanceOf(ctx, questions.isList)]);
-  const open = (keys: string[]) => [...new Set(keys)].filter((key) => key && !answers.has(key));
+  const open = (keys: string[]) => [...new Set(keys)].filter((key) => key && !answers.get(key));
   const queue = searchesFor(open(questions.titles.map(searchWords)), open(questions.statements));
   const wiki = { ...wikiOf(ctx), signal };
   const failures: unknown[] = [];
@@ -115,10 +116,13 @@ export async function askAbout(
       else for (const key of keys) answers.set(key, found);
     }
   }
-  for (const key of answers.keys()) if (answers.size > limits.keptAnswers) answers.delete(key);
   if (failures.length) throw failures[0];
 }
 
 /** The answers so far, shared by all the sources of an engine. */
 export const answersOf = (ctx: WikiContext): Promise<Answers> =>
-  ctx.shared(`wikidata:${ctx.settings.wikidataUrl}:answers`, { ttlMs: limits.keptMs }, async () => new Map());
+  ctx.shared(
+    `wikidata:${ctx.settings.wikidataUrl}:answers`,
+    { ttlMs: limits.keptMs },
+    async () => new BoundedCache(limits.keptAnswers),
+  );
