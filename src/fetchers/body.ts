@@ -33,7 +33,7 @@ async function readBytes(reply: FetchReply, url: string, { maxBytes, peek, enoug
   // One growing buffer: a list of chunks would cost far more than its bytes if a site sent them one at a time.
   let buffer = new Uint8Array(0);
   let size = 0;
-  let nextLook = peek ? peekBytes : Infinity;
+  let nextCheckAt = peek ? peekBytes : Infinity;
   for await (const chunk of chunksOf(reply)) {
     if (size + chunk.length > buffer.length) {
       const full = buffer;
@@ -42,19 +42,19 @@ async function readBytes(reply: FetchReply, url: string, { maxBytes, peek, enoug
     }
     buffer.set(chunk, size);
     size += chunk.length;
-    if (size >= nextLook) {
+    if (size >= nextCheckAt) {
       const head = buffer.subarray(0, size);
-      if (peek === 'binary' && !isBinary(head)) nextLook = Infinity;
+      if (peek === 'binary' && !isBinary(head)) nextCheckAt = Infinity;
       else if (!enough) return head.slice(0, peekBytes);
       else if (enough(head)) return head;
-      else nextLook = size + 256;
+      else nextCheckAt = size + 256;
     }
     if (size > maxBytes) throw tooLarge(url, maxBytes);
   }
   return size === buffer.length ? buffer : buffer.slice(0, size);
 }
 
-/** Each object or list takes some twenty times the three bytes that it can be written in. */
+/** An object or a list can be written in three bytes, and takes some twenty times that in memory. */
 const maxJsonContainers = 1_000_000;
 
 /** What a text parses to, or `undefined` when it is not JSON. Throws when it would take too much memory. */

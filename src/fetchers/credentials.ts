@@ -9,8 +9,7 @@ export const withoutCredentials = (headers: Record<string, string>): Record<stri
 export const headersFor = (headers: Record<string, string>, home: string, url: string): Record<string, string> =>
   sameOrigin(home, url) ? headers : withoutCredentials(headers);
 
-export const basicAuth = (username: string, password: string): string =>
-  `Basic ${encodeBase64(`${username}:${password}`)}`;
+const basicAuth = (username: string, password: string): string => `Basic ${encodeBase64(`${username}:${password}`)}`;
 
 /** Moves `user:password@` out of a URL into a header, since `fetch` refuses it and logs would show it. */
 export function splitUserInfo(link: string): { url: string; headers: Record<string, string> } {
@@ -21,7 +20,7 @@ export function splitUserInfo(link: string): { url: string; headers: Record<stri
   return { url: url.href, headers: { Authorization } };
 }
 
-/** An address without its `user:password@`, and the header for that login or for the one given, which goes first. */
+/** An address without its `user:password@`, and the header for a login. A login that is given overrides the address's. */
 export function withLogin(
   link: string,
   { username, password }: { username?: string; password?: string } = {},

@@ -54,7 +54,7 @@ export function makeRateLimiter(takeTurn = makeTurns()): RateLimiter {
 
 const limiters = new WeakMap<Fetcher, RateLimiter>();
 
-/** A site sees all who use one fetcher as one client, so engines and metadata that share it count together. */
+/** A site sees all users of one fetcher as one client, so engines and metadata that share it count together. */
 export function limiterOf(fetcher: Fetcher, given?: RateLimiter): RateLimiter {
   const limiter = given ?? limiters.get(fetcher) ?? makeRateLimiter();
   limiters.set(fetcher, limiter);

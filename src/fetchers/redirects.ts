@@ -15,7 +15,7 @@ interface RequestParts<Body> {
 }
 
 /** Where a `Location` leads. Headers arrive as one character for each byte, and sites put raw UTF-8 in this one. */
-export function redirectTarget(location: string, from: string): string | undefined {
+function redirectTarget(location: string, from: string): string | undefined {
   const isDecoded = /[\u0100-\uffff]/.test(location);
   const escaped = (byte: string) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
   return httpUrl(isDecoded ? location : location.replace(/[\x80-\xff]/g, escaped), from);

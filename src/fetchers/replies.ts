@@ -99,7 +99,7 @@ export function fetchJson<S extends v.GenericSchema>(
   return safeToAbandon(fetchReply(ctx, url, options).then(read));
 }
 
-/** An extra that must never fail a reply: absent, null or malformed, it is `undefined`. */
+/** An optional field that must never fail a reply: absent, null or malformed, it is `undefined`. */
 export const lenient = <S extends v.GenericSchema>(schema: S): v.GenericSchema<unknown, v.InferOutput<S> | undefined> =>
   v.fallback(v.optional(schema), undefined);
 

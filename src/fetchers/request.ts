@@ -12,11 +12,11 @@ export function fullUrl(url: string, { baseUrl, query = {} }: Pick<FetcherOption
   throw new ScrapeError('site-failed', `"${makeRedactor()(joined).slice(0, 200)}" is not an http(s) URL`);
 }
 
-/** Browsers and React Native follow redirects out of our sight, and name the user agent themselves. */
+/** Browsers and React Native follow redirects without telling us, and set the user agent themselves. */
 export const isInBrowser = (): boolean => 'XMLHttpRequest' in globalThis;
 
 /** Whether a request failed on a header that Node's parser refuses and players accept. Only Node's message tells. */
-export const hasSloppyHeader = (error: unknown): boolean =>
+export const isInvalidHeaderError = (error: unknown): boolean =>
   /invalid header (token|field char|value char)|missing expected (CR|LF)|whitespace after header|duplicate content-length|can't be present with|headers overflow/i.test(
     messageOf(error),
   );

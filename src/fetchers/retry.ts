@@ -9,7 +9,7 @@ export interface RetryPolicy {
 }
 
 /** Whether the same request may succeed a moment later. */
-export const isTransient = (status: number): boolean => [429, 500, 502, 503, 504].includes(status);
+const isTransient = (status: number): boolean => [429, 500, 502, 503, 504].includes(status);
 
 /** The pause that a reply's `Retry-After` header asks for, as seconds or as a date. */
 export function retryAfterMs(headers: Pick<Headers, 'get'> | undefined): number | undefined {

@@ -3,7 +3,7 @@ import type { DefaultedFetcherOptions, Fetcher, FetcherResponse, FetchLike, Fetc
 import { makeRedactor } from '../util/secrets.ts';
 import { sleep, withDeadline } from '../util/signals.ts';
 import { discard, readBody } from './body.ts';
-import { fullUrl, hasSloppyHeader, isInBrowser, shortUrl } from './request.ts';
+import { fullUrl, isInBrowser, isInvalidHeaderError, shortUrl } from './request.ts';
 import { retryAfterMs, retryDelayMs } from './retry.ts';
 import { makeTransport } from './transport.ts';
 
@@ -29,7 +29,7 @@ function pickHeaders(reply: FetchReply, names: string[] = []): Headers {
 }
 
 /** `fetch` wraps the cause that matters, such as a refused connection, in errors that say only "fetch failed". */
-function explain(error: unknown, request: string): ScrapeError {
+function requestError(error: unknown, request: string): ScrapeError {
   let cause = error;
   while (cause instanceof Error && !(cause instanceof ScrapeError) && cause.cause) cause = cause.cause;
   if (cause instanceof ScrapeError) return cause;
@@ -38,9 +38,9 @@ function explain(error: unknown, request: string): ScrapeError {
   const hint = mayBeCors ? ' (the host is down, or it does not allow this origin: CORS)' : '';
   const detail = (messageOf(cause) || (cause as { code?: string }).code) + hint;
   // `Headers` quotes the value that it refuses, which may be a credential.
-  const quotesValue = /invalid header|not a legal|ByteString/i.test(detail) && !hasSloppyHeader(detail);
+  const quotesValue = /invalid header|not a legal|ByteString/i.test(detail) && !isInvalidHeaderError(detail);
   const safe = quotesValue ? 'a header is not valid' : detail;
-  const code = hasSloppyHeader(detail) ? 'invalid-header' : mayBeCors && !quotesValue ? 'cors' : 'network';
+  const code = isInvalidHeaderError(detail) ? 'invalid-header' : mayBeCors && !quotesValue ? 'cors' : 'network';
   return new ScrapeError('site-failed', `${request} failed: ${makeRedactor()(safe)}`, { code });
 }
 
@@ -93,7 +93,7 @@ export function makeStandardFetcher(fetch: FetchLike, limits: FetcherLimits = {}
     }
 
     return withDeadline({ signal: ops.signal, ms, what }, (signal) =>
-      exchange(signal).catch((error) => Promise.reject(explain(error, what))),
+      exchange(signal).catch((error) => Promise.reject(requestError(error, what))),
     );
   };
 }

@@ -27,7 +27,7 @@ function redirectMode(headers: Record<string, string>): FetchOps['redirect'] {
 }
 
 /** The `Authorization` for a server that refuses a Basic login and asks for Digest, as some WebDAV servers do. */
-async function answerTo(reply: FetchReply, sent: string | undefined, method: string, url: string) {
+async function digestAuthorization(reply: FetchReply, sent: string | undefined, method: string, url: string) {
   const challenge = reply.status === 401 ? reply.headers.get('www-authenticate') : undefined;
   if (!sent || !challenge || !/\bDigest\s/i.test(challenge)) return undefined;
   return (await import('./digest-auth.ts')).digestAnswer(challenge, sent, method, url);
@@ -84,7 +84,7 @@ export function makeTransport(hostFetch: FetchLike) {
     for (let redirects = 0; redirects <= maxRedirects; redirects++) {
       if (redirects) await turn(url);
       let reply = await send();
-      const authorization = await answerTo(reply, headers.authorization, method, url);
+      const authorization = await digestAuthorization(reply, headers.authorization, method, url);
       if (authorization) {
         discard(reply);
         await turn(url);

@@ -1,4 +1,4 @@
-// Answers in a store. An entry that is corrupt, or that was written in another shape, counts as empty.
+// Metadata answers cached in a `Store`. An entry that is corrupt, or that was written in another shape, counts as empty.
 import * as v from 'valibot';
 import type { Store } from '../model/store.ts';
 import { jsonStore } from '../util/json-store.ts';
@@ -33,8 +33,8 @@ const Work = v.looseObject({
 const answers = { work: Work, works: v.array(Work), episode: Episode };
 export type AnswerKind = keyof typeof answers;
 
-/** The stored answer, or else a new one, which takes its place. */
-export async function kept<T>(
+/** The stored answer, or else a new one, which is then stored. */
+export async function cached<T>(
   store: Store,
   { key, kind, ttlMs }: { key: string; kind: AnswerKind; ttlMs: number },
   load: () => Promise<T>,

@@ -16,7 +16,7 @@ export interface MediaName {
 const imdb = (digits = '') => ({ imdbId: `tt${digits.padStart(7, '0')}` });
 
 const forms: Array<[RegExp, (found: Array<string | undefined>) => MediaName]> = [
-  // Bare digits need seven places, or "1917" and "300" would be ids.
+  // A bare number needs seven digits, or "1917" and "300" would be ids.
   [/^(?:(?:imdb:\s*)?tt|imdb:\s*|(?=\d{7}))(\d{1,10})$/i, ([id]) => imdb(id)],
   [/^(?:https?:\/\/)?(?:\w+\.)?imdb\.com\/(?:[\w-]+\/)?title\/tt(\d{1,10})(?:[/?#]|$)/i, ([id]) => imdb(id)],
   [/^tmdb:\s*(?:(movie|tv)[:/])?(\d{1,20})$/i, tmdb],

@@ -38,11 +38,11 @@ export interface Metadata {
   search(text: string, options?: Pick<LookUpOptions, 'type' | 'signal'>): Promise<KnownWork[]>;
 }
 
-const keptMs = 24 * 3_600_000;
-/** A title and an episode's numbers work without metadata, so they wait less for it than an id does. */
-const waitMs = { title: 2500, episode: 4000, id: 15_000, list: 8000 };
+const cacheMs = 24 * 3_600_000;
+/** A request with a title or an episode's numbers can go on without metadata, so it waits less than one with only an id. */
+const timeoutsMs = { title: 2500, episode: 4000, id: 15_000, list: 8000 };
 
-function ownServices(service: MetadataService, signal: AbortSignal): Services {
+function customServices(service: MetadataService, signal: AbortSignal): Services {
   const find = (name: MediaName) =>
     service(name, signal).catch((error) => (isNotFound(error) ? undefined : Promise.reject(error)));
   const list = async (name: MediaName) => {
@@ -87,19 +87,19 @@ export function makeMetadata(options: MetadataOptions): Metadata {
   const shared = makeSharedLoader();
   const redact = makeRedactor([options.tmdbApiKey ?? '']);
 
-  function ask<T>(
-    question: { about: object; kind: AnswerKind; ms: number; signal?: AbortSignal },
-    put: (services: Services) => Promise<T>,
+  function query<T>(
+    request: { about: object; kind: AnswerKind; ms: number; signal?: AbortSignal },
+    call: (services: Services) => Promise<T>,
   ): Promise<T> {
-    const { about, kind, ms, signal } = question;
+    const { about, kind, ms, signal } = request;
     const key = `metadata:${JSON.stringify(Object.entries(compact(about)).sort())}`;
     async function load(own: AbortSignal) {
       const answer = async () =>
-        put(service ? ownServices(service, own) : (await import('./services.ts')).publicServices(options, own));
-      return store ? (await import('./cache.ts')).kept(store, { key, kind, ttlMs: keptMs }, answer) : answer();
+        call(service ? customServices(service, own) : (await import('./services.ts')).publicServices(options, own));
+      return store ? (await import('./cache.ts')).cached(store, { key, kind, ttlMs: cacheMs }, answer) : answer();
     }
     return withDeadline({ signal, ms, what: 'the metadata service' }, (own) =>
-      shared(key, { ttlMs: keptMs, signal: own }, load),
+      shared(key, { ttlMs: cacheMs, signal: own }, load),
     );
   }
 
@@ -108,8 +108,8 @@ export function makeMetadata(options: MetadataOptions): Metadata {
     async (text, { signal, ...given } = {}) => {
       const { title, year = given.year } = parseMediaName(text);
       const name = title ? compact({ title, year, type: given.type }) : parseMediaName(text);
-      const works = await ask(
-        { about: { ...name, method }, kind: 'works', ms: waitMs.list, signal },
+      const works = await query(
+        { about: { ...name, method }, kind: 'works', ms: timeoutsMs.list, signal },
         async (services) => (title ? services[method](name) : [(await services.find(name)) ?? []].flat()),
       ).catch((error) => {
         if (signal?.aborted) throw signal.reason;
@@ -129,7 +129,7 @@ export function makeMetadata(options: MetadataOptions): Metadata {
     if (show?.episode?.season === season && show.episode.number === number) return show.episode;
     if (show?.type !== 'show' || service) return undefined;
     const about = { tmdbId: show.tmdbId, wikidataId: show.wikidataId, season, number };
-    return ask({ about, kind: 'episode', ms: waitMs.episode, signal }, (services) =>
+    return query({ about, kind: 'episode', ms: timeoutsMs.episode, signal }, (services) =>
       services.episode(show, { season, number }),
     ).catch(() => (signal?.aborted ? Promise.reject(signal.reason) : undefined));
   }
@@ -147,8 +147,8 @@ export function makeMetadata(options: MetadataOptions): Metadata {
       if (!id && !name.title) throw new InputError('Give a title or an id');
 
       const needsAnswer = !name.title && !allowUntitled;
-      const ms = name.title ? waitMs.title : waitMs.id;
-      const facts = await ask({ about: work, kind: 'work', ms, signal }, (services) => services.find(work)).catch(
+      const ms = name.title ? timeoutsMs.title : timeoutsMs.id;
+      const facts = await query({ about: work, kind: 'work', ms, signal }, (services) => services.find(work)).catch(
         (error) => {
           if (signal?.aborted) throw signal.reason;
           if (!needsAnswer) return undefined;

@@ -1,4 +1,4 @@
-// Wikidata and TMDB behind one set of questions. Loaded on the first look-up.
+// Wikidata and TMDB behind one interface. Loaded on the first look-up.
 import { limiterOf } from '../fetchers/rate-limit.ts';
 import { bindFetcher } from '../fetchers/useable.ts';
 import type { Fetcher } from '../model/fetcher.ts';
@@ -29,8 +29,8 @@ export interface Services {
   episode(show: WorkFacts, wanted: { season: number; number: number }): Promise<NumberedEpisode | undefined>;
 }
 
-/** TMDB's namesakes are ordered without Wikidata's word on their rights, if that takes longer than this. */
-const secondOpinionMs = 1200;
+/** TMDB's works of one title are ordered by their rights on Wikidata, unless asking for those takes longer than this. */
+const rightsTimeoutMs = 1200;
 
 export function publicServices(options: ServiceOptions, signal: AbortSignal): Services {
   const { tmdbApiKey: key, tmdbUrl = 'https://api.themoviedb.org/3', contact } = options;
@@ -53,7 +53,7 @@ export function publicServices(options: ServiceOptions, signal: AbortSignal): Se
   async function namesakes(name: MediaName): Promise<WorkFacts[]> {
     const found = namesakesIn(await search(name), name);
     if (!tmdb || found.length < 2 || name.year) return found;
-    const entries = await withDeadline({ signal, ms: secondOpinionMs, what: 'Wikidata' }, (own) =>
+    const entries = await withDeadline({ signal, ms: rightsTimeoutMs, what: 'Wikidata' }, (own) =>
       searchWikidata(client('wikidata', own), wiki, name.title ?? ''),
     ).catch(() => []);
     const entryOf = ({ type, tmdbId = '' }: WorkFacts) =>

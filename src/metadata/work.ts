@@ -5,7 +5,7 @@ import { titleKey } from '../naming/titles.ts';
 import { compact } from '../util/values.ts';
 import type { MediaName } from './ids.ts';
 
-/** An episode's place in its show, and what is known of it. */
+/** An episode's season and number, and what is known of it. */
 export interface NumberedEpisode extends EpisodeFacts {
   season: number;
   number: number;
@@ -31,7 +31,7 @@ export const knownWork = ({
   poster,
 }: WorkFacts): KnownWork => compact({ type, title, year, imdbId, tmdbId, wikidataId, description, poster });
 
-/** The work as matching wants it. A show is told by its title and year as a film is. */
+/** The work as matching wants it. A show is matched by its title and year, like a film. */
 export const asRequest = (work: WorkFacts): MediaRequest => ({ ...work, type: 'movie', releaseYear: work.year });
 
 /** Copyright in the United States ends with the 95th year after publication. */
@@ -52,16 +52,16 @@ function chanceOf(work: WorkFacts): number {
   return isFree(work) ? 3 + 2 * Number(hasCopies) : mayBeCurated ? 1 + 3 * Number(hasCopies) : 0;
 }
 
-/** The works that a title may mean. Those of the very year go first, then those that can be offered, then the service's order holds. */
+/** The works that a title may mean. Those of the exact year go first, then those that can be offered, then the service's order. */
 export function namesakesIn(works: WorkFacts[], { title = '', year, type }: MediaName): WorkFacts[] {
-  const apart = (work: WorkFacts) => (year ? (work.year ? Math.abs(work.year - year) : 1) : 0);
-  const near = works.filter((work) => work.type === (type ?? work.type) && apart(work) <= 1);
+  const yearGap = (work: WorkFacts) => (year ? (work.year ? Math.abs(work.year - year) : 1) : 0);
+  const near = works.filter((work) => work.type === (type ?? work.type) && yearGap(work) <= 1);
   const named = (key: (title: string) => string) =>
     near.filter((work) => titlesOf(work).some((own) => key(own) === key(title)));
-  // "The Batman" is not "Batman", so an article may go missing only where no work has the very title.
+  // "The Batman" is not "Batman", so an article may go missing only when no work has the exact title.
   const exact = named(titleKey);
   const isMain = (work: WorkFacts) => Number(roughKey(work.title) === roughKey(title));
   return (exact.length ? exact : named(roughKey)).sort(
-    (a, b) => apart(a) - apart(b) || isMain(b) - isMain(a) || chanceOf(b) - chanceOf(a),
+    (a, b) => yearGap(a) - yearGap(b) || isMain(b) - isMain(a) || chanceOf(b) - chanceOf(a),
   );
 }

@@ -14,10 +14,10 @@ export const host = Symbol('host');
 export type HostedContext = ScrapeContext & { [host]?: { engine: Engine; signal?: AbortSignal } };
 
 /** The providers that were made here, and the streams that they have verified. */
-export const ours = new WeakSet<Sourcerer | Embed | Stream>();
+export const builtins = new WeakSet<Sourcerer | Embed | Stream>();
 
 function marked<T extends Sourcerer | Embed | Stream>(value: T): T {
-  ours.add(value);
+  builtins.add(value);
   return value;
 }
 

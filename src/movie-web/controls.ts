@@ -1,9 +1,17 @@
 import type { IndividualScraperEvents } from '../model/events.ts';
 import { type Flags, flags } from '../model/flags.ts';
-import { engineFor, ours } from './builtins.ts';
+import { builtins, engineFor } from './builtins.ts';
 import { runAll } from './race.ts';
-import { takingTurns } from './requests.ts';
-import { answering, knownPlayers, type Setup, scrapeEmbed, scraperFor, scrapeSource, type Turn } from './scraping.ts';
+import { queuedForExtension } from './requests.ts';
+import {
+  knownEmbeds,
+  type ProviderCall,
+  reachableStreams,
+  type Setup,
+  scrapeEmbed,
+  scraperFor,
+  scrapeSource,
+} from './scraping.ts';
 import type * as Types from './types.ts';
 import { NotFoundError } from './types.ts';
 
@@ -16,13 +24,14 @@ export interface Providers {
 
 /** An app chose its ids and ranks without knowing our built-in providers, so those give way to its own. */
 function checked(given: Providers): Providers {
-  const own = <T extends Provider>(list: T[]) => list.filter((provider) => !provider.disabled && !ours.has(provider));
+  const own = <T extends Provider>(list: T[]) =>
+    list.filter((provider) => !provider.disabled && !builtins.has(provider));
   const taken = own([...given.sources, ...given.embeds]).map(({ id }) => id);
-  const kept = <T extends Provider>(list: T[]) =>
+  const enabled = <T extends Provider>(list: T[]) =>
     list
-      .filter((provider) => !provider.disabled && !(ours.has(provider) && taken.includes(provider.id)))
+      .filter((provider) => !provider.disabled && !(builtins.has(provider) && taken.includes(provider.id)))
       .sort((a, b) => b.rank - a.rank);
-  const [sources, embeds] = [kept(given.sources), kept(given.embeds)];
+  const [sources, embeds] = [enabled(given.sources), enabled(given.embeds)];
   const repeats = (list: Provider[], key: 'id' | 'rank') => new Set(list.map((one) => one[key])).size < list.length;
   if (repeats([...sources, ...embeds], 'id')) throw new Error('Duplicate id found in sources/embeds');
   if (repeats(own(sources), 'rank')) throw new Error('Duplicate rank found in sources');
@@ -37,9 +46,9 @@ function setupOf(options: Types.ProviderMakerOptions, providers: Providers): Set
     (consistentIpForRequests || !given.includes(flags.IP_LOCKED)) &&
     !(proxyStreams && given.includes(flags.PROXY_BLOCKED));
   // Requests through the extension wait for each other, so a slow low source would hold up the best one.
-  const inTurn = target === 'browser-extension';
+  const isSequential = target === 'browser-extension';
   const prepared = (fetcher: Types.Fetcher): Types.Fetcher =>
-    inTurn ? takingTurns(fetcher) : async (url, ops) => fetcher(url, ops);
+    isSequential ? queuedForExtension(fetcher) : async (url, ops) => fetcher(url, ops);
   const fetchers = {
     fetcher: prepared(options.fetcher),
     proxiedFetcher: prepared(options.proxiedFetcher ?? options.fetcher),
@@ -51,17 +60,17 @@ function setupOf(options: Types.ProviderMakerOptions, providers: Providers): Set
     embeds,
     engine: engineFor({ ...options, ...fetchers }),
     suitsTarget,
-    inTurn,
+    isSequential,
   };
 }
 
-const turnOf = (setup: Setup, id: string, events?: IndividualScraperEvents): Turn => ({
+const callOf = (setup: Setup, id: string, events?: IndividualScraperEvents): ProviderCall => ({
   ...setup,
   progress: (percentage) => events?.update?.({ id, percentage, status: 'pending' }),
 });
 
-async function playable(turn: Turn, streams: Types.Stream[]): Promise<Types.Stream[]> {
-  const alive = await answering(turn, streams);
+async function playable(call: ProviderCall, streams: Types.Stream[]): Promise<Types.Stream[]> {
+  const alive = await reachableStreams(call, streams);
   if (!alive.length) throw new NotFoundError('No playable streams found');
   return alive;
 }
@@ -70,21 +79,21 @@ async function runSource(setup: Setup, { id, media, events }: Types.SourceRunner
   const source = setup.sources.find((candidate) => candidate.id === id);
   if (!source) throw new Error('Source with ID not found');
   if (!scraperFor(source, media)) throw new Error(`Source is not compatible with ${media.type}s`);
-  const turn = turnOf(setup, id, events);
-  const output = await scrapeSource(turn, source, media);
+  const call = callOf(setup, id, events);
+  const output = await scrapeSource(call, source, media);
   if (!output) throw new Error('output is null');
-  const embeds = knownPlayers(setup, output);
+  const embeds = knownEmbeds(setup, output);
   if (embeds.length) return { ...output, embeds };
   if (!output.stream?.length) throw new NotFoundError('No streams found');
-  return { ...output, embeds, stream: await playable(turn, output.stream) };
+  return { ...output, embeds, stream: await playable(call, output.stream) };
 }
 
 async function runEmbed(setup: Setup, { id, url, events }: Types.EmbedRunnerOptions) {
   const embed = setup.embeds.find((candidate) => candidate.id === id);
   if (!embed) throw new Error('Embed with ID not found');
-  const turn = turnOf(setup, id, events);
-  const output = await scrapeEmbed(turn, embed, url);
-  return { ...output, stream: await playable(turn, output.stream) };
+  const call = callOf(setup, id, events);
+  const output = await scrapeEmbed(call, embed, url);
+  return { ...output, stream: await playable(call, output.stream) };
 }
 
 export function makeControls(options: Types.ProviderMakerOptions, providers: Providers): Types.ProviderControls {

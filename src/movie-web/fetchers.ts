@@ -1,10 +1,10 @@
-// An app's providers were tried against their sites with these very requests, so nothing is added to them:
+// An app's providers were tested against their sites with exactly these requests, so nothing is added to them:
 // no user agent, no `Accept`, no retry. Built-in providers get the engine's fetchers, over the same `fetch`.
 import { discard } from '../fetchers/body.ts';
 import * as proxied from '../fetchers/simple-proxy.ts';
 import * as standard from '../fetchers/standard.ts';
 import type * as Engine from '../model/fetcher.ts';
-import { asides } from './requests.ts';
+import { hiddenOptions } from './requests.ts';
 import type { DefaultedFetcherOptions, Fetcher, FetcherResponse, FetchLike, FetchReply } from './types.ts';
 
 /** For a reply's headers to arrive. */
@@ -61,21 +61,21 @@ async function read(
     if (value) headers.set(name, value);
   }
   const isJson = reply.headers.get('content-type')?.includes('application/json');
-  const body = asides.get(ops)?.statusOnly ? discard(reply) : await (isJson ? reply.json() : reply.text());
+  const body = hiddenOptions.get(ops)?.statusOnly ? discard(reply) : await (isJson ? reply.json() : reply.text());
   return { body, finalUrl: finalUrl ?? reply.url, headers, statusCode: reply.status };
 }
 
-const either =
+const byCaller =
   (forBuiltins: Engine.Fetcher, forApps: Fetcher): Fetcher =>
   (url, ops) => {
-    const engine = asides.get(ops)?.engine;
+    const engine = hiddenOptions.get(ops)?.engine;
     // A wrapper may have changed the options in place.
     return engine ? forBuiltins(url, { ...engine, ...ops }) : forApps(url, ops);
   };
 
 /** A fetcher over the host's `fetch`. A 4xx or 5xx is returned, not thrown. */
 export function makeStandardFetcher(f: FetchLike): Fetcher {
-  return either(standard.makeStandardFetcher(f), async (url, ops) => {
+  return byCaller(standard.makeStandardFetcher(f), async (url, ops) => {
     const reply = await send(f, addressOf(url, ops), ops);
     return read(reply, ops, reply.extraUrl, (name) => reply.extraHeaders?.get(name));
   });
@@ -90,7 +90,7 @@ function disguised([name, value]: [string, string]): [string, string] {
 
 /** A fetcher that goes through a simple-proxy, such as `dowser serve`. */
 export function makeSimpleProxyFetcher(proxyUrl: string, f: FetchLike): Fetcher {
-  return either(proxied.makeSimpleProxyFetcher(proxyUrl, f), async (url, ops) => {
+  return byCaller(proxied.makeSimpleProxyFetcher(proxyUrl, f), async (url, ops) => {
     const address = addressOf(proxyUrl, { query: { destination: addressOf(url, ops) } });
     const reply = await send(f, address, {
       ...ops,

@@ -6,36 +6,44 @@ import type { FullScraperEvents } from '../model/events.ts';
 import type { Stream as EngineStream } from '../model/stream.ts';
 import { makeEmbed, makeSourcerer } from '../toolkit/define.ts';
 import { forEngine } from './requests.ts';
-import { answering, knownPlayers, type Setup, scrapeEmbed, scraperFor, scrapeSource, type Turn } from './scraping.ts';
+import {
+  knownEmbeds,
+  type ProviderCall,
+  reachableStreams,
+  type Setup,
+  scrapeEmbed,
+  scraperFor,
+  scrapeSource,
+} from './scraping.ts';
 import type { Fetcher, RunnerOptions, RunOutput, Sourcerer, Stream } from './types.ts';
 import { NotFoundError } from './types.ts';
 
 /** Only a provider that hangs should meet this. */
 const timeoutMs = 60_000;
 
-/** Takes what a provider threw through the engine, which would mask and reword it. */
+/** Carries what a provider threw unchanged through the engine, which would mask and reword it. */
 class Thrown extends Error {
   constructor(readonly value: unknown) {
     super('the provider failed');
   }
 }
 
-/** A source whose players all lack an embed ends with no event. */
+/** A source whose embed ids are all unknown ends with no event. */
 const unreported = Symbol('unreported');
 
-/** A failed player is reported under the id of its source, and both `reason` and `error` are always there. */
+/** A failed embed is reported under the id of its source, and both `reason` and `error` are always there. */
 function translated(events: FullScraperEvents): FullScraperEvents {
-  let players: Record<string, string> = {};
+  let sourceOf: Record<string, string> = {};
   return {
     init: ({ sourceIds }) => events.init?.({ sourceIds }),
     start: (id) => events.start?.(id),
     discoverEmbeds(found) {
-      players = Object.fromEntries(found.embeds.map(({ id }) => [id, found.sourceId]));
+      sourceOf = Object.fromEntries(found.embeds.map(({ id }) => [id, found.sourceId]));
       return events.discoverEmbeds?.(found);
     },
     update(event) {
       if (event.status === 'pending') return events.update?.(event);
-      const id = Object.hasOwn(players, event.id) ? (players[event.id] as string) : event.id;
+      const id = Object.hasOwn(sourceOf, event.id) ? (sourceOf[event.id] as string) : event.id;
       const error = event.error instanceof Thrown ? event.error.value : event.error;
       if (error === unreported) return;
       const reason = isNotFound(error) ? error.message : event.reason;
@@ -45,8 +53,8 @@ function translated(events: FullScraperEvents): FullScraperEvents {
   };
 }
 
-/** Runs a provider's turn in an attempt of the engine. Once it has lost, it may start no more requests. */
-async function attempt<T>(setup: Setup, { signal, progress }: ScrapeContext, work: (turn: Turn) => Promise<T>) {
+/** Calls a provider in an attempt of the engine. Once it has lost, it may start no more requests. */
+async function attempt<T>(setup: Setup, { signal, progress }: ScrapeContext, work: (call: ProviderCall) => Promise<T>) {
   let isRunning = true;
   const stoppable =
     (fetcher: Fetcher): Fetcher =>
@@ -66,19 +74,19 @@ async function attempt<T>(setup: Setup, { signal, progress }: ScrapeContext, wor
 
 export async function runAll(setup: Setup, options: RunnerOptions): Promise<RunOutput | null> {
   const { media, sourceOrder, embedOrder } = options;
-  /** The app gets a stream just as its provider gave it, so the engine is handed a ticket that stands for it. */
+  /** The app gets a stream just as its provider gave it, so the engine is handed a placeholder that stands for it. */
   const streams: Stream[] = [];
-  const ticketFor = (stream: Stream): EngineStream => {
+  const placeholderFor = (stream: Stream): EngineStream => {
     const id = String(streams.push(stream) - 1);
     return { id, type: 'hls', playlist: `data:,${id}`, flags: [], captions: [] };
   };
 
-  async function trySource(turn: Turn, source: Sourcerer): Promise<SourceResult> {
-    const output = await scrapeSource(turn, source, media);
-    const [stream] = await answering(turn, output?.stream?.slice(0, 1) ?? []);
-    if (stream) return { stream: [ticketFor(stream)] };
+  async function trySource(call: ProviderCall, source: Sourcerer): Promise<SourceResult> {
+    const output = await scrapeSource(call, source, media);
+    const [stream] = await reachableStreams(call, output?.stream?.slice(0, 1) ?? []);
+    if (stream) return { stream: [placeholderFor(stream)] };
     if (!output?.embeds.length) throw new NotFoundError('No streams found');
-    const embeds = knownPlayers(setup, output);
+    const embeds = knownEmbeds(setup, output);
     if (!embeds.length) throw unreported;
     return { embeds };
   }
@@ -87,7 +95,7 @@ export async function runAll(setup: Setup, options: RunnerOptions): Promise<RunO
     .filter((source) => scraperFor(source, media))
     .map((source) => {
       const { id, name, rank } = source;
-      const scrapeMovie = (ctx: ScrapeContext) => attempt(setup, ctx, (turn) => trySource(turn, source));
+      const scrapeMovie = (ctx: ScrapeContext) => attempt(setup, ctx, (call) => trySource(call, source));
       return makeSourcerer({ id, name, rank, flags: [], scrapeMovie });
     });
   const embeds = setup.embeds.map((embed) =>
@@ -96,10 +104,10 @@ export async function runAll(setup: Setup, options: RunnerOptions): Promise<RunO
       name: embed.name,
       rank: embed.rank,
       scrape: (ctx) =>
-        attempt(setup, ctx, async (turn) => {
-          const [stream] = await answering(turn, (await scrapeEmbed(turn, embed, ctx.url)).stream.slice(0, 1));
+        attempt(setup, ctx, async (call) => {
+          const [stream] = await reachableStreams(call, (await scrapeEmbed(call, embed, ctx.url)).stream.slice(0, 1));
           if (!stream) throw new NotFoundError('No streams found');
-          return { stream: [ticketFor(stream)] };
+          return { stream: [placeholderFor(stream)] };
         }),
     }),
   );
@@ -114,7 +122,7 @@ export async function runAll(setup: Setup, options: RunnerOptions): Promise<RunO
     verify: 'none',
     patienceMs: Number.POSITIVE_INFINITY,
     timeoutMs,
-    ...(setup.inTurn && { concurrency: 1 }),
+    ...(setup.isSequential && { concurrency: 1 }),
   };
   const [found] = await collect(candidates(engine, mediaJob(engine, run, true), run));
   const stream = found && streams[Number(found.stream.id)];

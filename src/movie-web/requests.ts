@@ -4,17 +4,17 @@ import type * as Engine from '../model/fetcher.ts';
 import { after, safeToAbandon } from '../util/signals.ts';
 import type { DefaultedFetcherOptions, Fetcher, FetcherOptions, UseableFetcher } from './types.ts';
 
-interface Aside {
-  /** The request is a built-in provider's, and this is all of it: signal, cookies, limits. */
+interface HiddenOptions {
+  /** The request is a built-in provider's, and these are its full options: signal, cookies, rate limits. */
   engine?: Engine.DefaultedFetcherOptions;
   /** The body will not be looked at. It may be a whole film, from a host that ignores `Range`. */
   statusOnly?: boolean;
 }
 
 /** What else is known of a request, by its options. Our own fetchers look it up, also from inside an app's wrapper. */
-export const asides = new WeakMap<DefaultedFetcherOptions, Aside>();
+export const hiddenOptions = new WeakMap<DefaultedFetcherOptions, HiddenOptions>();
 
-export function plainOptions(given: FetcherOptions = {}, aside: Aside = {}): DefaultedFetcherOptions {
+export function plainOptions(given: FetcherOptions = {}, hidden: HiddenOptions = {}): DefaultedFetcherOptions {
   const ops = {
     headers: given?.headers ?? {},
     method: given?.method ?? 'GET',
@@ -24,7 +24,7 @@ export function plainOptions(given: FetcherOptions = {}, aside: Aside = {}): Def
     body: given?.body,
     credentials: given?.credentials,
   };
-  asides.set(ops, aside);
+  hiddenOptions.set(ops, hidden);
   return ops;
 }
 
@@ -53,7 +53,7 @@ const queue = { alone: Promise.resolve(), all: Promise.resolve() };
  * The browser extension sets headers by one network rule, which each request replaces as it starts and removes as it
  * ends. So a request that sets headers must have the extension to itself. Those that set none may go together.
  */
-export const takingTurns =
+export const queuedForExtension =
   (fetcher: Fetcher): Fetcher =>
   async (url, ops) => {
     const setsHeaders = Object.keys(ops.headers).length > 0;
@@ -68,7 +68,7 @@ export const takingTurns =
     await turn;
     const clear = after(longestTurnMs, leave);
     try {
-      const signal = asides.get(ops)?.engine?.signal;
+      const signal = hiddenOptions.get(ops)?.engine?.signal;
       if (signal?.aborted) throw signal.reason;
       return await fetcher(url, ops);
     } finally {

@@ -1,7 +1,7 @@
-// One provider's turn, by the rules that it was written for.
+// Calls one provider, by the rules of @movie-web/providers.
 import type { Engine } from '../engine/index.ts';
 import type { Flags } from '../model/flags.ts';
-import { type HostedContext, host, ours } from './builtins.ts';
+import { builtins, type HostedContext, host } from './builtins.ts';
 import { forProviders, plainOptions } from './requests.ts';
 import type { Embed, Fetcher, ScrapeMedia, Sourcerer, SourcererOutput, Stream } from './types.ts';
 import { NotFoundError } from './types.ts';
@@ -16,15 +16,15 @@ export interface Setup {
   engine: Engine;
   suitsTarget(flags: Flags[]): boolean;
   /** Ask one provider at a time. */
-  inTurn: boolean;
+  isSequential: boolean;
 }
 
-export interface Turn extends Setup {
+export interface ProviderCall extends Setup {
   progress(percentage: number): void;
   signal?: AbortSignal;
 }
 
-const contextOf = ({ fetcher, proxiedFetcher, progress, engine, signal }: Turn): HostedContext => ({
+const contextOf = ({ fetcher, proxiedFetcher, progress, engine, signal }: ProviderCall): HostedContext => ({
   fetcher: forProviders(fetcher),
   proxiedFetcher: forProviders(proxiedFetcher),
   progress,
@@ -36,43 +36,43 @@ const hasAddress = (stream: Stream | undefined) =>
     ? stream.playlist
     : stream?.type === 'file' && Object.values(stream.qualities).some(({ url }) => url);
 
-const usable = (turn: Turn, streams: Stream[]) =>
-  streams.filter((stream) => hasAddress(stream) && turn.suitsTarget(stream.flags));
+const usable = (call: ProviderCall, streams: Stream[]) =>
+  streams.filter((stream) => hasAddress(stream) && call.suitsTarget(stream.flags));
 
 export const scraperFor = (source: Sourcerer, { type }: ScrapeMedia) =>
   type === 'movie' ? source.scrapeMovie : type === 'show' ? source.scrapeShow : undefined;
 
 /** What the source gave, less the streams that the target cannot use. */
-export async function scrapeSource(turn: Turn, source: Sourcerer, wanted: ScrapeMedia) {
+export async function scrapeSource(call: ProviderCall, source: Sourcerer, wanted: ScrapeMedia) {
   // A copy, since other sources are reading it at the same time.
   const media: ScrapeMedia =
     wanted.type === 'show'
       ? { ...wanted, season: { ...wanted.season }, episode: { ...wanted.episode } }
       : { ...wanted };
-  const ctx = contextOf(turn);
+  const ctx = contextOf(call);
   const output = await (media.type === 'movie'
     ? source.scrapeMovie?.({ ...ctx, media })
     : source.scrapeShow?.({ ...ctx, media }));
-  return output && { ...output, ...(output.stream && { stream: usable(turn, output.stream) }) };
+  return output && { ...output, ...(output.stream && { stream: usable(call, output.stream) }) };
 }
 
-export async function scrapeEmbed(turn: Turn, embed: Embed, url: string) {
-  const output = await embed.scrape({ ...contextOf(turn), url });
-  const stream = usable(turn, output.stream);
+export async function scrapeEmbed(call: ProviderCall, embed: Embed, url: string) {
+  const output = await embed.scrape({ ...contextOf(call), url });
+  const stream = usable(call, output.stream);
   if (!stream.length) throw new NotFoundError('No streams found');
   return { ...output, stream };
 }
 
-export const knownPlayers = ({ embeds }: Setup, output: SourcererOutput): SourcererOutput['embeds'] =>
+export const knownEmbeds = ({ embeds }: Setup, output: SourcererOutput): SourcererOutput['embeds'] =>
   output.embeds.filter(({ embedId }) => embeds.some(({ id }) => id === embedId));
 
 /** The streams whose playlist or files answer, without the files that do not. */
-export async function answering(turn: Turn, streams: Stream[]): Promise<Stream[]> {
+export async function reachableStreams(call: ProviderCall, streams: Stream[]): Promise<Stream[]> {
   async function check(stream: Stream): Promise<Stream[]> {
-    if (ours.has(stream)) return [stream];
+    if (builtins.has(stream)) return [stream];
     async function answers(url: string, range?: { Range: string }) {
       const headers = { ...stream.preferredHeaders, ...stream.headers, ...range };
-      const { statusCode } = await turn.proxiedFetcher(url, plainOptions({ headers }, { statusOnly: true }));
+      const { statusCode } = await call.proxiedFetcher(url, plainOptions({ headers }, { statusOnly: true }));
       return statusCode >= 200 && statusCode < 400;
     }
     if (stream.type === 'hls')

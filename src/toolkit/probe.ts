@@ -1,6 +1,6 @@
 import { bytesOf } from '../fetchers/body.ts';
 import { type Client, fetchReply } from '../fetchers/replies.ts';
-import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
+import { isInvalidHeaderError, shortUrl } from '../fetchers/request.ts';
 import { decodeReply } from '../formats/charsets.ts';
 import { qualityOf } from '../formats/qualities.ts';
 import { rangeHeader } from '../formats/ranges.ts';
@@ -75,7 +75,7 @@ export async function probe(
 export const isMedia = ({ signature }: Probe): boolean =>
   signature === 'hls' || signature === 'dash' || isContainer(signature);
 
-/** The CORS flag, if the host of a media URL earns it. Asks only when the target needs to know. */
+/** The CORS flag, if the host of a media URL allows any origin. Asks only when the target needs to know. */
 export async function corsFlags(ctx: Prober, url: string | undefined, known?: Probe): Promise<Flags[]> {
   if (known?.cors) return [flags.CORS_ALLOWED];
   if (!url || !ctx.features.requires.includes(flags.CORS_ALLOWED)) return [];
@@ -105,7 +105,7 @@ export async function streamOf(
   return streamAt(url, isContainer(signature) ? signature : undefined, all, quality);
 }
 
-/** A file, or with no container a playlist. DASH goes as one too: verification has it translated, or refuses it. */
+/** A file, or with no container a playlist. DASH is given as a playlist too: verification has it translated, or refuses it. */
 function streamAt(url: string, container: Container | undefined, options: StreamOptions, label?: string | number) {
   if (container) return fileStream([{ url, quality: label, container }], options);
   const quality = qualityOf(label);
@@ -114,9 +114,9 @@ function streamAt(url: string, container: Container | undefined, options: Stream
 
 /** A failure that says nothing against the link: a busy host, a header that only players accept, or a page's lack of CORS. */
 const isInconclusive = (error: unknown) =>
-  detailsOf(error).status === 429 || hasCode(error, 'cors', 'rate-limited') || hasSloppyHeader(error);
+  detailsOf(error).status === 429 || hasCode(error, 'cors', 'rate-limited') || isInvalidHeaderError(error);
 
-/** The stream at a media URL of any kind, told by its first bytes. */
+/** The stream at a media URL of any kind, recognised by its first bytes. */
 export function mediaStream(
   ctx: Prober,
   url: string,

@@ -24,8 +24,8 @@ export class StreamCookies implements CookieJar {
    */
   carriedBy(stream: Stream, field: 'headers' | 'preferredHeaders', landing?: string): Stream {
     const home = streamUrl(stream);
-    const places = stream.type === 'hls' && landing ? [home, landing] : [home];
-    const address = places.findLast((place) => this.#sentTo.some((url) => sameOrigin(url, place)));
+    const addresses = stream.type === 'hls' && landing ? [home, landing] : [home];
+    const address = addresses.findLast((one) => this.#sentTo.some((url) => sameOrigin(url, one)));
     if (!address) return stream;
     const all = headersFor(headersOf(stream), home, address);
     const given = Object.entries(all).find(([name]) => name.toLowerCase() === 'cookie')?.[1];
@@ -36,7 +36,7 @@ export class StreamCookies implements CookieJar {
       stream.type === 'hls' && !sameOrigin(home, address) ? { ...stream, playlist: address } : { ...stream };
     for (const name of ['headers', 'preferredHeaders'] as const)
       if (stream[name]) carrier[name] = withoutCookie(headersFor(stream[name], home, address));
-    const place = given && stream.headers ? 'headers' : field;
-    return { ...carrier, [place]: { ...carrier[place], Cookie } };
+    const into = given && stream.headers ? 'headers' : field;
+    return { ...carrier, [into]: { ...carrier[into], Cookie } };
   }
 }

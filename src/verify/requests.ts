@@ -1,6 +1,6 @@
 import { bytesOf } from '../fetchers/body.ts';
 import { headersFor } from '../fetchers/credentials.ts';
-import { hasSloppyHeader, shortUrl } from '../fetchers/request.ts';
+import { isInvalidHeaderError, shortUrl } from '../fetchers/request.ts';
 import { retryDelayMs } from '../fetchers/retry.ts';
 import { proxyErrorHeader, proxyMessageOf } from '../fetchers/simple-proxy.ts';
 import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
@@ -19,7 +19,7 @@ export interface Route {
   fetcher: UseableFetcher;
   /** Waits until the provider's rate limits allow a request. */
   turn?: FetcherScope['turn'];
-  /** Told where `home` led, after redirects, when it has answered. */
+  /** Called with the address that `home` led to, after redirects, once it has answered. */
   onLanding(url: string): void;
   signal?: AbortSignal;
   /** The address that `headers` were given for. */
@@ -33,13 +33,14 @@ export interface Route {
   served: boolean;
   /** A page will give the file to `<video>`, but may not read it. */
   lacksCors: boolean;
+  /** The host allows few requests, so only those that are needed are made. */
   rationed: boolean;
   /** Even captions whose address shows their format are asked for, to see that they are there. */
   checksAllCaptions: boolean;
   expectedSeconds?: number;
 }
 
-/** A stretch of a file. Reading stops after 4 KiB, or later if `enough` says so. */
+/** A byte range of a file. Reading stops after 4 KiB, or later if `enough` says so. */
 export interface Span extends Pick<FetcherOptions, 'enough'> {
   offset: number;
   length?: number;
@@ -76,7 +77,7 @@ const headerOf = (reply: FetcherResponse, name: string) => reply.headers?.get(na
 /** A rate limit, the site's or our own, says nothing against the link. */
 const rateLimited = (url: string, status?: number) =>
   Object.assign(
-    new Inconclusive(`the host of ${shortUrl(url)} takes no more requests for now`),
+    new Inconclusive(`requests to ${shortUrl(url)} are rate limited`),
     detailsOf({ status, code: 'rate-limited' }),
   );
 
@@ -85,8 +86,8 @@ function failureOf(route: Route, what: string, url: string, error: unknown): unk
   const details = { code: 'network', ...detailsOf(error) };
   if (route.viaProxy)
     return new ScrapeError('proxy-failed', `the stream proxy cannot be reached: ${messageOf(error)}`, details);
-  // Node's `fetch` is stricter than any player. Our server's is as strict as its proxy, and so has the last word.
-  if (!route.served && hasSloppyHeader(error))
+  // Node's `fetch` is stricter than any player. Our server's is as strict as its proxy, so there the link really fails.
+  if (!route.served && isInvalidHeaderError(error))
     return Object.assign(new Inconclusive(`${shortUrl(url)} sends a header that fetch cannot read`), {
       code: 'invalid-header',
     });
@@ -121,7 +122,7 @@ async function request(route: Route, what: string, url: string, options: Fetcher
   }
 }
 
-/** Why our proxy answered in the site's place, where that says more than the status. */
+/** The error for a reply that comes from our proxy and not from the site, if it says more than its status. */
 function proxyFailure(reply: FetcherResponse, what: string, bytes: Uint8Array): Error | undefined {
   const kind = headerOf(reply, proxyErrorHeader);
   if (!kind) return undefined;
@@ -145,7 +146,7 @@ function mayRefuseRange({ rationed }: Route, reply: FetcherResponse, { isWhole }
 /** Fetches a span of a file as the player would. With none, all of a text, or the first bytes of anything else. */
 export async function get(route: Route, what: string, url: string, span?: Span): Promise<Fetched> {
   const { offset = 0, length = peekBytes, enough, isWhole } = span ?? {};
-  const askFor = (Range?: string) =>
+  const requestRange = (Range?: string) =>
     request(route, what, url, {
       headers: { ...headersFor(route.headers, route.home, url), ...(Range && { Range }) },
       peek: span ? 'always' : 'binary',
@@ -154,10 +155,10 @@ export async function get(route: Route, what: string, url: string, span?: Span):
       retries: 0,
       readHeaders,
     });
-  let reply = await askFor(span && rangeHeader(offset, offset + length - 1));
+  let reply = await requestRange(span && rangeHeader(offset, offset + length - 1));
   // FFmpeg always sends an open range, and hls.js none for a whole segment.
   if (span && mayRefuseRange(route, reply, span))
-    reply = await askFor(isWhole && playsInBrowser(route.features) ? undefined : rangeHeader(offset));
+    reply = await requestRange(isWhole && playsInBrowser(route.features) ? undefined : rangeHeader(offset));
   const { bytes, exact } = bytesOf(reply.body);
   if (reply.statusCode < 200 || reply.statusCode > 299)
     throw (

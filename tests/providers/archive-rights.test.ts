@@ -109,7 +109,7 @@ describe('refused with the reason, in a look-up and in the catalogue', () => {
       70,
       'states no open licence',
     ],
-    [movie('The Count', 1922), { title: 'The Count' }, 100, 'may as well be The Count (2024)'],
+    [movie('The Count', 1922), { title: 'The Count' }, 100, 'could be The Count (2024)'],
     [episode('Bad Chemistry', 1, 2), { title: 'Bad Chemistry S01E02' }, 47, 'Wikidata knows Bad Chemistry'],
     [episode('Bad Chemistry', 1, 2, { releaseYear: 1920 }), { title: 'Bad Chemistry S01E02' }, 47, 'Wikidata knows'],
   ])('%j as %j', async (media, metadata, minutes, why) => {

@@ -19,7 +19,7 @@ describe('a 429 never means dead', () => {
 
   test.each(Object.keys(tree))('at %s, the stream is kept with a warning, and the host left alone', async (path) => {
     const { url, paths } = await site({ ...tree, [path]: busy });
-    expect((await verify(hlsStream(`${url}/master.m3u8`))).warning).toMatch(/could not be checked.*no more requests/);
+    expect((await verify(hlsStream(`${url}/master.m3u8`))).warning).toMatch(/could not be checked.*rate limited/);
     expect(paths().filter((asked) => asked === path)).toHaveLength(1);
   });
 

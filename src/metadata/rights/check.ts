@@ -1,11 +1,10 @@
-// Asks Wikidata what the grounds in `grounds.ts` need to know.
-
+// Checks uploads against the rules in `rules.ts`, and asks Wikidata for the facts that those need.
 import { messageOf } from '../../model/errors.ts';
 import type { ScrapeMedia } from '../../model/media.ts';
 import { withDeadline } from '../../util/signals.ts';
 import { compact } from '../../util/values.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { answersOf, askAbout } from '../wikidata/batch-lookup.ts';
+import { answersOf, lookUpBatch } from '../wikidata/batch-lookup.ts';
 import { property } from '../wikidata/entities.ts';
 import { type WikiContext, withEpisode, withWikidata, worksNear } from '../wikidata/for-providers.ts';
 import { searchWords } from '../wikidata/search.ts';
@@ -33,7 +32,7 @@ export interface Wanted {
 }
 
 export interface CheckedUploads<T> {
-  /** Each has a licence that says on whose word. */
+  /** Each has a licence, whose `basis` says which rule allows it. */
   offered: T[];
   /** For each of the others, why not. */
   refusals: string[];
@@ -42,23 +41,23 @@ export interface CheckedUploads<T> {
 }
 
 /** Sources work without Wikidata, so they do not wait long for it. */
-const waitMs = { work: 4000, page: 8000 };
+const timeoutsMs = { work: 4000, page: 8000 };
 
-const inTime = <T>(ctx: WikiContext, ms: number, ask: (signal: AbortSignal) => Promise<T>) =>
+const tryWithin = <T>(ctx: WikiContext, ms: number, ask: (signal: AbortSignal) => Promise<T>) =>
   withDeadline({ signal: ctx.signal, ms, what: 'the request' }, ask).then(
     (answer) => ({ answer, failure: undefined }),
     (failure: unknown) => (ctx.signal.aborted ? Promise.reject(failure) : { answer: undefined, failure }),
   );
 
 export async function lookUpWanted(ctx: WikiContext & { media: ScrapeMedia }, essential: boolean): Promise<Wanted> {
-  const ms = essential ? Number.POSITIVE_INFINITY : waitMs.work;
-  const { answer: media = ctx.media, failure } = await inTime(ctx, ms, () => withWikidata(ctx));
+  const ms = essential ? Number.POSITIVE_INFINITY : timeoutsMs.work;
+  const { answer: media = ctx.media, failure } = await tryWithin(ctx, ms, () => withWikidata(ctx));
   if (media.type === 'movie' || (media.episode.title && !essential)) return { media, failure };
-  const episode = await inTime(ctx, ms, () => withEpisode(ctx, media));
+  const episode = await tryWithin(ctx, ms, () => withEpisode(ctx, media));
   return { media: episode.answer ?? media, failure: failure ?? (essential ? episode.failure : undefined) };
 }
 
-/** Wikidata's entry for the wanted work. For an episode, its own statements count over its show's. */
+/** Wikidata's entry for the wanted work. For an episode, its own statements override its show's. */
 function entryIn(media: ScrapeMedia): WorkFacts | undefined {
   if (!media.wikidata) return undefined;
   // A caller's own service may say no more than `publicDomain`.
@@ -74,32 +73,34 @@ function entryIn(media: ScrapeMedia): WorkFacts | undefined {
 /** For uploads that have been matched with the wanted work. */
 async function judgeCopy(ctx: WikiContext, upload: Upload, { media, failure }: Wanted): Promise<Verdict> {
   const entry = entryIn(media);
-  const unasked = failure ? messageOf(failure) : undefined;
+  const lookUpError = failure ? messageOf(failure) : undefined;
   if (media.type === 'show') {
     // A wrong year in the request must not make a known show unknown.
     const near =
-      entry || failure ? { answer: [], failure } : await inTime(ctx, waitMs.work, () => worksNear(ctx, media.title));
+      entry || failure
+        ? { answer: [], failure }
+        : await tryWithin(ctx, timeoutsMs.work, () => worksNear(ctx, media.title));
     const work = entry ?? namesakesIn(near.answer ?? [], { title: media.title, type: 'show' }).at(-1);
     const began = work?.year ?? media.releaseYear;
     const year = media.episode.year ?? (began ? began + media.season.number : statedYear(upload));
-    return verdictOn(upload, { work, year, unasked: near.failure ? messageOf(near.failure) : undefined });
+    return verdictOn(upload, { work, year, lookUpError: near.failure ? messageOf(near.failure) : undefined });
   }
 
   const wanted = entry ?? { type: media.type, title: media.title, year: media.releaseYear || undefined };
   const isDated = hasYearOf(upload, wanted);
-  const verdict = verdictOn(upload, { work: entry, year: wanted.year ?? statedYear(upload), unasked });
+  const verdict = verdictOn(upload, { work: entry, year: wanted.year ?? statedYear(upload), lookUpError });
   if (entry && (verdict.refusal || isDated || isTiedTo(upload, entry))) return verdict;
 
   // Only its title says that the upload is this film, so it may be a later one of the same name.
   const near = failure
     ? { answer: undefined, failure }
-    : await inTime(ctx, waitMs.work, () => worksNear(ctx, media.title));
+    : await tryWithin(ctx, timeoutsMs.work, () => worksNear(ctx, media.title));
   const gap = lengthGap(upload, entry ?? { ...wanted, duration: media.duration });
   if (!near.answer) {
     if (isDated || !wanted.year || upload.curatedIn || (gap ?? 9) < 1.1)
       return entry
         ? verdict
-        : verdictOn(upload, { year: wanted.year ?? statedYear(upload), unasked: messageOf(near.failure) });
+        : verdictOn(upload, { year: wanted.year ?? statedYear(upload), lookUpError: messageOf(near.failure) });
     return refusal(
       upload,
       `gives no year, and Wikidata could not be asked which film it is: ${messageOf(near.failure)}`,
@@ -121,7 +122,7 @@ async function judgeCopy(ctx: WikiContext, upload: Upload, { media, failure }: W
       mayBe(upload, other, false) &&
       fitsBetter(other),
   );
-  return rival ? refusal(upload, `it may as well be ${nameOf(rival)}, which is not known to be free`) : verdict;
+  return rival ? refusal(upload, `could be ${nameOf(rival)}, which may be in copyright`) : verdict;
 }
 
 const statementsOf = ({ imdbId, linkedIds = [], archiveId = '' }: Upload) => ({
@@ -139,13 +140,13 @@ async function judgeRows(ctx: WikiContext, uploads: Upload[]): Promise<Verdict[]
     await pace();
     rows.push({ upload, names: namesOf(upload), ...statementsOf(upload) });
   }
-  const questions = {
+  const batch = {
     titles: rows.flatMap(({ names }) => names),
     statements: rows.flatMap(({ ids, listing }) => [...ids, ...listing]),
-    // An item that is opened is judged as a whole and by its file.
+    // An item that is opened gives two uploads (itself and its file), and is not a list.
     isList: uploads.length > 2,
   };
-  const { failure } = await inTime(ctx, waitMs.page, (signal) => askAbout(ctx, questions, signal));
+  const { failure } = await tryWithin(ctx, timeoutsMs.page, (signal) => lookUpBatch(ctx, batch, signal));
   const why = failure ? messageOf(failure) : 'its rate limit is reached (see the contact setting)';
 
   const answers = await answersOf(ctx);
@@ -154,11 +155,11 @@ async function judgeRows(ctx: WikiContext, uploads: Upload[]): Promise<Verdict[]
     await pace();
     const needed = [...names.map(searchWords).filter(Boolean), ...ids];
     const work = identify(upload, [...new Set([...needed, ...listing].flatMap((key) => answers.get(key) ?? []))]);
-    const unasked = needed.every((key) => answers.get(key)) ? undefined : why;
+    const lookUpError = needed.every((key) => answers.get(key)) ? undefined : why;
     // A show's first year says little of an episode's.
     const year = work?.type === 'show' ? Math.max(work.year ?? 0, statedYear(upload) ?? 0) : work?.year;
-    const verdict = verdictOn(upload, { work, year: year || statedYear(upload), unasked });
-    verdicts.push(work ? verdict : { ...verdict, unasked });
+    const verdict = verdictOn(upload, { work, year: year || statedYear(upload), lookUpError });
+    verdicts.push(work ? verdict : { ...verdict, lookUpError });
   }
   return verdicts;
 }
@@ -166,10 +167,10 @@ async function judgeRows(ctx: WikiContext, uploads: Upload[]): Promise<Verdict[]
 /** What a list says of the rows that it leaves out. */
 function noticeOf(verdicts: Verdict[]): string | undefined {
   const refused = verdicts.filter(({ refusal }) => refusal);
-  const unasked = refused.flatMap((verdict) => verdict.unasked ?? []);
+  const errors = refused.flatMap((verdict) => verdict.lookUpError ?? []);
   if (!refused.length) return undefined;
   const notice = `Left out ${refused.length} of ${verdicts.length}, not known to be free (see the openOnly setting).`;
-  return unasked.length ? `${notice} Wikidata could not be asked about ${unasked.length}: ${unasked[0]}.` : notice;
+  return errors.length ? `${notice} Wikidata could not be asked about ${errors.length}: ${errors[0]}.` : notice;
 }
 
 export async function checkRights<T extends Upload>(

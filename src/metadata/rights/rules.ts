@@ -1,4 +1,5 @@
-// The four grounds on which an open catalogue offers a work. No I/O.
+// The four rules by which an open catalogue may offer a work: Wikidata's licence, age, a curated collection, or the
+// uploader's claim. No I/O.
 import type { License } from '../../model/work.ts';
 import { findEpisode } from '../../naming/episodes.ts';
 import { mayHold, roughKey } from '../../naming/likeness.ts';
@@ -8,9 +9,9 @@ import { asRequest, curatedBefore, isFree, lastFreeYear, type WorkFacts } from '
 
 /** A video on a site where anyone can upload, as its uploader describes it. */
 export interface Upload extends Matchable {
-  /** The uploader's mark. */
+  /** The licence that the uploader gave it. */
   license?: License;
-  /** Whether that mark is an open one. */
+  /** Whether that licence is an open one. */
   isOpen?: boolean;
   /** The name of the collection that holds it, if the host's staff curate that. */
   curatedIn?: string;
@@ -23,16 +24,16 @@ export interface Verdict {
   license?: License;
   refusal?: string;
   /** Why Wikidata could not be asked about it. */
-  unasked?: string;
+  lookUpError?: string;
 }
 
-export interface Knowledge {
+export interface RightsFacts {
   /** Wikidata's entry for the work that the upload is. */
   work?: WorkFacts;
   /** When it was published, as well as is known. */
   year?: number;
   /** Why Wikidata could not be asked. */
-  unasked?: string;
+  lookUpError?: string;
 }
 
 export const nameOf = ({ title, year }: WorkFacts): string => (year ? `${title} (${year})` : title);
@@ -41,26 +42,31 @@ export const refusal = (upload: Upload, why: string): Verdict => ({
   refusal: `"${upload.title}" is there, but ${why} (see the openOnly setting)`,
 });
 
-export function verdictOn(upload: Upload, { work, year, unasked }: Knowledge): Verdict {
+export function verdictOn(upload: Upload, { work, year, lookUpError }: RightsFacts): Verdict {
   const rights = work?.wikidata?.rights;
-  const mark = upload.isOpen ? upload.license : undefined;
+  const claimed = upload.isOpen ? upload.license : undefined;
   if (rights?.license) return { license: rights.license };
   if (year && year <= lastFreeYear()) {
     const note = `published in ${year}, more than 95 years ago${rights?.copyrighted ? '; Wikidata says that it is still copyrighted in places' : ''}`;
-    return { license: { name: 'Public domain', ...(mark?.name === 'Public domain' && mark), basis: 'age', note } };
+    return {
+      license: { name: 'Public domain', ...(claimed?.name === 'Public domain' && claimed), basis: 'age', note },
+    };
   }
   if (work && rights?.copyrighted) return refusal(upload, `Wikidata says that ${nameOf(work)} is copyrighted`);
-  if (!mark)
-    return refusal(upload, `states no open licence${unasked ? `, and Wikidata could not be asked: ${unasked}` : ''}`);
+  if (!claimed)
+    return refusal(
+      upload,
+      `states no open licence${lookUpError ? `, and Wikidata could not be asked: ${lookUpError}` : ''}`,
+    );
   if (upload.curatedIn && year && year < curatedBefore)
-    return { license: { ...mark, basis: 'curated', note: `in the curated collection ${upload.curatedIn}` } };
+    return { license: { ...claimed, basis: 'curated', note: `in the curated collection ${upload.curatedIn}` } };
   const claim = 'its open licence is only the uploader’s claim';
   if (work) return refusal(upload, `${claim}, and Wikidata knows ${nameOf(work)} without one`);
-  if (unasked) return refusal(upload, `${claim}, and Wikidata could not be asked about it: ${unasked}`);
-  return { license: { ...mark, basis: 'uploader', note: "the uploader's claim" } };
+  if (lookUpError) return refusal(upload, `${claim}, and Wikidata could not be asked about it: ${lookUpError}`);
+  return { license: { ...claimed, basis: 'uploader', note: "the uploader's claim" } };
 }
 
-/** The year that an upload gives for its work. Of two, the later is the safer: "Apollo 1969 (2019)" is from 2019. */
+/** The year that an upload gives for its work. Of two years, the later is safer: "Apollo 1969 (2019)" is from 2019. */
 export function statedYear(upload: Upload): number | undefined {
   const inTitle = /[([]((?:18|19|20)\d\d)[)\]]/.exec(upload.title)?.[1];
   if (inTitle) return Math.max(Number(inTitle), upload.year ?? 0);
@@ -93,7 +99,7 @@ export const isTiedTo = (upload: Upload, work: WorkFacts): boolean =>
   Boolean(work.wikidata?.archiveIds.includes(upload.archiveId ?? '')) ||
   [upload.imdbId, ...(upload.linkedIds ?? [])].some((imdbId) => imdbId && sameId(asRequest(work), { imdbId }));
 
-/** Each row of a page is compared with every work that the page's searches found. */
+/** Cached, since each row of a page is compared with every work that the page's searches found. */
 const knownKeys = new WeakMap<WorkFacts, string[]>();
 
 function keysOf(work: WorkFacts): string[] {

@@ -14,31 +14,31 @@ const limits = {
   /** Characters in a search. */
   query: 300,
   searchesForPage: 60,
-  /** With no contact, all lists share these, which leaves some of a minute's ten requests for playing something. */
+  /** Without a contact, Wikimedia allows ten requests a minute. All lists share these searches, and the rest is left for playback. */
   searchesInMinute: 5,
   atOnce: 5,
   /** Entities in a reply, where requests are plentiful. Fifty are some 4 MB, and parsing those holds up the event loop. */
   entitiesInReply: 13,
-  keptAnswers: 2000,
-  keptMs: 3_600_000,
+  cachedAnswers: 2000,
+  cacheMs: 3_600_000,
 };
 
 /**
- * "No such film" must never come from a search that was not understood. This title ends each list of alternatives:
- * a search that was read to its end finds it.
+ * "No such film" must never come from a search that was not understood. So each list of alternatives ends with this
+ * title, which Wikidata knows: if it is not among the hits, the search is not trusted.
  */
-const knownTitle = 'koyaanisqatsi';
+const sentinelTitle = 'koyaanisqatsi';
 
 interface Search {
-  /** What it answers. */
+  /** The titles or statements that it answers. */
   keys: string[];
   text: string;
-  /** For a search of several titles: those to make in its place when its hits cannot be relied on. */
-  singly?: Search[];
+  /** For a search of several titles: one search for each, made when its hits cannot be trusted. */
+  fallback?: Search[];
 }
 
 /** The keys in groups that each fit in one search. */
-function packed(keys: string[], textOf: (keys: string[]) => string): Search[] {
+function packSearches(keys: string[], textOf: (keys: string[]) => string): Search[] {
   const groups: string[][] = [];
   for (const key of keys) {
     const last = groups.at(-1);
@@ -51,26 +51,26 @@ function packed(keys: string[], textOf: (keys: string[]) => string): Search[] {
 function searchesFor(titles: string[], statements: string[]): Search[] {
   const single = (title: string): Search => ({ keys: [title], text: titleQuery(title) });
   const anyOf = (keys: string[]) =>
-    `${[...keys, knownTitle].map((key) => `"${key}"`).join(' OR ')} haswbstatement:${property.imdb}`;
+    `${[...keys, sentinelTitle].map((key) => `"${key}"`).join(' OR ')} haswbstatement:${property.imdb}`;
   // One word is in too many titles to share a search with others.
   const phrases = titles.filter((title) => title.includes(' '));
   return [
-    ...packed(phrases, anyOf).flatMap((search) =>
-      search.keys.length > 2 ? { ...search, singly: search.keys.map(single) } : search.keys.map(single),
+    ...packSearches(phrases, anyOf).flatMap((search) =>
+      search.keys.length > 2 ? { ...search, fallback: search.keys.map(single) } : search.keys.map(single),
     ),
-    ...packed(statements, (keys) => `haswbstatement:${keys.join('|')}`),
+    ...packSearches(statements, (keys) => `haswbstatement:${keys.join('|')}`),
     ...titles.filter((title) => !phrases.includes(title)).map(single),
   ];
 }
 
-const isRationed = ({ settings }: WikiContext) =>
+const hasLowRateLimit = ({ settings }: WikiContext) =>
   !settings.contact && settings.wikidataUrl.startsWith(wikimediaSettings.wikidataUrl.default);
 
-/** How many searches are left. One item is about to be played, so it does not count against what lists may use. */
-async function allowanceOf(ctx: WikiContext, isList: boolean): Promise<{ left: number }> {
-  if (!isRationed(ctx)) return { left: limits.searchesForPage };
+/** How many searches are left. A single item is about to be played, so it has its own budget. */
+async function budgetOf(ctx: WikiContext, isList: boolean): Promise<{ left: number }> {
+  if (!hasLowRateLimit(ctx)) return { left: limits.searchesForPage };
   const fresh = async () => ({ left: limits.searchesInMinute });
-  return isList ? ctx.shared('wikidata:allowance', { ttlMs: 60_000 }, fresh) : fresh();
+  return isList ? ctx.shared('wikidata:budget', { ttlMs: 60_000 }, fresh) : fresh();
 }
 
 /**
@@ -78,14 +78,14 @@ async function allowanceOf(ctx: WikiContext, isList: boolean): Promise<{ left: n
  * no room for stays unanswered, and is asked the next time. A title's key is its `searchWords`.
  * A search that fails costs only its own answers, and its error is thrown at the end.
  */
-export async function askAbout(
+export async function lookUpBatch(
   ctx: WikiContext,
-  questions: { titles: string[]; statements: string[]; isList: boolean },
+  batch: { titles: string[]; statements: string[]; isList: boolean },
   signal: AbortSignal,
 ): Promise<void> {
-  const [answers, allowance] = await Promise.all([answersOf(ctx), allowanceOf(ctx, questions.isList)]);
-  const open = (keys: string[]) => [...new Set(keys)].filter((key) => key && !answers.get(key));
-  const queue = searchesFor(open(questions.titles.map(searchWords)), open(questions.statements));
+  const [answers, budget] = await Promise.all([answersOf(ctx), budgetOf(ctx, batch.isList)]);
+  const unanswered = (keys: string[]) => [...new Set(keys)].filter((key) => key && !answers.get(key));
+  const queue = searchesFor(unanswered(batch.titles.map(searchWords)), unanswered(batch.statements));
   const wiki = { ...wikiOf(ctx), signal };
   const failures: unknown[] = [];
 
@@ -93,26 +93,26 @@ export async function askAbout(
     try {
       const most = search.keys.length > 1 ? entitiesAtOnce : hitsForTitle;
       const { ids, isComplete } = await searchIds(ctx, wiki, search.text, most);
-      if (isComplete || !search.singly) return [{ ...search, ids }];
+      if (isComplete || !search.fallback) return [{ ...search, ids }];
     } catch (error) {
       if (signal.aborted) throw error;
-      if (!search.singly) failures.push(error);
+      if (!search.fallback) failures.push(error);
     }
-    queue.push(...(search.singly ?? []));
+    queue.push(...(search.fallback ?? []));
     return [];
   }
 
-  // As many failures as a round has searches mean that Wikidata is down.
-  while (queue.length && allowance.left > 0 && failures.length < limits.atOnce) {
-    const round = queue.splice(0, Math.min(allowance.left, limits.atOnce));
-    allowance.left -= round.length;
+  // Once a whole round's worth of searches has failed, Wikidata is taken to be down.
+  while (queue.length && budget.left > 0 && failures.length < limits.atOnce) {
+    const round = queue.splice(0, Math.min(budget.left, limits.atOnce));
+    budget.left -= round.length;
     const hits = (await Promise.all(round.map(hitsOf))).flat();
     const allIds = hits.flatMap(({ ids }) => ids);
-    const atOnce = isRationed(ctx) ? entitiesAtOnce : limits.entitiesInReply;
+    const atOnce = hasLowRateLimit(ctx) ? entitiesAtOnce : limits.entitiesInReply;
     const works = await filmsAndShows(ctx, wiki, await getEntities(ctx, wiki, allIds, { atOnce }));
-    for (const { keys, ids, singly } of hits) {
+    for (const { keys, ids, fallback } of hits) {
       const found = works.filter(({ wikidataId = '' }) => ids.includes(wikidataId));
-      if (singly && !found.flatMap(titlesOf).map(searchWords).includes(knownTitle)) queue.push(...singly);
+      if (fallback && !found.flatMap(titlesOf).map(searchWords).includes(sentinelTitle)) queue.push(...fallback);
       else for (const key of keys) answers.set(key, found);
     }
   }
@@ -123,6 +123,6 @@ export async function askAbout(
 export const answersOf = (ctx: WikiContext): Promise<Answers> =>
   ctx.shared(
     `wikidata:${ctx.settings.wikidataUrl}:answers`,
-    { ttlMs: limits.keptMs },
-    async () => new BoundedCache(limits.keptAnswers),
+    { ttlMs: limits.cacheMs },
+    async () => new BoundedCache(limits.cachedAnswers),
   );

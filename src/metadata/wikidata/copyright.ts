@@ -1,4 +1,4 @@
-// What an entity's statements about copyright add up to.
+// Reads a work's licence and copyright status from its statements on Wikidata.
 import type { Client } from '../../fetchers/replies.ts';
 import type { WikidataFacts } from '../../model/media.ts';
 import { yearOf } from '../../naming/titles.ts';
@@ -61,27 +61,30 @@ export async function labelsFor(ctx: Client, wiki: Wiki, entities: Entity[]): Pr
 
 export function rightsOf(entity: Entity, labels: Labels): NonNullable<WikidataFacts['rights']> {
   const statuses = statusesOf(entity);
-  const [freeIn, boundIn] = [free, [copyrighted]].map((kinds) =>
+  const [freeIn, copyrightedIn] = [free, [copyrighted]].map((kinds) =>
     statuses
       .filter(({ status }) => kinds.includes(status))
       .flatMap(({ countries }) => (countries.length ? countries : [''])),
   ) as [string[], string[]];
   const onWikidata = (name: string, anchor: string, note = 'according to Wikidata') => ({
     license: { name, url: `https://www.wikidata.org/wiki/${entity.id}#${anchor}`, basis: 'wikidata', note },
-    copyrighted: boundIn.length > 0,
+    copyrighted: copyrightedIn.length > 0,
   });
 
   const licensed = values(entity, property.license).find((id) => openLicense.test(labels[id] ?? ''));
   if (licensed) return onWikidata(`${labels[licensed]}`, property.license);
 
-  // Where countries disagree, the one in which the Archive and Commons stand decides, and the result names them all.
+  // Where countries disagree, the United States decides, since the Archive and Commons are there. The result names them all.
   const holdsInUnitedStates = (countries: string[]) =>
     countries.includes(unitedStates) ? 2 : Number(countries.includes(''));
-  if (!freeIn.length || (boundIn.length && holdsInUnitedStates(freeIn) <= holdsInUnitedStates(boundIn)))
-    return { copyrighted: boundIn.length > 0 };
-  const places = (countries: string[]) =>
+  if (!freeIn.length || (copyrightedIn.length && holdsInUnitedStates(freeIn) <= holdsInUnitedStates(copyrightedIn)))
+    return { copyrighted: copyrightedIn.length > 0 };
+  const describe = (countries: string[]) =>
     countries.includes('') ? 'elsewhere' : `in ${[...new Set(countries)].map((id) => labels[id] ?? id).join(' and ')}`;
-  const where = [!freeIn.includes('') && places(freeIn), boundIn.length && `copyrighted ${places(boundIn)}`];
+  const where = [
+    !freeIn.includes('') && describe(freeIn),
+    copyrightedIn.length && `copyrighted ${describe(copyrightedIn)}`,
+  ];
   return onWikidata(
     'Public domain',
     property.copyright,

@@ -59,7 +59,7 @@ function asEpisode({ title, otherTitles, year, duration, wikidata }: WorkFacts, 
   return compact<NumberedEpisode>({ season, number, title, otherTitles, year, duration, wikidata });
 }
 
-/** The show of an episode, with the episode's place in it. `undefined` when the entity names no show. */
+/** The show of an episode, with the episode's season and number. `undefined` when the entity names no show. */
 export async function showOfEpisode(ctx: Client, wiki: Wiki, episode: Entity): Promise<WorkFacts | undefined> {
   const [showId, seasonId] = [values(episode, property.series)[0], seasonOf(episode)];
   const related = await getEntities(ctx, wiki, [showId ?? [], seasonId ?? []].flat());

@@ -17,7 +17,7 @@ const classes = {
 };
 const roles = { full: 'Q89347362', trailer: 'Q622550' };
 const secondsByUnit: Record<string, number> = { Q11574: 1, Q7727: 60, Q25235: 3600 };
-const mostTitles = 8;
+const maxTitles = 8;
 
 const isA = (entity: Entity, kind: keyof typeof classes) =>
   values(entity, property.instanceOf).some((id) => classes[kind].includes(id));
@@ -33,7 +33,7 @@ const seconds = ([amount]: string[], [unit]: string[]) =>
 const hasRole = (statement: Statement, role: keyof typeof roles) =>
   qualifiers(statement, property.role).includes(roles[role]);
 
-/** A property's videos but for trailers, and for copies that are said to be under half as long as the work. */
+/** A property's videos, without trailers and without copies that are said to be under half as long as the work. */
 function videosOf(entity: Entity, id: string, durations: number[]): Statement[] {
   const lengthOf = (video: Statement) =>
     seconds(qualifiers(video, property.duration, 'amount'), qualifiers(video, property.duration, 'unit'));
@@ -62,7 +62,7 @@ function factsOf(entity: Entity, labels: Labels): WorkFacts {
   const durations = (isShow ? [] : statements(entity, property.duration))
     .map(({ mainsnak }) => seconds(textOf(mainsnak, 'amount'), textOf(mainsnak, 'unit')))
     .filter(Boolean);
-  const [archived, filed] = [
+  const [archived, onCommons] = [
     videosOf(entity, property.archive, durations),
     videosOf(entity, property.video, durations),
   ];
@@ -72,7 +72,7 @@ function factsOf(entity: Entity, labels: Labels): WorkFacts {
   return compact({
     type: isShow ? 'show' : 'movie',
     title,
-    otherTitles: otherTitles.slice(0, mostTitles),
+    otherTitles: otherTitles.slice(0, maxTitles),
     year: years.length ? Math.min(...years) : undefined,
     duration: durations[0],
     imdbId: imdbIds[0],
@@ -82,9 +82,9 @@ function factsOf(entity: Entity, labels: Labels): WorkFacts {
     poster: poster && `https://commons.wikimedia.org/wiki/Special:FilePath/${encodeURIComponent(poster)}?width=330`,
     wikidata: {
       archiveIds: namesOf(archived),
-      commonsFiles: namesOf(filed),
+      commonsFiles: namesOf(onCommons),
       publicDomain: rights.license?.name === 'Public domain',
-      fullVideos: namesOf([...archived, ...filed].filter((video) => hasRole(video, 'full'))),
+      fullVideos: namesOf([...archived, ...onCommons].filter((video) => hasRole(video, 'full'))),
       ids: [...imdbIds, ...tmdbIds],
       durations,
       rights,

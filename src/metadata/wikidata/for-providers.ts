@@ -1,5 +1,4 @@
-// Wikidata as providers ask it: once for all the sources of an engine.
-
+// Wikidata look-ups for providers. Each is made once, and shared by all the sources of an engine.
 import type { MediaScrapeContext, ScrapeContext } from '../../model/context.ts';
 import type { ScrapeMedia } from '../../model/media.ts';
 import { lengthsOf } from '../../naming/matching.ts';
@@ -12,21 +11,21 @@ import type { wikimediaSettings } from './settings.ts';
 
 export type WikiContext = ScrapeContext<typeof wikimediaSettings>;
 
-const keptMs = 600_000;
+const cacheMs = 600_000;
 
 export const wikiOf = ({ settings }: WikiContext) => ({ url: settings.wikidataUrl, contact: settings.contact });
 
-const once = <T>(ctx: WikiContext, question: unknown, load: (own: WikiContext) => Promise<T>) =>
-  ctx.shared(`wikidata:${ctx.settings.wikidataUrl}:${JSON.stringify(question)}`, { ttlMs: keptMs }, load);
+const shared = <T>(ctx: WikiContext, key: unknown, load: (own: WikiContext) => Promise<T>) =>
+  ctx.shared(`wikidata:${ctx.settings.wikidataUrl}:${JSON.stringify(key)}`, { ttlMs: cacheMs }, load);
 
 /** The films and shows whose names have the words of a title. */
 export const worksNear = (ctx: WikiContext, title: string): Promise<WorkFacts[]> =>
-  once(ctx, searchWords(title), (own) => searchWikidata(own, wikiOf(ctx), title));
+  shared(ctx, searchWords(title), (own) => searchWikidata(own, wikiOf(ctx), title));
 
 async function entryOf(ctx: WikiContext, media: ScrapeMedia): Promise<WorkFacts | undefined> {
   const { type, title, imdbId, tmdbId, wikidataId, duration } = media;
   const ids = { type, imdbId, tmdbId, wikidataId };
-  const byId = await once(ctx, ids, (own) => findInWikidata(own, wikiOf(ctx), ids));
+  const byId = await shared(ctx, ids, (own) => findInWikidata(own, wikiOf(ctx), ids));
   if (byId || wikidataId || !title) return byId;
   const hasOtherId = (work: WorkFacts) => (imdbId && work.imdbId) || (tmdbId && work.tmdbId);
   const hasOtherLength = (work: WorkFacts) =>
@@ -48,7 +47,7 @@ export async function withWikidata(ctx: MediaScrapeContext<typeof wikimediaSetti
     ...media,
     title,
     otherTitles: [...titles].filter((other) => other !== title),
-    // Rights rest on the year, so Wikidata's counts over the caller's.
+    // Rights depend on the year, so Wikidata's year overrides the caller's.
     releaseYear: entry.year ?? media.releaseYear,
     duration: media.duration ?? entry.duration,
     imdbId: media.imdbId ?? entry.imdbId,
@@ -62,7 +61,7 @@ export async function withEpisode(ctx: WikiContext, media: ScrapeMedia): Promise
   if (media.type !== 'show' || media.episode.wikidata || !media.wikidataId) return media;
   const { wikidataId } = media;
   const wanted = { season: media.season.number, number: media.episode.number };
-  const found = await once(ctx, [wikidataId, wanted], (own) =>
+  const found = await shared(ctx, [wikidataId, wanted], (own) =>
     findEpisodeInWikidata(own, wikiOf(ctx), wikidataId, wanted),
   );
   const { season: _, ...facts } = found ?? {};

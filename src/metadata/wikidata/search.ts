@@ -9,7 +9,7 @@ import type { Wiki } from './mediawiki.ts';
 /** How many works with a title's words are read. An entity is some 100 KB. */
 export const hitsForTitle = 15;
 
-/** Without punctuation and capitals, no word is an operator. A search may be 300 characters long. */
+/** Punctuation and capitals are removed, so that the search takes no word for an operator. A search may be 300 characters long. */
 export const searchWords = (title: string): string =>
   (title.match(/[\p{L}\p{N}\p{M}']+/gu) ?? []).join(' ').toLowerCase().slice(0, 200);
 

@@ -1,4 +1,4 @@
-// What is declared up front about Wikimedia's services. The calls are in `mediawiki.ts`.
+// Wikimedia's settings and rate limits. Providers declare these at once, and load the calls in `mediawiki.ts` on demand.
 import type { RateLimit } from '../../model/provider.ts';
 import type { Settings } from '../../model/settings.ts';
 import { userAgent } from '../../model/version.ts';

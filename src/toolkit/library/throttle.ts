@@ -49,24 +49,24 @@ export function withThrottle(ctx: ScrapeContext, state: ThrottleState): ScrapeCo
       await takeTurn(state, ctx.signal);
       const sentAt = Date.now();
       const ops = { ...given, readHeaders: [...(given.readHeaders ?? []), 'retry-after'], retries: 0 };
-      const retryAfter = (ms: number) => sleep(ms, ctx.signal).then(() => full<T>(url, given, retry + 1));
+      const repeatAfter = (ms: number) => sleep(ms, ctx.signal).then(() => full<T>(url, given, retry + 1));
       let reply: FetcherResponse<T>;
       try {
         reply = await fetcher.full<T>(url, ops);
       } catch (error) {
         if (retry >= otherRetries || !hasCode(error, 'network', 'cors')) throw error;
-        return retryAfter(backoffMs(retry + 1));
+        return repeatAfter(backoffMs(retry + 1));
       }
       const { statusCode, headers } = reply;
       const retries = retriesWhenBusy[statusCode];
       if (retries) {
         // The pause is in `state`, where it holds back every request of the scan.
         slowDown(state, sentAt, retryAfterMs(headers));
-        return retry < retries ? retryAfter(0) : reply;
+        return retry < retries ? repeatAfter(0) : reply;
       }
       state.intervalMs *= 0.9;
       const delay = retryDelayMs(statusCode, headers, retry, { retries: otherRetries, maxDelayMs });
-      return delay === undefined ? reply : retryAfter(delay);
+      return delay === undefined ? reply : repeatAfter(delay);
     }
     return Object.assign(async <T>(url: string, ops?: FetcherOptions) => (await full<T>(url, ops)).body, { full });
   }
