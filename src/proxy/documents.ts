@@ -1,6 +1,6 @@
 import { charsetOf, decodeFile } from '../formats/charsets.ts';
 import { translateDash } from '../formats/dash/index.ts';
-import { repaired } from '../formats/hls/repair.ts';
+import { repaired } from '../formats/hls/rewrite.ts';
 import { rangeHeader } from '../formats/ranges.ts';
 import { aesKeyOf, signatureOf } from '../formats/signatures.ts';
 import { convertSubtitles } from '../formats/subtitles/convert.ts';

@@ -1,4 +1,4 @@
-import type { Variables } from '../formats/hls/variables.ts';
+import type { Variables } from '../formats/hls/lines.ts';
 import type { Stream } from '../model/stream.ts';
 
 /** A `Cookie` header for each origin that has set cookies. */

@@ -1,9 +1,9 @@
 // A place says where a file stands in its stream, in words that hold on a mirror and under a new token. A link that
 // lasts carries the places that lead to its file, so that the proxy can walk a stream that it has found again.
 
+import { attributesOf } from '../formats/hls/lines.ts';
 import { cutsOf, type Outline } from '../formats/hls/outline.ts';
 import type { PlaylistLink } from '../formats/hls/rewrite.ts';
-import { attributesOf } from '../formats/hls/variables.ts';
 import type { Caption, Stream } from '../model/stream.ts';
 import { checksum } from '../util/encodings.ts';
 

@@ -1,6 +1,6 @@
+import type { Variables } from '../formats/hls/lines.ts';
 import { isLive, type Outline, outlineOf } from '../formats/hls/outline.ts';
 import { type PlaylistLink, rewritePlaylist } from '../formats/hls/rewrite.ts';
-import type { Variables } from '../formats/hls/variables.ts';
 import { BoundedCache } from '../util/bounded-cache.ts';
 import { checksum, concatBytes } from '../util/encodings.ts';
 import { makePacer } from '../util/yielding.ts';

@@ -1,7 +1,7 @@
 import { decodeFile } from '../formats/charsets.ts';
 import type { ReadRange, Translation } from '../formats/dash/index.ts';
+import type { Variables } from '../formats/hls/lines.ts';
 import { type MediaPlaylist, type Playlist, readPlaylist } from '../formats/hls/read.ts';
-import type { Variables } from '../formats/hls/variables.ts';
 import { isContainer } from '../formats/signatures.ts';
 import { messageOf } from '../model/errors.ts';
 import { type Fetched, get, type Route } from './requests.ts';

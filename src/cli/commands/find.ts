@@ -4,11 +4,11 @@ import { parseMediaName } from '../../metadata/ids.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Candidate } from '../../model/work.ts';
 import { idOf } from '../detecting/add-instance.ts';
+import { chosen, printingOptions, printUrl } from '../output/print-url.ts';
 import { announce, printStream, sayNotFound } from '../output/results.ts';
 import { printJson, warn } from '../output/terminal.ts';
 import { showTimeline } from '../output/timeline.ts';
 import type { Choice } from '../playing/choice.ts';
-import { chosen, printingOptions, printUrl } from '../print-url.ts';
 import {
   episodeOptions,
   narrowed,

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { resolveUrl } from '../../engine/index.ts';
 import type { Targets } from '../../model/flags.ts';
+import { chosen, printingOptions, printUrl } from '../output/print-url.ts';
 import { printStream } from '../output/results.ts';
 import { printJson } from '../output/terminal.ts';
 import { showTimeline } from '../output/timeline.ts';
 import type { Choice } from '../playing/choice.ts';
-import { chosen, printingOptions, printUrl } from '../print-url.ts';
 import { proxyOption, targetOption, withSession } from '../session.ts';
 
 interface Options extends Choice {

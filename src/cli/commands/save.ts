@@ -7,10 +7,10 @@ import { findProgram } from '../../host/programs.ts';
 import { InputError, messageOf, NotFoundError, reasonOf, ScrapeError } from '../../model/errors.ts';
 import { filesOf, type Stream, streamUrl } from '../../model/stream.ts';
 import { licenseText } from '../../model/work.ts';
-import type { Narrowed } from '../master.ts';
 import { print, safe, warn } from '../output/terminal.ts';
 import { choose, isInLanguage } from '../playing/choice.ts';
 import { type Found, type Wish, wishOptions, withOwnServer } from '../playing/own-server.ts';
+import type { ChosenVariant } from '../playing/variant.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
 import { saveFile } from '../saving/file.ts';
 import { joinSubtitles, saveHls } from '../saving/hls.ts';
@@ -60,7 +60,7 @@ function creditsOf({ name, work: { license, credit, url } }: Found): string | un
 }
 
 /** Downloads the video into `parts`, and returns its path there. */
-async function fetchVideo(stream: Stream, variant: Narrowed | undefined, parts: string, extension: string) {
+async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, parts: string, extension: string) {
   const url = streamUrl(stream);
   const progress = showProgress();
   const goOn = `Run the command again to go on from ${parts}.`;

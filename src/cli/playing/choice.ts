@@ -43,7 +43,7 @@ export function isInLanguage(language: string, wanted: string | undefined): bool
 }
 
 /**
- * The stream with only the file and the captions that were asked for. A playlist's quality is chosen by `narrowMaster`,
+ * The stream with only the file and the captions that were asked for. A playlist's quality is chosen by `chooseVariant`,
  * which also gives the subtitles that are `inPlaylist`.
  */
 export function choose(

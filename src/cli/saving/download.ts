@@ -1,8 +1,8 @@
 import { rangeHeader } from '../../formats/ranges.ts';
 import { messageOf, ScrapeError } from '../../model/errors.ts';
 import type { Caption, Stream } from '../../model/stream.ts';
-import { type Narrowed, narrowMaster } from '../master.ts';
 import { safe, warn } from '../output/terminal.ts';
+import { type ChosenVariant, chooseVariant } from '../playing/variant.ts';
 
 /** A request to our own server, whose refusals say what went wrong at the site. */
 export async function download(url: string, range?: { from: number; to?: number }): Promise<Response> {
@@ -20,8 +20,8 @@ export const downloadBytes = async (...request: Parameters<typeof download>): Pr
   Buffer.from(await (await download(...request)).arrayBuffer());
 
 /** One quality of the stream's master playlist, where it has one. */
-export const downloadVariant = async (stream: Stream, quality?: number): Promise<Narrowed | undefined> =>
-  stream.type === 'hls' ? narrowMaster(await downloadText(stream.playlist), stream.playlist, quality) : undefined;
+export const downloadVariant = async (stream: Stream, quality?: number): Promise<ChosenVariant | undefined> =>
+  stream.type === 'hls' ? chooseVariant(await downloadText(stream.playlist), stream.playlist, quality) : undefined;
 
 export interface SubtitleFile {
   /** Such as `fr.vtt`, `fr.forced.vtt`, or `fr.2.vtt` for the second in a language. Safe in a path and in an argument. */

@@ -2,11 +2,22 @@ import { execFile } from 'node:child_process';
 import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import {
+  attributesOf,
+  type ByteRange,
+  byteRangeOf,
+  keySystemOf,
+  linesOf,
+  tagValue,
+  VariableScope,
+  withUri,
+} from '../../formats/hls/lines.ts';
+import { isLive, outlineOf } from '../../formats/hls/outline.ts';
 import { threeLetterCode } from '../../formats/languages.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
 import { inPool } from '../../util/limits.ts';
-import { attributesOf, linesOf, type Narrowed } from '../master.ts';
 import { warn } from '../output/terminal.ts';
+import type { ChosenVariant } from '../playing/variant.ts';
 import { downloadBytes, downloadText } from './download.ts';
 import type { Progress } from './progress.ts';
 
@@ -19,44 +30,46 @@ interface Piece {
 
 const piecesAtOnce = 4;
 
-/** A media playlist that names files beside it, and those files. Tags that playing does not need are left out. */
-function localize(playlist: string, base: string): { text: string; pieces: Piece[] } {
-  const lines = linesOf(playlist);
-  if (!lines.includes('#EXT-X-ENDLIST') && !lines.includes('#EXT-X-PLAYLIST-TYPE:VOD'))
+const keptTags = /^#EXT(M3U|INF|-X-(TARGETDURATION|MEDIA-SEQUENCE|DISCONTINUITY))$/;
+
+/**
+ * A media playlist that names files beside it, and those files. Tags that playing does not need are left out.
+ * An unfinished save goes on only if this text is as it was, so the text and its names must not change between releases.
+ */
+function localize(playlist: string, base: string): { text: string; pieces: Piece[]; hasGaps: boolean } {
+  if (isLive(outlineOf(playlist)))
     throw new NotFoundError('it is a live stream, which has no end to save', 'unsupported');
   const pieces: Piece[] = [];
-  let [byteRange, nextByte, isFragmented] = ['', 0, false];
+  let [count, isFragmented] = [0, false];
 
-  function piece(link: string, extension: string, given = '') {
-    const [length, from = nextByte] = given ? given.split('@').map(Number) : [];
-    nextByte = from + (length ?? 0);
-    const name = `${pieces.length}.${extension}`;
-    pieces.push({ name, url: new URL(link, base).href, range: length ? { from, to: nextByte - 1 } : undefined });
+  function piece(link: string, extension: string, bytes?: ByteRange) {
+    const name = `${count++}.${extension}`;
+    const range = bytes?.length ? { from: bytes.offset, to: bytes.offset + bytes.length - 1 } : undefined;
+    pieces.push({ name, url: new URL(link, base).href, range });
     return name;
   }
 
-  const kept = lines.flatMap((line) => {
-    const { URI, BYTERANGE, KEYFORMAT = 'identity' } = line.startsWith('#EXT-X-') ? attributesOf(line) : {};
-    if (line.startsWith('#EXT-X-BYTERANGE:')) byteRange = line.slice('#EXT-X-BYTERANGE:'.length);
-    if (line.startsWith('#EXT-X-MAP:') && URI) {
-      isFragmented = true;
-      return `#EXT-X-MAP:URI="${piece(URI, 'mp4', BYTERANGE?.replace(/^\d+$/, '$&@0'))}"`;
+  const kept = [...linesOf(playlist, { scope: new VariableScope(base) })].flatMap(({ text, tag, range, isGap }) => {
+    if (!tag) {
+      // FFmpeg wants a segment's extension to agree with its content.
+      const extension = isFragmented ? 'm4s' : (/\.(aac|mp3|ac3|ec3)(?:\?|$)/.exec(text)?.[1] ?? 'ts');
+      // A gap stays listed, since a segment's number may be its IV. FFmpeg skips a file that is not there.
+      return isGap ? `${count++}.${extension}` : piece(text, extension, range);
     }
-    if (line.startsWith('#EXT-X-KEY:'))
-      return KEYFORMAT !== 'identity' ? [] : URI ? line.replace(`"${URI}"`, `"${piece(URI, 'key')}"`) : line;
-    if (line.startsWith('#'))
-      return /^#EXT(M3U|INF|-X-(TARGETDURATION|MEDIA-SEQUENCE|DISCONTINUITY$))/.test(line) ? line : [];
-    // FFmpeg wants a segment's extension to agree with its content.
-    const name = piece(line, isFragmented ? 'm4s' : (/\.(aac|mp3|ac3|ec3)(?:\?|$)/.exec(line)?.[1] ?? 'ts'), byteRange);
-    byteRange = '';
-    return name;
+    const { URI, BYTERANGE = '' } = attributesOf(text);
+    if (tag === '#EXT-X-MAP' && URI) {
+      isFragmented = true;
+      return `#EXT-X-MAP:URI="${piece(URI, 'mp4', byteRangeOf(BYTERANGE))}"`;
+    }
+    if (tag === '#EXT-X-KEY' && keySystemOf(text) === 'identity') return URI ? withUri(text, piece(URI, 'key')) : text;
+    return keptTags.test(tag) ? text : [];
   });
-  return { text: [...kept, '#EXT-X-ENDLIST', ''].join('\n'), pieces };
+  return { text: [...kept, '#EXT-X-ENDLIST', ''].join('\n'), pieces, hasGaps: count > pieces.length };
 }
 
 /** Makes a track's folder. What an earlier run left there stays only if it is of the same playlist and the same first bytes. */
 async function openTrack(url: string, folder: string) {
-  const { text, pieces } = localize(await downloadText(url), url);
+  const { text, pieces, hasGaps } = localize(await downloadText(url), url);
   const playlist = join(folder, 'index.m3u8');
   const isSame = async ({ name, url: link, range }: Piece) => {
     const ours = await readFile(join(folder, name)).catch(() => undefined);
@@ -67,7 +80,11 @@ async function openTrack(url: string, folder: string) {
     await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });
   await writeFile(playlist, text);
-  return pieces.map((piece) => ({ ...piece, name: join(folder, piece.name) }));
+  return {
+    pieces: pieces.map((piece) => ({ ...piece, name: join(folder, piece.name) })),
+    hasGaps,
+    isContinuous: tagValue(text, '#EXT-X-DISCONTINUITY') === undefined,
+  };
 }
 
 async function fetchPieces(pieces: Piece[], progress: Progress): Promise<void> {
@@ -98,16 +115,22 @@ async function fetchPieces(pieces: Piece[], progress: Progress): Promise<void> {
 
 /** Downloads one quality with all its sound tracks into the folder of parts, joins them, and returns the file's path. */
 export async function saveHls(
-  { url, audio }: Pick<Narrowed, 'url' | 'audio'>,
+  { url, audio }: Pick<ChosenVariant, 'url' | 'audio'>,
   { ffmpeg, parts, extension }: { ffmpeg: string; parts: string; extension: string },
   progress: Progress,
 ): Promise<string> {
   const sounds = audio.toSorted((a, b) => Number(b.isDefault) - Number(a.isDefault));
-  const tracks = [url, ...sounds.map((sound) => sound.url)];
+  const urls = [url, ...sounds.map((sound) => sound.url)];
+  const tracks = await Promise.all(urls.map((track, at) => openTrack(track, join(parts, `${at}`))));
   await fetchPieces(
-    (await Promise.all(tracks.map((track, at) => openTrack(track, join(parts, `${at}`))))).flat(),
+    tracks.flatMap(({ pieces }) => pieces),
     progress,
   );
+
+  const hasGaps = tracks.some((track) => track.hasGaps);
+  if (hasGaps) warn('The site marks some segments as missing (EXT-X-GAP), so the file has gaps there.');
+  // FFmpeg closes a jump of over 10 s in a track's times, which would put it out of step with the others and the subtitles.
+  const timing = hasGaps && tracks.every((track) => track.isContinuous) ? ['-dts_delta_threshold', '86400'] : [];
 
   // The playlists are ours and name only files beside them, so FFmpeg needs no other protocol.
   const inputs = tracks.flatMap((_, at) => [
@@ -126,7 +149,7 @@ export async function saveHls(
   ]);
   const maps = ['-map', '0:v:0', ...(sounds.length ? soundMaps : ['-map', '0:a?'])];
   const name = `joined.${extension}`;
-  const args = ['-nostdin', '-v', 'error', '-y', ...inputs, ...maps, '-c', 'copy', name];
+  const args = ['-nostdin', '-v', 'error', '-y', ...timing, ...inputs, ...maps, '-c', 'copy', name];
   const { stderr, hasFailed } = await promisify(execFile)(ffmpeg, args, { cwd: parts, maxBuffer: 1e8 }).then(
     // FFmpeg 5 exits with 0 when the disk fills up as it writes the file's end.
     ({ stderr }) => ({ stderr, hasFailed: /Error (writing trailer|closing file)/.test(stderr) }),

@@ -1,4 +1,5 @@
 import { checksum } from '../../util/encodings.ts';
+import { attributesOf, tagValue } from './lines.ts';
 
 /** What a playlist says of itself as a whole. */
 export interface Outline {
@@ -10,21 +11,22 @@ export interface Outline {
 }
 
 export function outlineOf(text: string): Outline {
-  const numberAfter = (name: string) => {
-    const at = text.indexOf(name);
-    return at < 0 ? undefined : Number.parseInt(text.slice(at + name.length, at + name.length + 24), 10) || 0;
-  };
-  const sequence = numberAfter('#EXT-X-MEDIA-SEQUENCE:');
+  const numberIn = (value = '') => Number.parseInt(value, 10) || 0;
+  const sequence = tagValue(text, '#EXT-X-MEDIA-SEQUENCE');
+  // A delta update leaves out segments that the player has seen.
+  const skipped = attributesOf(tagValue(text, '#EXT-X-SKIP')?.slice(0, 8192) ?? '')['SKIPPED-SEGMENTS'];
   return {
-    isMaster: text.includes('#EXT-X-STREAM-INF'),
-    isEnded: text.lastIndexOf('#EXT-X-ENDLIST') >= 0,
-    type: /#EXT-X-PLAYLIST-TYPE: ?(VOD|EVENT)/.exec(text)?.[1] as Outline['type'],
-    // A delta update leaves out segments that the player has seen.
-    sequence: sequence === undefined ? undefined : sequence + (numberAfter('SKIPPED-SEGMENTS=') ?? 0),
+    isMaster: tagValue(text, '#EXT-X-STREAM-INF') !== undefined,
+    isEnded: tagValue(text, '#EXT-X-ENDLIST') !== undefined,
+    type: /^(VOD|EVENT)/.exec(tagValue(text, '#EXT-X-PLAYLIST-TYPE') ?? '')?.[0] as Outline['type'],
+    sequence: sequence === undefined ? undefined : numberIn(sequence) + numberIn(skipped),
   };
 }
 
-/** A checksum of how a playlist cuts its media: the durations of its segments and their byte ranges. */
+/**
+ * A checksum of how a playlist cuts its media: the durations of its segments and their byte ranges. Links that have been
+ * handed out hold it, so it is taken of exactly this text and not of parsed values.
+ */
 export const cutsOf = (text: string): string =>
   checksum((text.match(/#EXTINF:[\d.]+|BYTERANGE[:=]"?[\d@]+/g) ?? []).join(''));
 

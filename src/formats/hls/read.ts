@@ -1,9 +1,11 @@
 // By its file name: under its bare name, bundlers take a prebuilt copy that is twice the size.
 import { getOptions, parse, setOptions } from 'hls-parser/index.js';
+import { makeLimitCheck } from '../../util/limits.ts';
 import { makePacer } from '../../util/yielding.ts';
 import { pictureHeight } from '../qualities.ts';
 import { httpUrl } from '../urls.ts';
-import { attributesOf, VariableScope, type Variables } from './variables.ts';
+import { attributesOf, keySystemOf, type Line, linesOf, VariableScope, type Variables } from './lines.ts';
+import { isLive, outlineOf } from './outline.ts';
 
 export interface Resource {
   url: string;
@@ -53,15 +55,12 @@ const limits = {
   segments: 200_000,
   variants: 1000,
   renditions: 1000,
-  variables: 1000,
   'key formats': 100,
   'characters in a line': 65_536,
   'characters in the tags of its variants': 1_000_000,
 };
 
-function keepWithin(what: keyof typeof limits, count: number): void {
-  if (count > limits[what]) throw new RangeError(`it has more than ${limits[what]} ${what}`);
-}
+const checkLimit = makeLimitCheck(limits, (excess) => new RangeError(`it has ${excess}`));
 
 /** The attributes that we need. `URI` is last, since the parser takes an apostrophe in it for an open quote. */
 const needed = ['BANDWIDTH', 'AVERAGE-BANDWIDTH', 'RESOLUTION', 'CODECS', 'METHOD', 'IV', 'BYTERANGE', 'URI'];
@@ -99,7 +98,7 @@ interface Entry {
  * One pass over a playlist, which keeps only the lines that bear on whether it plays. The parser gets no others: it builds
  * objects for every segment, pairs every variant with every rendition, and trips over titles that are not ASCII.
  */
-class Outline {
+class Summary {
   readonly variants: Array<{ tag: string; uri: string }> = [];
   readonly renditions: string[] = [];
   readonly keySystems = new Set<string>();
@@ -108,68 +107,45 @@ class Outline {
   first?: Entry;
   readonly last: Entry[] = [];
   duration = 0;
-  isFinished = false;
 
-  #next: Omit<Entry, 'uri'> = { seconds: 0, number: 0 };
-  #variant?: string;
-  #isGap = false;
-  #rangeEnd = 0;
+  #next: Omit<Entry, 'uri' | 'range'> = { seconds: 0, number: 0 };
   #segments = 0;
   #tagChars = 0;
 
-  add(line: string): void {
-    if (line[0] === '#') this.#addTag(line);
-    else this.#addAddress(line);
-  }
-
-  #addTag(line: string): void {
-    const colon = line.indexOf(':');
-    const [name, value] = colon < 0 ? [line, ''] : [line.slice(0, colon), line.slice(colon + 1).trim()];
-    if (name === '#EXTINF') this.#next.seconds = Math.max(0, Number.parseFloat(value) || 0);
-    else if (name === '#EXT-X-BYTERANGE') this.#addRange(value);
-    else if (name === '#EXT-X-KEY' || name === '#EXT-X-SESSION-KEY') this.#addKey(line);
-    else if (name === '#EXT-X-MAP') this.#next.map = line;
-    else if (name === '#EXT-X-GAP') this.#isGap = true;
-    else if (name === '#EXT-X-MEDIA-SEQUENCE') this.#next.number = Number.parseInt(value, 10) || 0;
-    else if (name === '#EXT-X-ENDLIST' || (name === '#EXT-X-PLAYLIST-TYPE' && value === 'VOD')) this.isFinished = true;
-    else if (name === '#EXT-X-STREAM-INF' || name === '#EXT-X-MEDIA') {
-      this.#tagChars += line.length;
-      keepWithin('characters in the tags of its variants', this.#tagChars);
-      if (name === '#EXT-X-MEDIA') keepWithin('renditions', this.renditions.push(line));
-      else this.#variant = line;
+  add(line: Line): void {
+    const { text, tag, value, variant } = line;
+    if (variant) checkLimit('variants', this.variants.push({ tag: variant, uri: text }));
+    else if (!tag) this.#addSegment(line);
+    else if (tag === '#EXTINF') this.#next.seconds = Math.max(0, Number.parseFloat(value) || 0);
+    else if (tag === '#EXT-X-KEY' || tag === '#EXT-X-SESSION-KEY') this.#addKey(line);
+    else if (tag === '#EXT-X-MAP') this.#next.map = text;
+    else if (tag === '#EXT-X-MEDIA-SEQUENCE') this.#next.number = Number.parseInt(value, 10) || 0;
+    else if (tag === '#EXT-X-STREAM-INF' || tag === '#EXT-X-MEDIA') {
+      this.#tagChars += text.length;
+      checkLimit('characters in the tags of its variants', this.#tagChars);
+      if (tag === '#EXT-X-MEDIA') checkLimit('renditions', this.renditions.push(text));
     }
   }
 
-  #addRange(value: string): void {
-    const [length = 0, offset = this.#rangeEnd] = value.split('@', 2).map((part) => Number.parseInt(part, 10) || 0);
-    this.#rangeEnd = offset + length;
-    this.#next.range = `${length}@${offset}`;
+  #addKey({ text, tag }: Line): void {
+    const system = keySystemOf(text);
+    if (!text.includes('METHOD=NONE')) checkLimit('key formats', this.keySystems.add(system).size);
+    if (system === 'identity' && tag === '#EXT-X-KEY') this.#next.key = text;
   }
 
-  #addKey(line: string): void {
-    const format = /KEYFORMAT="([^"]{1,100})"/.exec(line)?.[1] ?? 'identity';
-    const system = line.includes('URI="skd:') ? 'com.apple.streamingkeydelivery' : format;
-    if (!line.includes('METHOD=NONE')) keepWithin('key formats', this.keySystems.add(system).size);
-    if (system === 'identity' && line.startsWith('#EXT-X-KEY')) this.#next.key = line;
-  }
-
-  #addAddress(uri: string): void {
-    if (this.#variant) keepWithin('variants', this.variants.push({ tag: this.#variant, uri }));
-    else {
-      keepWithin('segments', ++this.#segments);
-      const { seconds, number, range, key, map } = this.#next;
-      this.duration += seconds;
-      this.layout.push(range ? `${seconds}:${range}` : seconds);
-      if (!this.#isGap && this.last.push({ uri, seconds, number, range, key, map }) > 3) this.last.shift();
-      this.first ??= this.last[0];
-      this.#next = { seconds: 0, number: number + 1, key, map };
-    }
-    this.#variant = undefined;
-    this.#isGap = false;
+  #addSegment({ text: uri, range: bytes, isGap }: Line): void {
+    checkLimit('segments', ++this.#segments);
+    const { seconds, number, key, map } = this.#next;
+    const range = bytes && `${bytes.length}@${bytes.offset}`;
+    this.duration += seconds;
+    this.layout.push(range ? `${seconds}:${range}` : seconds);
+    if (!isGap && this.last.push({ uri, seconds, number, range, key, map }) > 3) this.last.shift();
+    this.first ??= this.last[0];
+    this.#next = { seconds: 0, number: number + 1, key, map };
   }
 }
 
-function readMaster({ variants, renditions }: Outline, url: string, variables: Variables): MasterPlaylist {
+function readMaster({ variants, renditions }: Summary, url: string, variables: Variables): MasterPlaylist {
   const sounds = renditions.map(attributesOf).filter(({ TYPE }) => TYPE === 'AUDIO');
   const groups = variants.map(({ tag }) => attributesOf(tag).AUDIO);
   // The default sound of each group, or else its first.
@@ -213,26 +189,22 @@ function readStart({ uri, seconds, number, range, key, map }: Entry, url: string
 export async function readPlaylist(text: string, url: string, imports?: Variables): Promise<Playlist> {
   const pace = makePacer();
   const scope = new VariableScope(url, imports);
-  const outline = new Outline();
-  let [lines, variables] = [0, 0];
-  for (const [raw] of text.matchAll(/[^\s\0][^\r\n\0]*/g)) {
-    keepWithin('lines', ++lines);
-    keepWithin('characters in a line', raw.length);
-    if (raw.startsWith('#EXT-X-DEFINE:')) {
-      keepWithin('variables', ++variables);
-      scope.define(raw);
-    } else {
-      const line = scope.substitute(raw).trim();
-      keepWithin('characters in a line', line.length);
-      if (line) outline.add(line);
-    }
-    if (lines % 500 === 0) await pace();
+  const summary = new Summary();
+  let [count, pacedAt] = [0, 0];
+  for (const line of linesOf(text, { scope })) {
+    checkLimit('lines', ++count);
+    checkLimit('characters in a line', line.text.length);
+    summary.add(line);
+    if (line.end - pacedAt < 8192) continue;
+    pacedAt = line.end;
+    await pace();
   }
   // A plain key that is offered beside a DRM system means that the playlist does not depend on it.
-  const [drm] = outline.keySystems.has('identity') ? [] : outline.keySystems;
-  if (outline.variants.length) return { drm, ...readMaster(outline, url, scope.values) };
+  const [drm] = summary.keySystems.has('identity') ? [] : summary.keySystems;
+  if (summary.variants.length) return { drm, ...readMaster(summary, url, scope.values) };
 
-  const { isFinished, first, last, duration, layout } = outline;
+  const { first, last, duration, layout } = summary;
+  const isFinished = !isLive(outlineOf(text));
   // A live stream is joined near its end: its oldest segment may be gone already.
   const entry = isFinished ? first : last[0];
   return {

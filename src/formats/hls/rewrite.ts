@@ -1,5 +1,5 @@
 import { extensionOf, httpUrl } from '../urls.ts';
-import { attributesIn, VariableScope, type Variables } from './variables.ts';
+import { attributesIn, type Line, linesOf, tagPattern, tagValue, VariableScope, type Variables } from './lines.ts';
 
 export interface PlaylistLink {
   /** Absolute, with variables filled in. */
@@ -47,7 +47,6 @@ const perPiece = { links: 400, playlists: 20, chars: 64 * 1024 };
 
 const mediaExtensions = /^(ts|m2ts|mp4|m4[sav]|fmp4|cmf[vat]|aac|mp3|ac3|ec3|eac3|vtt|webvtt|mov|webm)$/;
 const addressAttribute = /(^|-)UR[IL]$|^X-ASSET-LIST$/;
-const prefetchTag = /^#EXT-X-(TWITCH-)?PREFETCH:/;
 
 const tooManyAddresses = () => new RangeError(`it has more than ${limits.addresses} addresses`);
 
@@ -60,10 +59,10 @@ function refuseEarly(text: string): void {
 type Use = Pick<PlaylistLink, 'kind' | 'role' | 'tag'> & { extension?: string };
 
 /** What the address in an attribute of this tag is for. */
-function useOf(tag: string): Use {
-  const name = tag.slice('#EXT-X-'.length, tag.indexOf(':'));
+function useOf({ tag, text }: Line): Use {
+  const name = tag.slice('#EXT-X-'.length);
   if (name === 'MEDIA' || name.endsWith('STREAM-INF'))
-    return { kind: tag.includes('TYPE=SUBTITLES') ? 'subtitles' : 'playlist', role: 'variant', tag };
+    return { kind: text.includes('TYPE=SUBTITLES') ? 'subtitles' : 'playlist', role: 'variant', tag: text };
   if (name === 'RENDITION-REPORT') return { kind: 'playlist', role: 'other' };
   if (name === 'MAP') return { kind: 'file', role: 'init', extension: 'mp4' };
   if (name.endsWith('KEY')) return { kind: 'file', role: 'key', extension: 'key' };
@@ -86,8 +85,6 @@ class LinkGatherer {
   #segments = 0;
   #segmentExtension: string;
   #isImagesOnly = false;
-  /** The tag of a variant whose address is the next. */
-  #variantTag?: string;
 
   constructor(private readonly options: RewriteOptions) {
     this.scope = new VariableScope(options.url, options.imports);
@@ -102,11 +99,9 @@ class LinkGatherer {
     return this.#gaps.splice(0).reduce((all, gap, at) => all + gap + replaced[at], '');
   }
 
-  addAddress(line: string): void {
-    const tag = this.#variantTag;
-    this.#variantTag = undefined;
-    if (tag) this.#addLink(line, { kind: 'playlist', role: 'variant', tag });
-    else this.#addSegment(line);
+  addAddress({ text, variant }: Line): void {
+    if (variant) this.#addLink(text, { kind: 'playlist', role: 'variant', tag: variant });
+    else this.#addSegment(text);
   }
 
   #addSegment(line: string): void {
@@ -120,27 +115,26 @@ class LinkGatherer {
   }
 
   /** Pauses after each link, since one line may hold thousands. */
-  *addTag(line: string): Generator<void> {
-    if (line.startsWith('#EXT-X-DEFINE:')) return this.#addDefinition(line);
-    if (prefetchTag.test(line)) {
-      const start = line.indexOf(':') + 1;
-      this.pending += line.slice(0, start);
-      return this.#addLink(line.slice(start).trim(), { kind: 'file', role: 'other' });
+  *addTag(line: Line): Generator<void> {
+    const { text, tag } = line;
+    if (tag === '#EXT-X-DEFINE') return this.#addDefinition(text);
+    if (tag === '#EXT-X-PREFETCH' || tag === '#EXT-X-TWITCH-PREFETCH') {
+      this.pending += `${tag}:`;
+      return this.#addLink(line.value, { kind: 'file', role: 'other' });
     }
-    if (line.startsWith('#EXT-X-STREAM-INF')) this.#variantTag = line;
-    if (line.startsWith('#EXT-X-MAP:') && !this.options.subtitles) this.#segmentExtension = 'm4s';
-    this.#isImagesOnly ||= line === '#EXT-X-IMAGES-ONLY';
+    if (tag === '#EXT-X-MAP' && !this.options.subtitles) this.#segmentExtension = 'm4s';
+    this.#isImagesOnly ||= tag === '#EXT-X-IMAGES-ONLY';
 
     let [done, use]: [number, Use?] = [0];
-    for (const { name, value, start } of /UR[IL]|X-ASSET/.test(line) ? attributesIn(line) : []) {
+    for (const { name, value, start } of /UR[IL]|X-ASSET/.test(text) ? attributesIn(text) : []) {
       if (!value || !addressAttribute.test(name)) continue;
-      this.#addText(line.slice(done, start));
+      this.#addText(text.slice(done, start));
       use ??= useOf(line);
       this.#addLink(value, name === 'X-ASSET-URI' ? { kind: 'playlist', role: 'other' } : use);
       done = start + value.length;
       yield;
     }
-    this.#addText(line.slice(done));
+    this.#addText(text.slice(done));
   }
 
   #count(address: string): string {
@@ -199,21 +193,42 @@ export function* rewritePlaylist(text: string, options: RewriteOptions, replace:
   if (text.length > 2 * limits.addresses) refuseEarly(text);
   const gatherer = new LinkGatherer(options);
   const isFull = () => gatherer.links.length >= perPiece.links || gatherer.playlists >= perPiece.playlists;
-  // Lines of no interest are never cut out of the text: they go along with whatever comes next.
-  const lines = /^[ \t]*(?!#EXTINF|#(?!EXT))\S.*/gm;
   let [done, flushed, count] = [0, 0, 0];
-  for (let found = lines.exec(text); found; found = lines.exec(text)) {
-    const line = found[0].trim();
+  for (const line of linesOf(text, { forLinks: true })) {
     if (++count > limits.lines) throw new RangeError(`it has more than ${limits.lines} lines`);
-    if (line.length > limits.lineChars)
+    if (line.text.length > limits.lineChars)
       throw new RangeError(`it has a line of more than ${limits.lineChars} characters`);
-    gatherer.pending += text.slice(done, found.index);
-    done = lines.lastIndex;
-    if (line[0] !== '#') gatherer.addAddress(line);
+    // The lines that were passed over go along as they are.
+    gatherer.pending += text.slice(done, line.start);
+    done = line.end;
+    if (!line.tag) gatherer.addAddress(line);
     else for (const _ of gatherer.addTag(line)) if (isFull()) yield gatherer.flush(replace);
     if (!isFull() && done - flushed < perPiece.chars) continue;
     flushed = done;
     yield gatherer.flush(replace);
   }
   yield gatherer.flush(replace) + gatherer.pending + text.slice(done);
+}
+
+function withoutRepeats(text: string, tag: string): string {
+  let count = 0;
+  return text.replace(tagPattern(tag), (line) => (count++ ? '' : line));
+}
+
+function withTargetDuration(text: string): string {
+  if (tagValue(text, '#EXT-X-TARGETDURATION') !== undefined || tagValue(text, '#EXTINF') === undefined) return text;
+  let longest = 1;
+  for (const [, value = ''] of text.matchAll(tagPattern('#EXTINF')))
+    longest = Math.max(longest, Number.parseFloat(value.trim().slice(0, 8)) || 0);
+  return text.replace('#EXTM3U', `#EXTM3U\n#EXT-X-TARGETDURATION:${Math.round(longest)}`);
+}
+
+/** An IV is a number of 128 bits, which some packagers write without its leading zeros. */
+const withWholeIvs = (text: string): string =>
+  text.replace(/,IV=0[xX]([\da-fA-F]{1,31})(?![^,\s])/g, (_, digits) => `,IV=0x${digits.padStart(32, '0')}`);
+
+/** A playlist without the faults that FFmpeg plays, and for which hls.js refuses the whole playlist. */
+export function repaired(text: string): string {
+  const onceOnly = ['#EXT-X-VERSION', '#EXT-X-TARGETDURATION', '#EXT-X-PLAYLIST-TYPE'];
+  return withWholeIvs(withTargetDuration(onceOnly.reduce(withoutRepeats, text)));
 }

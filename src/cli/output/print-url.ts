@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
-import { makeStandardFetcher } from '../fetchers/standard.ts';
-import { bindFetcher } from '../fetchers/useable.ts';
-import { sameOrigin } from '../formats/urls.ts';
-import { headersOf, type Stream, streamUrl } from '../model/stream.ts';
-import { narrowMaster } from './master.ts';
-import { print, safe, warn } from './output/terminal.ts';
-import { type Choice, choiceOptions, choose } from './playing/choice.ts';
-import type { Session } from './session.ts';
+import { makeStandardFetcher } from '../../fetchers/standard.ts';
+import { bindFetcher } from '../../fetchers/useable.ts';
+import { tagValue } from '../../formats/hls/lines.ts';
+import { sameOrigin } from '../../formats/urls.ts';
+import { headersOf, type Stream, streamUrl } from '../../model/stream.ts';
+import { type Choice, choiceOptions, choose } from '../playing/choice.ts';
+import { chooseVariant } from '../playing/variant.ts';
+import type { Session } from '../session.ts';
+import { print, safe, warn } from './terminal.ts';
 
 export const printingOptions = (command: Command): Command =>
   choiceOptions(command)
@@ -22,14 +23,14 @@ export async function chosen(session: Session, given: Stream, choice: Choice): P
     headers: headersOf(stream),
     responseType: 'text',
   });
-  const narrowed = narrowMaster(body, finalUrl, choice.quality);
-  if (!narrowed) return stream;
+  const variant = chooseVariant(body, finalUrl, choice.quality);
+  if (!variant) return stream;
   // Its headers may hold a login, which is for the master's host alone.
   const isAlone =
-    !narrowed.audio.length &&
-    !body.includes('#EXT-X-DEFINE') &&
-    (!stream.headers || sameOrigin(narrowed.url, stream.playlist));
-  if (isAlone) return { ...stream, playlist: narrowed.url };
+    !variant.audio.length &&
+    tagValue(body, '#EXT-X-DEFINE') === undefined &&
+    (!stream.headers || sameOrigin(variant.url, stream.playlist));
+  if (isAlone) return { ...stream, playlist: variant.url };
   warn(
     'That quality does not play without its master playlist, so this address has all of them. `dowser play` can pick it.',
   );

@@ -1,5 +1,6 @@
-import { heightOf } from '../formats/qualities.ts';
-import { pickQuality } from './playing/choice.ts';
+import { attributesOf, linesOf, VariableScope, withUri } from '../../formats/hls/lines.ts';
+import { heightOf } from '../../formats/qualities.ts';
+import { pickQuality } from './choice.ts';
 
 export interface Rendition {
   url: string;
@@ -9,7 +10,7 @@ export interface Rendition {
 }
 
 /** One quality of a master playlist. */
-export interface Narrowed {
+export interface ChosenVariant {
   /** A master playlist with that quality alone, whose addresses are absolute. */
   text: string;
   url: string;
@@ -17,33 +18,20 @@ export interface Narrowed {
   subtitles: Rendition[];
 }
 
-export function attributesOf(line: string): Record<string, string | undefined> {
-  const pairs = line.matchAll(/[:,] ?([A-Z\d-]{1,32})=(?:"([^"]*)"?|([^,]*))/g);
-  return Object.fromEntries(Array.from(pairs, ([, name, quoted, plain]) => [name, quoted ?? plain]));
-}
-
-export const linesOf = (playlist: string): string[] =>
-  playlist
-    .split('\n')
-    .map((line) => line.trim())
-    .filter(Boolean);
-
 /** `undefined` for a media playlist, which has one quality only. */
-export function narrowMaster(playlist: string, base: string, quality?: number): Narrowed | undefined {
+export function chooseVariant(playlist: string, base: string, quality?: number): ChosenVariant | undefined {
   const absolute = (link = '') => new URL(link, base).href;
-  const lines = linesOf(playlist).filter((line) => !line.startsWith('#') || line.startsWith('#EXT'));
+  const lines = [...linesOf(playlist, { scope: new VariableScope(base) })];
   const variants = lines
-    .flatMap((line, at) =>
-      line.startsWith('#EXT-X-STREAM-INF') ? [{ line, link: lines[at + 1], about: attributesOf(line) }] : [],
-    )
+    .flatMap(({ text, variant }) => (variant ? [{ line: variant, link: text, about: attributesOf(variant) }] : []))
     .map((variant) => ({ ...variant, height: heightOf(variant.about.RESOLUTION) }))
     .sort((a, b) => b.height - a.height || Number(b.about.BANDWIDTH) - Number(a.about.BANDWIDTH));
   const variant = pickQuality(variants, ({ height }) => height, quality);
   if (!variant) return undefined;
 
   const media = lines
-    .filter((line) => line.startsWith('#EXT-X-MEDIA:'))
-    .map((line) => ({ line, about: attributesOf(line) }))
+    .filter(({ tag }) => tag === '#EXT-X-MEDIA')
+    .map(({ text }) => ({ line: text, about: attributesOf(text) }))
     .filter(({ about }) => about['GROUP-ID'] === variant.about[about.TYPE ?? '']);
   const renditions = (type: string) =>
     media
@@ -54,7 +42,7 @@ export function narrowMaster(playlist: string, base: string, quality?: number): 
         label: about.FORCED === 'YES' ? 'forced' : about.NAME,
         isDefault: about.DEFAULT === 'YES',
       }));
-  const tags = media.map(({ line, about }) => line.replace(`URI="${about.URI}"`, () => `URI="${absolute(about.URI)}"`));
+  const tags = media.map(({ line, about }) => (about.URI ? withUri(line, absolute(about.URI)) : line));
   const url = absolute(variant.link);
   return {
     text: ['#EXTM3U', ...tags, variant.line, url, ''].join('\n'),
