@@ -4,7 +4,7 @@ import net from 'node:net';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { fileStream } from '../../src/toolkit/streams.ts';
 import { source } from '../support/engine.ts';
-import { raw, server } from '../support/server.ts';
+import { demo, raw, server } from '../support/server.ts';
 import { mp4, site } from '../support/site.ts';
 
 const cdn = await site({ '*': mp4 });
@@ -42,9 +42,9 @@ afterEach(() => {
 });
 
 /** What the proxy and a look-up say of the file, and whether its site was reached. */
-async function outcomes(addresses, options = {}) {
+async function outcomes(addresses, allowHosts = ['cdn.test'], demoSites?) {
   const providers = [source('s', 1, async () => ({ stream: [fileStream(address)] }))];
-  const { url } = await server({ providers, allowHosts: ['cdn.test'], ...options });
+  const { url } = await server({ providers, allowHosts }, demoSites);
   const before = cdn.requests.length;
   resolveTo(addresses);
   const proxied = await raw(`${url}/?destination=${encodeURIComponent(address)}`);
@@ -70,3 +70,17 @@ describe('a host name', () => {
     expect(await outcomes(addresses)).toEqual({ proxied: 'ADDRESS_NOT_ALLOWED', isFound: false, isReached: false }),
   );
 });
+
+test.each([
+  ['*.test', 'sent'],
+  ['*.other.test', 'HOST_NOT_ALLOWED'],
+])('with %s allowed, the proxy’s answer for cdn.test is: %s', async (pattern, proxied) =>
+  expect(await outcomes([publicV4], [pattern])).toMatchObject({ proxied }),
+);
+
+test('the demo reaches no public host', async () =>
+  expect(await outcomes([publicV4], ['cdn.test'], await demo())).toEqual({
+    proxied: 'HOST_NOT_ALLOWED',
+    isFound: false,
+    isReached: false,
+  }));

@@ -45,6 +45,32 @@ describe('the lesser flaw goes before the higher rank', () => {
   });
 });
 
+test('a stream with a warning still waits for the end when patience has run out', async () => {
+  let onFirst = () => {};
+  const first = new Promise<void>((resolve) => {
+    onFirst = resolve;
+  });
+  const late = source('late', 200, () => first.then(() => ({ stream: [streamOf('whole')] })));
+  const ids = [];
+  for await (const { sourceId } of engine([late, ...sourcesOf('short', 'whole')]).streams({ media, patienceMs: 200 })) {
+    ids.push(sourceId);
+    onFirst();
+  }
+  expect(ids).toEqual(['whole', 'late', 'short']);
+});
+
+test('a copy that is half as long as the work has no warning', async () =>
+  expect(await engine(sourcesOf('whole')).runAll({ media: { ...media, duration: 80 } })).not.toHaveProperty('warning'));
+
+test('of one stream’s qualities, a flawed one is dropped, and one that could not be checked is kept', async () => {
+  const file = (id) => ({ type: 'mp4', url: `${host.url}/${id}.mp4` });
+  const stream = [
+    { ...streamOf('whole'), qualities: { 1080: file('short'), 720: file('unchecked'), 360: file('whole') } },
+  ];
+  const found = await engine([source('all', 1, async () => ({ stream }))]).runAll({ media });
+  expect(Object.keys(found.stream.qualities)).toEqual(['360', '720']);
+});
+
 describe('the server puts a candidate with a warning last', () => {
   const service = async () => ({ type: 'movie', title: media.title, year: 1931, duration: media.duration });
 
