@@ -16,7 +16,7 @@ export const entries = {
 
 const programs = {
   cli: 'src/cli/index.ts',
-  'trial-page': 'src/cli/provider-testing/browser-entry.ts',
+  'browser-test': 'src/cli/provider-testing/browser-entry.ts',
   'config-schema': 'src/host/config/schema.ts',
 };
 

@@ -7,11 +7,11 @@ import { browserDecodes } from '../src/player/index.ts';
 import { ApiError, events, get, post, type Query, sourcePath } from './api.ts';
 import type { Timeline } from './watch/timeline.ts';
 
-export type Found = Pick<Candidate, 'id' | 'sourceId' | 'stream' | 'match'> &
+export type NamedCandidate = Pick<Candidate, 'id' | 'sourceId' | 'stream' | 'match'> &
   Partial<Candidate> & { sourceName: string };
 
 /** What a watch page's address asks for: `q`, `url`, or `source` and `item`. With `q`, the item is a fallback. */
-export type Request = Partial<Record<'q' | 'only' | 'url' | 'provider' | 'source' | 'item' | 'show', string>>;
+export type WatchRequest = Partial<Record<'q' | 'only' | 'url' | 'provider' | 'source' | 'item' | 'show', string>>;
 
 export interface Listeners {
   timeline: Timeline;
@@ -20,20 +20,20 @@ export interface Listeners {
 
 const forBrowser = () => ({ decodes: browserDecodes().join() });
 
-const lookUpOf = ({ q, only, source = '', item }: Request): [path: string, query: Query] =>
+const lookUpOf = ({ q, only, source = '', item }: WatchRequest): [path: string, query: Query] =>
   q ? ['api/v1/streams', { q, only }] : [sourcePath(source, 'catalog/videos'), { item }];
 
-async function atUrl({ url, provider }: Request, player: Query, names: Map<string, string>, signal: AbortSignal) {
+async function atUrl({ url, provider }: WatchRequest, player: Query, names: Map<string, string>, signal: AbortSignal) {
   const path = provider ? sourcePath(provider, 'decode') : 'api/v1/resolve';
   const reply = await post<{ providerId: string; streams: Stream[]; work?: Work }>(path, { url, ...player }, signal);
   const { providerId: sourceId, streams, work = {} } = reply;
   const sourceName = names.get(sourceId) ?? sourceId;
   return streams.map(
-    (stream): Found => ({ ...work, id: `url/${stream.id}`, sourceId, sourceName, stream, match: work }),
+    (stream): NamedCandidate => ({ ...work, id: `url/${stream.id}`, sourceId, sourceName, stream, match: work }),
   );
 }
 
-async function fromUrl(request: Request, timeline: Timeline, signal: AbortSignal): Promise<Found[]> {
+async function fromUrl(request: WatchRequest, timeline: Timeline, signal: AbortSignal): Promise<NamedCandidate[]> {
   const began = performance.now();
   const providerId = request.provider ?? new URL(request.url ?? '').host;
   const attempt = { runId: '', id: 'url', at: 0, stage: 'source', providerId } as const;
@@ -50,10 +50,10 @@ async function fromUrl(request: Request, timeline: Timeline, signal: AbortSignal
 
 /** The candidates that this browser can play, as the server finds them. */
 export async function* candidatesFor(
-  request: Request,
+  request: WatchRequest,
   listeners: Listeners,
   { fresh, signal }: { fresh: boolean; signal: AbortSignal },
-): AsyncGenerator<Found> {
+): AsyncGenerator<NamedCandidate> {
   const { timeline, onMedia } = listeners;
   timeline.restart();
   if (request.url) return yield* await fromUrl(request, timeline, signal);
@@ -64,7 +64,7 @@ export async function* candidatesFor(
       const { media, namesakes } = data as { media?: ScrapeMedia; namesakes?: KnownWork[] };
       if (name === 'begin' && media) onMedia(media, namesakes ?? media.namesakes ?? []);
       if (name === 'attempt') timeline.add(data as Trace);
-      if (name === 'candidate') yield data as Found;
+      if (name === 'candidate') yield data as NamedCandidate;
     }
   } catch (error) {
     if (!(error instanceof ApiError && request.q && request.item)) throw error;
@@ -73,20 +73,20 @@ export async function* candidatesFor(
 }
 
 /** Asks as the watch page will, so that the server has the answer ready. */
-export function hasStreams(request: Request, signal: AbortSignal): Promise<boolean> {
+export function hasStreams(request: WatchRequest, signal: AbortSignal): Promise<boolean> {
   const [path, query] = lookUpOf(request);
   return get(path, { ...query, ...forBrowser() }, signal).then(Boolean, () => false);
 }
 
 /** The streams for a player that decodes everything, such as mpv or VLC. */
 export async function forOtherPlayers(
-  request: Request,
+  request: WatchRequest,
   names: Map<string, string>,
   signal: AbortSignal,
-): Promise<Found[]> {
+): Promise<NamedCandidate[]> {
   if (request.url) return atUrl(request, { target: 'native' }, names, signal).catch(() => []);
   const [path, query] = lookUpOf(request);
-  return get<{ candidates: Found[] }>(path, { ...query, target: 'native' }, signal).then(
+  return get<{ candidates: NamedCandidate[] }>(path, { ...query, target: 'native' }, signal).then(
     ({ candidates }) => candidates,
     () => (request.q && request.item ? forOtherPlayers({ ...request, q: undefined }, names, signal) : []),
   );

@@ -32,5 +32,5 @@ export const card = (href: string, item: CatalogItem, where?: string): HTMLEleme
     ),
   );
 
-export const waitingCards = (count: number): HTMLElement[] =>
+export const skeletonCards = (count: number): HTMLElement[] =>
   Array.from({ length: count }, () => h('li', { ariaHidden: 'true' }, h('span', { className: 'poster waiting' })));

@@ -21,7 +21,7 @@ export const fill = (element: Element, ...children: Child[]): void =>
   );
 
 /** A link to another site, or only its text where the address is not http(s). */
-export const outbound = (text: string, href: string | undefined): Node =>
+export const externalLink = (text: string, href: string | undefined): Node =>
   href && /^https?:\/\//.test(href)
     ? h('a', { href, target: '_blank', rel: 'noopener noreferrer' }, text)
     : h('span', {}, text);
@@ -39,7 +39,7 @@ export const joined = (...parts: Array<string | number | false | undefined>): st
 export const dotted = (...parts: Child[]): Child[] =>
   parts.filter(Boolean).flatMap((part, at) => (at ? [' · ', part] : [part]));
 
-/** A message as a sentence begins. One that begins with an id or an address is left alone. */
+/** Starts a message with a capital. One that begins with an id or an address is left alone. */
 export const capitalised = (text: string): string =>
   text.replace(/^[a-z](?=[a-z]{0,20} )/, (first) => first.toUpperCase());
 
@@ -50,7 +50,7 @@ export function clock(seconds: number): string {
   return hours ? `${hours}:${two(minutes)}:${two(rest)}` : `${minutes}:${two(rest)}`;
 }
 
-/** Fills an element with children of which some were there before, and keeps the keyboard's place among them. */
+/** Fills an element with children of which some were there before, and keeps the keyboard's focus. */
 export function refill(element: Element, children: Child[]): void {
   const focused = document.activeElement;
   fill(element, ...children);

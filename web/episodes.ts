@@ -49,10 +49,10 @@ export async function listedEpisode(
 
   async function findNext() {
     const siblings = seasons.length ? await episodesOf(seasons[at]) : children;
-    const place = siblings.findIndex((one) => one.id === id || numberOf(one) === numberOf(item));
+    const index = siblings.findIndex((one) => one.id === id || numberOf(one) === numberOf(item));
     // Specials, which are season 0, follow no season, wherever they are listed.
     const later = seasons.slice(at + 1).find(({ season }) => season !== 0);
-    const next = place < 0 ? undefined : (siblings[place + 1] ?? (await episodesOf(later))[0]);
+    const next = index < 0 ? undefined : (siblings[index + 1] ?? (await episodesOf(later))[0]);
     if (!next || !showId) return undefined;
     void hasStreams({ source, item: next.id }, signal);
     return { address: episodeAddress(source, showId, next), label: joined(numberOf(next), nameIn(next)) };

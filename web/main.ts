@@ -1,5 +1,5 @@
 import { fill, h } from './dom.ts';
-import { badLink, problem } from './problem.ts';
+import { badLink, errorNotice } from './error-notice.ts';
 import { addressFor, go, setTitle, type View } from './routing.ts';
 import { browse } from './views/browse.ts';
 import { providers } from './views/providers.ts';
@@ -14,13 +14,13 @@ const views = new Map<string, (view: View) => Promise<void>>(
 const main = document.querySelector('main') as HTMLElement;
 const form = document.querySelector('#ask') as HTMLFormElement;
 const box = form.querySelector('input') as HTMLInputElement;
-let visit: AbortController | undefined;
+let navigation: AbortController | undefined;
 
 async function render(): Promise<void> {
-  const isFirst = !visit;
-  visit?.abort();
-  visit = new AbortController();
-  const { signal } = visit;
+  const isFirst = !navigation;
+  navigation?.abort();
+  navigation = new AbortController();
+  const { signal } = navigation;
   const [, path = '', parameters] = /^#?\/?([^?]*)(.*)$/s.exec(location.hash) ?? [];
   const query = new URLSearchParams(parameters);
   const root = h('div', { className: 'view' });
@@ -34,8 +34,8 @@ async function render(): Promise<void> {
 
   const view = views.get(path);
   const fail = (content: HTMLElement) => fill(root, h('h1', { className: 'unseen' }, 'stream-dowser'), content);
-  if (view) await view({ query, signal, root }).catch((error) => signal.aborted || fail(problem(error)));
-  else fail(problem(badLink('There is no such page. The address may be cut short.')));
+  if (view) await view({ query, signal, root }).catch((error) => signal.aborted || fail(errorNotice(error)));
+  else fail(errorNotice(badLink('There is no such page. The address may be cut short.')));
 }
 
 form.addEventListener('submit', (event) => {

@@ -62,7 +62,7 @@ function explain(error: unknown): number {
   return 1;
 }
 
-// An extension's own stray promise is its author's to hear of, and no reason to take a server down.
+// An extension's unhandled rejection is reported for its author, and must not stop a server.
 process.on('unhandledRejection', (error) =>
   warn(
     `warning: a provider did not await a promise, which then failed with: ${error instanceof ScrapeError ? error.reason : (error as Error)?.name}`,

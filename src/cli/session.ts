@@ -70,7 +70,7 @@ function sessionOf(setup: Setup & { demo?: Demo }, configFile: string): Session 
   const session: Session = {
     ...setup,
     fetch: own,
-    // No result is kept, since it holds tokens, and no source rests: a person who asks again wants to know what plays now.
+    // No result is kept, since it holds tokens, and the circuit breaker is off: a person who asks again wants to know what plays now.
     memory: store && { store, ttlMs: 0, restMs: 0 },
     engine: (options) =>
       engineFor(options?.providers ?? setup.providers, {
@@ -146,7 +146,7 @@ export const episodeOptions = (command: Command): Command =>
     .option('--season <n>', 'season, for an episode', wholeNumber)
     .option('--episode <n>', 'episode', wholeNumber);
 
-/** Naming sources leaves every embed on, and naming embeds every source. */
+/** Disables the providers that are not named. Naming only sources leaves every embed on, and the other way round. */
 export function narrowed({ providers }: Pick<Session, 'providers'>, only: string[] = []): Provider[] {
   const unknown = only.find((id) => !providers.some((provider) => provider.id === id));
   if (unknown)

@@ -10,7 +10,7 @@ import { makeStandardFetcher } from '../fetchers/standard.ts';
 import type { Provider } from '../model/provider.ts';
 import { gatherAllEmbeds } from '../providers/all.ts';
 import { listOf } from '../util/values.ts';
-import { openTape } from './tape.ts';
+import { openRecording } from './recording.ts';
 
 export { type Recorder, record } from './record.ts';
 export { replay } from './replay.ts';
@@ -34,7 +34,7 @@ export async function withRecording<T>(
   const own = listOf(options.providers);
   const providers = [...own, ...gatherAllEmbeds().filter((embed) => !own.some(({ id }) => id === embed.id))];
   const mode = process.env.DOWSER_RECORD === '1' ? 'record' : 'replay';
-  const { fetch, settings, finish } = await openTape(
+  const { fetch, settings, finish } = await openRecording(
     mode,
     file instanceof URL ? fileURLToPath(file) : file,
     providers,

@@ -4,7 +4,7 @@ import type { FetchLike, FetchOps } from '../model/fetcher.ts';
 import { version } from '../model/version.ts';
 import { secretsInHeaders, secretsInText } from '../util/find-secrets.ts';
 import { makeScrubber, type Pairs } from '../util/secrets.ts';
-import { writeAtomically } from './files.ts';
+import { writeAtomically } from './atomic-write.ts';
 
 export interface Recorder {
   /** Give this to `makeStandardFetcher`. */

@@ -34,17 +34,18 @@ export async function replay(
   options: { secrets?: string[]; ignoreParams?: string[] } = {},
 ): Promise<FetchLike> {
   const scrub = makeScrubber(options.secrets ?? []);
-  const steady = (params: URLSearchParams) => [...params].filter(([name]) => !options.ignoreParams?.includes(name));
+  const withoutIgnored = (params: URLSearchParams) =>
+    [...params].filter(([name]) => !options.ignoreParams?.includes(name));
   const nameOf = (method: string, link: string, loosely = false) => {
     const url = new URL(scrub.text(link));
-    const kept = steady(url.searchParams).filter(([name, value]) => !loosely || !isCacheBuster(value || name));
+    const kept = withoutIgnored(url.searchParams).filter(([name, value]) => !loosely || !isCacheBuster(value || name));
     url.search = new URLSearchParams(kept).toString();
     url.searchParams.sort();
     return `${method.toUpperCase()} ${url.origin}${url.pathname}${url.search}`;
   };
   const bodyOf = (text: string) =>
     /^[\w.-]+=/.test(text)
-      ? new URLSearchParams(steady(new URLSearchParams(scrub.body(text)))).toString()
+      ? new URLSearchParams(withoutIgnored(new URLSearchParams(scrub.body(text)))).toString()
       : scrub.body(text);
   /** Only requests that had a cache-buster, so that a number that is an id cannot stand for no number. */
   const busted = new Map<string, HarEntry[]>();

@@ -53,7 +53,7 @@ describe.skipIf(lacks('chromium'))('the page', async () => {
     await vi.waitFor(async () => expect((await videoState(page)).caption).toContain('Une lanterne'), 10_000);
 
     await page.getByRole('button', { name: 'Expire its links' }).click();
-    await shows('the server mended them');
+    await shows('the server renewed them');
     expect(await page.locator('.streams .playing strong').textContent()).toBe('Reel Index');
 
     // How far the position moves as each element takes the place of the last.
@@ -188,7 +188,7 @@ describe.skipIf(lacks('chromium'))('the page', async () => {
     await page.getByRole('link', { name: 'Browse' }).click();
     await page.reload();
     await page.getByRole('link', { name: 'Paper Lanterns (1931) 0:' }).click();
-    await shows('Going on from 0:20');
+    await shows('Resuming from 0:20');
     await expect
       .poll(() => videoState(page), { timeout: 10_000 })
       .toMatchObject({ volume: 0.8, muted: true, caption: expect.stringMatching(/Elles|vent/) });

@@ -1,8 +1,8 @@
 import type { CatalogPage } from '../../src/model/catalog.ts';
 import { get, listProviders, type ProviderInfo, sourcePath } from '../api.ts';
-import { card, itemAddress, waitingCards } from '../cards.ts';
+import { card, itemAddress, skeletonCards } from '../cards.ts';
 import { fill, h, notice } from '../dom.ts';
-import { problem, sourceIn } from '../problem.ts';
+import { errorNotice, sourceIn } from '../error-notice.ts';
 import { go, link, type View } from '../routing.ts';
 import { continueWatching } from './continue.ts';
 
@@ -100,7 +100,7 @@ export async function browse({ query, signal, root }: View): Promise<void> {
       : 'popular';
   const page = Math.max(1, Math.floor(Number(query.get('page'))) || 1);
   const type = query.get('type') ?? undefined;
-  const results = h('div', { ariaBusy: 'true' }, h('ul', { className: 'grid' }, ...waitingCards(8)));
+  const results = h('div', { ariaBusy: 'true' }, h('ul', { className: 'grid' }, ...skeletonCards(8)));
   fill(root, ...top, toolbar(catalogs, source, list, text, type), results);
 
   const pageLink = (label: string, to: number) =>
@@ -134,7 +134,7 @@ export async function browse({ query, signal, root }: View): Promise<void> {
         ),
     );
   } catch (error) {
-    fill(results, problem(error));
+    fill(results, errorNotice(error));
   }
   results.ariaBusy = 'false';
 }

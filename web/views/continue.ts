@@ -1,19 +1,19 @@
 import { poster } from '../cards.ts';
 import { button, clock, fill, h, joined } from '../dom.ts';
-import { forget, type Place, places } from '../memory.ts';
+import { forgetPosition, type SavedPosition, savedPositions } from '../storage.ts';
 
 /** The row of films and episodes that were left unfinished. Empty when there are none. */
 export function continueWatching(): HTMLElement {
   const section = h('section', { className: 'continue' });
 
-  function remove(place?: Place) {
-    forget(place);
+  function remove(saved?: SavedPosition) {
+    forgetPosition(saved);
     draw();
     (section.querySelector('a') ?? document.querySelector('main'))?.focus({ preventScroll: true });
   }
 
-  function entry(place: Place): HTMLElement {
-    const { address, title, episode, position, duration, still } = place;
+  function entry(saved: SavedPosition): HTMLElement {
+    const { address, title, episode, position, duration, still } = saved;
     const picture = poster({ title, poster: still });
     if (duration) picture.append(h('progress', { max: duration, value: position }));
     return h(
@@ -27,14 +27,14 @@ export function continueWatching(): HTMLElement {
         h('small', {}, joined(episode, duration ? `${clock(duration - position)} left` : 'Up next')),
       ),
       Object.assign(
-        button('×', () => remove(place)),
+        button('×', () => remove(saved)),
         { ariaLabel: `Remove ${title}` },
       ),
     );
   }
 
   function draw() {
-    const all = places();
+    const all = savedPositions();
     const clear = Object.assign(
       button('Clear', () => remove(), 'quiet'),
       { ariaLabel: 'Clear Continue watching' },

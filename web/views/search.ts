@@ -1,9 +1,9 @@
 import type { CatalogItem } from '../../src/model/catalog.ts';
 import { titleKey } from '../../src/naming/titles.ts';
 import { events, listProviders } from '../api.ts';
-import { card, itemAddress, waitingCards } from '../cards.ts';
+import { card, itemAddress, skeletonCards } from '../cards.ts';
 import { fill, h, notice, refill } from '../dom.ts';
-import { badLink } from '../problem.ts';
+import { badLink } from '../error-notice.ts';
 import { addressFor, link, setTitle, type View } from '../routing.ts';
 
 /** With no `sourceId`, a work that the metadata service knows. */
@@ -47,7 +47,7 @@ export async function search({ query, signal, root }: View): Promise<void> {
   if (!q) throw badLink();
   if (!addressFor(q).startsWith('#/search')) return location.replace(addressFor(q));
 
-  const list = h('ul', { className: 'grid' }, ...waitingCards(4));
+  const list = h('ul', { className: 'grid' }, ...skeletonCards(4));
   const status = h('p', { className: 'muted', role: 'status' }, 'Searching…');
   const end = h('div', { className: 'after' });
   setTitle(q);

@@ -3,11 +3,11 @@ import { licenseText } from '../../src/model/work.ts';
 import { titleKey } from '../../src/naming/titles.ts';
 import { childrenOf, detailsOf, get, listProviders } from '../api.ts';
 import { itemAddress, poster } from '../cards.ts';
-import { clock, fill, h, joined, notice, outbound } from '../dom.ts';
+import { clock, externalLink, fill, h, joined, notice } from '../dom.ts';
 import { episodeAddress, episodePicker, numberOf } from '../episodes.ts';
-import { places } from '../memory.ts';
-import { badLink, sourceIn } from '../problem.ts';
+import { badLink, sourceIn } from '../error-notice.ts';
 import { link, setTitle, type View } from '../routing.ts';
+import { savedPositions } from '../storage.ts';
 import type { Result } from './search.ts';
 
 /** A show that is known by name or id. Its page is that of the one catalogue item that can be it, if there is one. */
@@ -53,10 +53,10 @@ export async function show(view: View): Promise<void> {
       { href: link('show', { source, item: id, season: one.id }), ariaCurrent: one === season ? 'true' : null },
       one.title,
     );
-  const stops = places();
+  const positions = savedPositions();
   function row(episode: CatalogItem) {
     const href = episodeAddress(source as string, item.id, episode);
-    const place = stops.find(({ address }) => address === href);
+    const saved = positions.find(({ address }) => address === href);
     return h(
       'li',
       {},
@@ -65,7 +65,7 @@ export async function show(view: View): Promise<void> {
         { href },
         h('span', { className: 'muted' }, numberOf(episode)),
         h('strong', {}, episode.title),
-        place && h('small', {}, place.duration ? `${clock(place.duration - place.position)} left` : 'Up next'),
+        saved && h('small', {}, saved.duration ? `${clock(saved.duration - saved.position)} left` : 'Up next'),
       ),
     );
   }
@@ -83,7 +83,7 @@ export async function show(view: View): Promise<void> {
         h('h1', {}, item.title),
         h('p', { className: 'muted' }, joined(item.year, licenseText(item.license), item.credit)),
         item.description && h('p', {}, item.description),
-        item.url && h('p', {}, outbound('The work’s page ↗', item.url)),
+        item.url && h('p', {}, externalLink('The work’s page ↗', item.url)),
         seasons.length > 0 && h('nav', { className: 'pills', ariaLabel: 'Seasons' }, ...seasons.map(seasonTab)),
         episodes.length
           ? h('ol', { className: 'episodes' }, ...episodes.map(row))

@@ -1,28 +1,34 @@
 import { httpUrl } from '../../src/formats/urls.ts';
 import { type PlayerEvent, play } from '../../src/player/index.ts';
 import { isDemo, listProviders, type ProviderInfo, post } from '../api.ts';
-import { candidatesFor, type Found, forOtherPlayers, type Listeners, type Request } from '../candidates.ts';
+import {
+  candidatesFor,
+  forOtherPlayers,
+  type Listeners,
+  type NamedCandidate,
+  type WatchRequest,
+} from '../candidates.ts';
 import { button, clock, fill, h, notice } from '../dom.ts';
 import { type Episode, listedEpisode, type NextEpisode, namedEpisode } from '../episodes.ts';
-import { places, preferences } from '../memory.ts';
-import { badLink, sourceIn } from '../problem.ts';
+import { badLink, sourceIn } from '../error-notice.ts';
 import { go, link, reload, type View } from '../routing.ts';
-import { About } from '../watch/about.ts';
-import { deadEnd, onlyElsewhere } from '../watch/dead-ends.ts';
+import { preferences, savedPositions } from '../storage.ts';
 import { demoBuffer, demoPanel } from '../watch/demo.ts';
 import { keyHelp, listenToKeys } from '../watch/keys.ts';
 import { playerMenus } from '../watch/menus.ts';
-import { News } from '../watch/news.ts';
+import { externalPlayerNotice, noStreamNotice } from '../watch/no-stream.ts';
 import { keepProgress } from '../watch/progress.ts';
-import { Stage } from '../watch/stage.ts';
+import { StatusLine } from '../watch/status-line.ts';
 import { StreamList } from '../watch/streams.ts';
 import { Timeline } from '../watch/timeline.ts';
+import { TitlePanel } from '../watch/title-panel.ts';
+import { VideoArea } from '../watch/video-area.ts';
 
 /** The next episode is offered over the picture for this last share of an episode, and for 30 seconds at most. */
 const closingShare = 0.2;
 
-function requestIn(query: URLSearchParams, providers: ProviderInfo[]): Request {
-  const request: Request = Object.fromEntries([...query].filter(([, value]) => value.trim()));
+function requestIn(query: URLSearchParams, providers: ProviderInfo[]): WatchRequest {
+  const request: WatchRequest = Object.fromEntries([...query].filter(([, value]) => value.trim()));
   const { q, url, source, item, only, provider } = request;
   if (!q && !url && !(source && item)) throw badLink();
   if (url && !httpUrl(url)) throw badLink('The address in it is not that of a web page.');
@@ -38,33 +44,33 @@ export async function watch({ query, signal, root }: View): Promise<void> {
   if (signal.aborted) return;
 
   const address = link('watch', request);
-  const place = places().find((one) => one.address === address);
+  const saved = savedPositions().find((one) => one.address === address);
   const { volume, muted, caption, audio } = preferences();
   const video = h('video', { controls: true, playsInline: true, volume, muted });
-  const [stage, news, timeline] = [new Stage(video), new News(), new Timeline()];
-  const about = new About(place?.title ?? request.q ?? request.url ?? 'Loading…');
-  const streams = new StreamList(() => about.fullTitle);
+  const [videoArea, statusLine, timeline] = [new VideoArea(video), new StatusLine(), new Timeline()];
+  const titlePanel = new TitlePanel(saved?.title ?? request.q ?? request.url ?? 'Loading…');
+  const streams = new StreamList(() => titlePanel.fullTitle);
   const nextLink = h('div');
   timeline.names = new Map(providers.map(({ id, name }) => [id, name]));
 
   let next: NextEpisode | undefined;
   let searchError: unknown;
-  let otherStreams: Promise<Found[]> | undefined;
+  let otherStreams: Promise<NamedCandidate[]> | undefined;
   let onStarted = () => {};
   const started = new Promise<void>((resolve) => {
     onStarted = resolve;
   });
 
-  /** The next episode is looked up once this one plays, so that it takes nothing from the start. */
+  /** The next episode is looked up once this one plays, so that the look-up does not slow the start. */
   async function showEpisode(episode: Episode | undefined) {
-    about.learn({ episode });
+    titlePanel.update({ episode });
     await started;
     next = await episode?.findNext().catch(() => undefined);
     if (next) fill(nextLink, h('a', { className: 'button next', href: next.address }, `Next: ${next.label}`));
   }
 
   const onMedia: Listeners['onMedia'] = (media, namesakes) => {
-    about.learn({ media, namesakes });
+    titlePanel.update({ media, namesakes });
     if (media.type === 'show') void showEpisode(namedEpisode(media, request.only, signal));
   };
 
@@ -89,22 +95,25 @@ export async function watch({ query, signal, root }: View): Promise<void> {
     timeline.finish();
     const [elsewhere] = (await otherStreams) ?? [];
     if (player.state.status !== 'gave-up') return;
-    if (elsewhere) about.learn({ found: elsewhere });
-    if (news.lastFailed) stage.cover(notice('No source is left', message, button('Try again', reload)));
-    else stage.cover(elsewhere ? onlyElsewhere(elsewhere, () => about.fullTitle) : deadEnd(searchError, request));
+    if (elsewhere) titlePanel.update({ found: elsewhere });
+    if (statusLine.lastFailed) videoArea.cover(notice('No source is left', message, button('Try again', reload)));
+    else
+      videoArea.cover(
+        elsewhere ? externalPlayerNotice(elsewhere, () => titlePanel.fullTitle) : noStreamNotice(searchError, request),
+      );
   }
 
-  function onEvent(event: PlayerEvent<Found>) {
+  function onEvent(event: PlayerEvent<NamedCandidate>) {
     const { state } = player;
     for (const part of [menus, streams, demo]) part?.update(state);
-    news.follow(event, state);
+    statusLine.follow(event, state);
     timeline.mark(
       state.current?.id,
       state.failed.map(({ id }) => id),
     );
     if (event.type === 'loading') {
-      about.learn({ found: event.candidate });
-      stage.cover();
+      titlePanel.update({ found: event.candidate });
+      videoArea.cover();
       controls.hidden = false;
     } else if (event.type === 'ready') onStarted();
     else if (event.type === 'gave-up') {
@@ -113,22 +122,22 @@ export async function watch({ query, signal, root }: View): Promise<void> {
     }
   }
 
-  // The place is saved before the player lets go of the film, so this listener goes first.
-  signal.addEventListener('abort', () => savePlace());
-  const player = play<Found>(video, {
+  // The position must be saved before the player unloads the film, so this listener goes first.
+  signal.addEventListener('abort', () => saveProgress());
+  const player = play<NamedCandidate>(video, {
     candidates,
     signal,
     onEvent,
     caption,
     audio,
-    startAt: place?.position,
+    startAt: saved?.position,
     replaceElement: true,
     hlsConfig: isInDemo ? demoBuffer : undefined,
   });
-  const tell = (text: string) => news.tell(text);
-  const menus = playerMenus(player, tell, signal);
-  const demo = isInDemo ? demoPanel(player, tell, signal) : undefined;
-  const toggleFullScreen = () => stage.toggleFullScreen();
+  const showStatus = (text: string) => statusLine.showStatus(text);
+  const menus = playerMenus(player, showStatus, signal);
+  const demo = isInDemo ? demoPanel(player, showStatus, signal) : undefined;
+  const toggleFullScreen = () => videoArea.toggleFullScreen();
   const controls = h(
     'div',
     { hidden: true },
@@ -136,43 +145,46 @@ export async function watch({ query, signal, root }: View): Promise<void> {
     h('div', { className: 'extras' }, menus.fileButton, button('Full screen', toggleFullScreen, 'quiet'), keyHelp()),
     demo?.element,
   );
-  const savePlace = keepProgress({ address, stage: stage.element, player, about, nextEpisode: () => next }, signal);
+  const saveProgress = keepProgress(
+    { address, videoArea: videoArea.element, player, titlePanel, nextEpisode: () => next },
+    signal,
+  );
   listenToKeys(
     { player, toggleFullScreen, playNext: () => next && go(next.address) },
-    (text) => stage.flash(text),
+    (text) => videoArea.flash(text),
     signal,
   );
 
   function offerNext() {
     const { currentTime, duration } = player.state.video;
-    stage.offer(duration - currentTime < Math.min(30, duration * closingShare) ? next : undefined);
+    videoArea.offer(duration - currentTime < Math.min(30, duration * closingShare) ? next : undefined);
   }
-  stage.element.addEventListener('timeupdate', offerNext, { capture: true });
-  stage.element.ondragover = (event) => event.preventDefault();
-  stage.element.ondrop = (event) => {
+  videoArea.element.addEventListener('timeupdate', offerNext, { capture: true });
+  videoArea.element.ondragover = (event) => event.preventDefault();
+  videoArea.element.ondrop = (event) => {
     event.preventDefault();
     void menus.open(event.dataTransfer?.files[0]);
   };
 
   function startOver() {
     player.state.video.currentTime = 0;
-    news.tell();
+    statusLine.showStatus();
   }
-  if (place?.position) {
-    player.setCaptionDelay(place.captionDelay ?? 0);
+  if (saved?.position) {
+    player.setCaptionDelay(saved.captionDelay ?? 0);
     void started.then(() =>
-      news.element.append(` Going on from ${clock(place.position)}. `, button('Start over', startOver, 'quiet')),
+      statusLine.element.append(` Resuming from ${clock(saved.position)}. `, button('Start over', startOver, 'quiet')),
     );
   }
   if (!request.q && request.item) listedEpisode(request, signal).then(showEpisode, () => {});
 
-  const heading = h('div', { className: 'heading' }, about.element, nextLink);
+  const heading = h('div', { className: 'heading' }, titlePanel.element, nextLink);
   fill(
     root,
     h(
       'div',
       { className: 'watch' },
-      h('div', {}, stage.element, news.element, heading, controls),
+      h('div', {}, videoArea.element, statusLine.element, heading, controls),
       h('div', { className: 'side' }, streams.element, timeline.element),
     ),
   );

@@ -1,16 +1,16 @@
 import type { Player } from '../../src/player/index.ts';
-import type { Found } from '../candidates.ts';
+import type { NamedCandidate } from '../candidates.ts';
 import { clock, h } from '../dom.ts';
 import { chooseCaption, delayText, nudgeCaptions, trackName } from './menus.ts';
 
-export interface Remote {
-  player: Player<Found>;
+export interface KeyTargets {
+  player: Player<NamedCandidate>;
   toggleFullScreen(): void;
   playNext(): void;
 }
 
 /** Does what a key asks, and may return a few words to flash over the picture. */
-type Action = (video: HTMLVideoElement, remote: Remote) => unknown;
+type Action = (video: HTMLVideoElement, targets: KeyTargets) => unknown;
 
 const togglePause: Action = (video) => (video.paused ? video.play().catch(() => {}) : video.pause());
 
@@ -21,7 +21,7 @@ const skip =
     return clock(video.currentTime);
   };
 
-const turn =
+const changeVolume =
   (step: number): Action =>
   (video) => {
     Object.assign(video, {
@@ -54,31 +54,31 @@ const keys: Array<[shown: string, meaning: string, actions: Record<string, Actio
   ['Space K', 'Play or pause', { ' ': togglePause, k: togglePause }],
   ['← →', 'Back or on by 5 seconds', { arrowleft: skip(-5), arrowright: skip(5) }],
   ['J L', 'Back or on by 10 seconds', { j: skip(-10), l: skip(10) }],
-  ['↑ ↓', 'Volume', { arrowup: turn(10), arrowdown: turn(-10) }],
+  ['↑ ↓', 'Volume', { arrowup: changeVolume(10), arrowdown: changeVolume(-10) }],
   ['M', 'Mute', { m: toggleSound }],
-  ['F', 'Full screen', { f: (_, remote) => remote.toggleFullScreen() }],
+  ['F', 'Full screen', { f: (_, targets) => targets.toggleFullScreen() }],
   ['C', 'Next captions', { c: nextCaption }],
   ['G H', 'Captions earlier or later', { g: delay(-0.25), h: delay(0.25) }],
-  ['N', 'Next episode', { n: (_, remote) => remote.playNext() }],
+  ['N', 'Next episode', { n: (_, targets) => targets.playNext() }],
 ];
 const actions = new Map(keys.flatMap(([, , some]) => Object.entries(some)));
 
-/** A field keeps all its keys, a menu those that move in it, and a button the one that presses it. */
+/** Whether the focused element needs the key: a field needs all, a menu the arrows, and a button the one that presses it. */
 function isTaken({ target, key }: KeyboardEvent): boolean {
   const isIn = (selector: string) => target instanceof Element && target.matches(selector);
   return isIn('input') || (isIn('select') && /^( |Arrow)/.test(key)) || (isIn('button, summary') && key === ' ');
 }
 
 /** Makes the keys work wherever the focus is. */
-export function listenToKeys(remote: Remote, flash: (text: string) => void, signal: AbortSignal): void {
+export function listenToKeys(targets: KeyTargets, flash: (text: string) => void, signal: AbortSignal): void {
   function onKey(event: KeyboardEvent) {
     const action = actions.get(event.key?.toLowerCase());
-    const { video, current } = remote.player.state;
+    const { video, current } = targets.player.state;
     if (!action || !current || event.ctrlKey || event.metaKey || event.altKey || isTaken(event)) return;
     // The browser's own controls would act on the key a second time.
     event.preventDefault();
     event.stopPropagation();
-    const said = action(video, remote);
+    const said = action(video, targets);
     if (typeof said === 'string') flash(said);
   }
   addEventListener('keydown', onKey, { capture: true, signal });

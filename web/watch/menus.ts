@@ -3,9 +3,9 @@ import { qualityLabel } from '../../src/formats/qualities.ts';
 import { messageOf } from '../../src/model/errors.ts';
 import type { Caption } from '../../src/model/stream.ts';
 import type { AudioTrack, Player } from '../../src/player/index.ts';
-import type { Found } from '../candidates.ts';
+import type { NamedCandidate } from '../candidates.ts';
 import { button, fill, h } from '../dom.ts';
-import { prefer } from '../memory.ts';
+import { savePreferences } from '../storage.ts';
 
 /** A labelled menu that keeps its element, and so the keyboard's focus, when its choices change. */
 function menu(name: string) {
@@ -34,18 +34,18 @@ export function trackName({ language, label }: Caption | AudioTrack): string {
 /** The language of a subtitle file of the viewer's own. */
 const ownLanguage = 'x-own';
 
-export function chooseCaption(player: Player<Found>, caption: Caption | undefined): void {
+export function chooseCaption(player: Player<NamedCandidate>, caption: Caption | undefined): void {
   player.selectCaption(caption);
-  if (caption?.language !== ownLanguage) prefer({ caption: caption?.language });
+  if (caption?.language !== ownLanguage) savePreferences({ caption: caption?.language });
 }
 
-export const nudgeCaptions = (player: Player<Found>, seconds: number): void =>
+export const nudgeCaptions = (player: Player<NamedCandidate>, seconds: number): void =>
   player.setCaptionDelay(Math.round((player.state.captionDelay + seconds) * 100) / 100);
 
 export const delayText = (seconds: number): string => `${seconds > 0 ? '+' : ''}${seconds} s`;
 
 /** Reads a subtitle file in the browser, and shows it. Nothing is sent anywhere. */
-async function showOwnFile(player: Player<Found>, file: File, signal: AbortSignal): Promise<void> {
+async function showOwnFile(player: Player<NamedCandidate>, file: File, signal: AbortSignal): Promise<void> {
   const { convertSubtitles, maxSubtitleBytes } = await import('../../src/formats/subtitles/convert.ts');
   if (file.size > maxSubtitleBytes) throw new Error(`It is over ${maxSubtitleBytes / 1e6} MB.`);
   // A file in an old code page is likeliest in the language that its name ends in, or else in the viewer's.
@@ -64,7 +64,11 @@ async function showOwnFile(player: Player<Found>, file: File, signal: AbortSigna
   });
 }
 
-export function playerMenus(player: Player<Found>, tell: (news: string) => void, signal: AbortSignal) {
+export function playerMenus(
+  player: Player<NamedCandidate>,
+  showStatus: (content: string) => void,
+  signal: AbortSignal,
+) {
   const [source, quality, audio, captions] = [menu('Source'), menu('Quality'), menu('Audio'), menu('Captions')];
   const delay = h('input', { type: 'number', step: '0.05', min: '-3600', max: '3600', value: '0' });
   delay.oninput = () => Number.isFinite(delay.valueAsNumber) && player.setCaptionDelay(delay.valueAsNumber);
@@ -74,15 +78,15 @@ export function playerMenus(player: Player<Found>, tell: (news: string) => void,
   async function open(file?: File) {
     if (!file) return;
     await showOwnFile(player, file, signal).then(
-      () => tell(`Showing ${file.name}.`),
-      (error) => tell(`${file.name} cannot be shown. ${messageOf(error)}`),
+      () => showStatus(`Showing ${file.name}.`),
+      (error) => showStatus(`${file.name} cannot be shown. ${messageOf(error)}`),
     );
     picker.value = '';
   }
   picker.onchange = () => open(picker.files?.[0]);
 
-  function update(state: Player<Found>['state']) {
-    const nameOf = (one: Found) => {
+  function update(state: Player<NamedCandidate>['state']) {
+    const nameOf = (one: NamedCandidate) => {
       const facts = [
         one.stream.label,
         one.stream.type === 'hls' ? 'HLS' : 'file',
@@ -110,7 +114,7 @@ export function playerMenus(player: Player<Found>, tell: (news: string) => void,
       state.audio,
       (track) => {
         if (track) player.selectAudio(track);
-        prefer({ audio: track?.language });
+        savePreferences({ audio: track?.language });
       },
     );
 

@@ -2,12 +2,12 @@ import { qualityLabel } from '../../src/formats/qualities.ts';
 import { filesOf, streamUrl } from '../../src/model/stream.ts';
 import { warningOf } from '../../src/player/decodes.ts';
 import type { PlayerState } from '../../src/player/index.ts';
-import type { Found } from '../candidates.ts';
+import type { NamedCandidate } from '../candidates.ts';
 import { button, capitalised, fill, h, joined, refill } from '../dom.ts';
 
-const addressOf = ({ stream }: Found) => new URL(streamUrl(stream), location.href).href;
+const addressOf = ({ stream }: NamedCandidate) => new URL(streamUrl(stream), location.href).href;
 
-function factsOf({ stream, qualities, videoCodec, audioCodec, bitrate }: Found): string {
+function factsOf({ stream, qualities, videoCodec, audioCodec, bitrate }: NamedCandidate): string {
   const [quality, file] = (stream.type === 'file' && filesOf(stream)[0]) || [];
   const best = quality ?? qualities?.[0];
   return joined(
@@ -32,7 +32,7 @@ async function copy(address: string, result: HTMLElement): Promise<void> {
 }
 
 /** Android asks which app to use. Elsewhere a playlist file opens in whichever player is installed. */
-function openInPlayer(found: Found, title: string, result: HTMLElement): void {
+function openInPlayer(found: NamedCandidate, title: string, result: HTMLElement): void {
   const address = addressOf(found);
   if (/Android/.test(navigator.userAgent)) {
     const [, scheme, rest] = /^(\w+):([^#]*)/.exec(address) ?? [];
@@ -58,7 +58,7 @@ function openInPlayer(found: Found, title: string, result: HTMLElement): void {
 }
 
 /** "Copy link" and "Open in a player" for one stream. */
-export function streamActions(found: Found, titleOf: () => string): HTMLElement {
+export function streamActions(found: NamedCandidate, titleOf: () => string): HTMLElement {
   const result = h('small', { className: 'result', role: 'status' });
   return h(
     'div',
@@ -78,15 +78,15 @@ export class StreamList {
     h('header', {}, h('h2', {}, 'Streams')),
     this.#list,
   );
-  readonly #rows = new WeakMap<Found, { row: HTMLElement; state: HTMLElement }>();
+  readonly #rows = new WeakMap<NamedCandidate, { row: HTMLElement; state: HTMLElement }>();
   /** Streams for other players. */
-  others: Found[] = [];
+  others: NamedCandidate[] = [];
 
   constructor(private readonly titleOf: () => string) {}
 
-  update({ candidates, current, failed, standby }: PlayerState<Found>): void {
+  update({ candidates, current, failed, standby }: PlayerState<NamedCandidate>): void {
     const others = this.others.filter(({ id }) => !candidates.some((one) => one.id === id));
-    const stateOf = (one: Found) => {
+    const stateOf = (one: NamedCandidate) => {
       if (one === current) return ['playing', 'Playing'];
       if (one === standby) return ['running', 'Getting ready'];
       if (failed.includes(one)) return ['lost', 'Failed'];
@@ -102,7 +102,7 @@ export class StreamList {
       refill(this.#list, rows);
   }
 
-  #rowOf(found: Found) {
+  #rowOf(found: NamedCandidate) {
     const known = this.#rows.get(found);
     if (known) return known;
     const state = h('span', { className: 'state' });

@@ -21,7 +21,7 @@ function fileOf(command: Command): string {
 const read = async (file: string): Promise<Config> =>
   (await readConfigBytes(file)) ? loadConfig(file, process.env) : { version: 1 };
 
-function placeOf(config: Config, id: string): number {
+function indexOfAddon(config: Config, id: string): number {
   const addon = addonsIn(config).find((instance) => idOf(instance).toLowerCase() === id.toLowerCase());
   if (!addon) throw new InputError(`There is no add-on "${id}". ${suggest(id, addonsIn(config).map(idOf))}`);
   return config.instances?.indexOf(addon) ?? 0;
@@ -61,8 +61,9 @@ async function list({ json }: { json?: boolean }, command: Command) {
 
 const setEnabled = (enabled: boolean) => async (id: string, _: unknown, command: Command) => {
   await editConfig(fileOf(command), process.env, (text, config) => {
-    // An entry under "providers" has the last word, so that is the one to change where it speaks.
-    const path = config.providers?.[id]?.enabled === undefined ? ['instances', placeOf(config, id)] : ['providers', id];
+    // An entry under "providers" overrides the instance, so it is the one to change if it sets "enabled".
+    const path =
+      config.providers?.[id]?.enabled === undefined ? ['instances', indexOfAddon(config, id)] : ['providers', id];
     return setValue(text, [...path, 'enabled'], enabled);
   });
   print(`"${safe(id)}" is ${enabled ? 'on' : 'off'}.`);
@@ -71,7 +72,7 @@ const setEnabled = (enabled: boolean) => async (id: string, _: unknown, command:
 async function remove(id: string, _: unknown, command: Command) {
   await editConfig(fileOf(command), process.env, (text, config) => {
     const mentions = [
-      ['instances', placeOf(config, id)],
+      ['instances', indexOfAddon(config, id)],
       ['order', config.order?.indexOf(id) ?? -1],
       ['providers', id],
     ];

@@ -10,7 +10,7 @@ import type { Provider } from '../../model/provider.ts';
 import { gatherAllEmbeds } from '../../providers/all.ts';
 import { checkExposure } from '../../server/options.ts';
 import { heading, paint, print, printJson, safe, table, warn } from '../output/terminal.ts';
-import { type Checkup, checkProvider, hostsToCheck } from '../provider-testing/diagnose.ts';
+import { type CheckResult, checkProvider, hostsToCheck } from '../provider-testing/diagnose.ts';
 import { serverOptionsOf } from '../serving/options.ts';
 import { commaList, type Session, withSession } from '../session.ts';
 
@@ -55,7 +55,7 @@ async function tryOtherProxy(session: Session, proxy: string): Promise<void> {
     throw new Error(`it answered ${statusCode}, and not as a simple-proxy does`);
 }
 
-async function checkProxy(session: Session, proxy: string | undefined): Promise<Checkup> {
+async function checkProxy(session: Session, proxy: string | undefined): Promise<CheckResult> {
   const began = Date.now();
   const failure = await (proxy ? tryOtherProxy(session, proxy) : tryOwnProxy(session)).catch(messageOf);
   return {
@@ -66,9 +66,10 @@ async function checkProxy(session: Session, proxy: string | undefined): Promise<
   };
 }
 
-const isFine = ({ status }: Checkup) => status === 'working' || status === 'untested' || status === 'not configured';
+const isFine = ({ status }: CheckResult) =>
+  status === 'working' || status === 'untested' || status === 'not configured';
 
-function report(checks: Checkup[], json: boolean | undefined): number {
+function report(checks: CheckResult[], json: boolean | undefined): number {
   const ok = checks.every(isFine);
   const rows = checks.map((check) => [
     safe(check.id),
@@ -108,7 +109,7 @@ export function addDoctor(program: Command): void {
         const hosts = [...new Set(providers.flatMap((provider) => hostsToCheck(engine, provider)))].sort();
         if (hosts.length) warn(`Contacting ${safe(hosts.join(', '))}, and the hosts that their streams are on.`);
         const broken = session.extensions.problems.map(
-          ({ file, message }): Checkup => ({ id: file, status: 'failing', ms: 0, message }),
+          ({ file, message }): CheckResult => ({ id: file, status: 'failing', ms: 0, message }),
         );
         const checks = await Promise.all([
           checkProxy(session, proxy),

@@ -29,17 +29,23 @@ const fromEnvironment = (text: string | undefined) =>
   text?.replace(/\$\{(\w+)\}/g, (_, name) => process.env[name] ?? '');
 
 /** People leave the scheme off a server of their own: `nas.local:8096`, `192.168.1.10/films`. */
-const withScheme = (place: string) =>
-  /^([\w.-]+:\d+|\d+(\.\d+){3}|[\w-]+\.local)(\/|$)/.test(place) && !existsSync(place) ? `http://${place}` : place;
+const withScheme = (location: string) =>
+  /^([\w.-]+:\d+|\d+(\.\d+){3}|[\w-]+\.local)(\/|$)/.test(location) && !existsSync(location)
+    ? `http://${location}`
+    : location;
 
 async function describe(
-  place: string,
+  location: string,
   file: string,
   { type, id, token, username, password }: Options,
 ): Promise<Instance> {
-  if (type === 'folder' || (!type && !place.includes('://')))
-    return { type: 'folder', id, path: isAbsolute(place) ? place : relative(dirname(resolve(file)), place) || '.' };
-  const given = httpUrl(place.replace(/^stremio:/, 'https:'));
+  if (type === 'folder' || (!type && !location.includes('://')))
+    return {
+      type: 'folder',
+      id,
+      path: isAbsolute(location) ? location : relative(dirname(resolve(file)), location) || '.',
+    };
+  const given = httpUrl(location.replace(/^stremio:/, 'https:'));
   if (!given) throw new InputError('Give a folder, or the http(s) address of a server.');
   const found = type
     ? { type, url: given }
@@ -48,10 +54,10 @@ async function describe(
   return compact({ ...found, id, token, ...login }) as Instance;
 }
 
-async function init(place: string, options: Options, command: Command): Promise<void> {
+async function init(location: string, options: Options, command: Command): Promise<void> {
   const { config: file = defaultConfigFile, demo } = command.optsWithGlobals<GlobalOptions>();
   if (demo) throw new InputError('--demo uses no config');
-  const instance = await describe(options.type === 'folder' ? place : withScheme(place), file, options);
+  const instance = await describe(options.type === 'folder' ? location : withScheme(location), file, options);
   // Read as the file will be, so that what is checked is what is kept.
   const [read] = parseConfig(
     JSON.stringify({ version: 1, instances: [instance] }),
@@ -93,7 +99,7 @@ export function addInit(program: Command): void {
   program
     .command('init')
     .description('add a folder or a server of your own to the config, once it is found to work')
-    .argument('<place>', 'a folder, or the address of a server, a list or a feed')
+    .argument('<location>', 'a folder, or the address of a server, a list or a feed')
     .option('--token <token>', 'for Jellyfin, Emby and Plex')
     .option('--username <name>', 'for a listing, WebDAV, Kodi, a list or a feed; for S3, the access key id')
     .option('--password <password>', 'likewise; for S3, the secret access key')

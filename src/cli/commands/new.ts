@@ -7,7 +7,7 @@ import { InputError } from '../../model/errors.ts';
 import { record } from '../../testing/record.ts';
 import { engineFor } from '../engine.ts';
 import { print } from '../output/terminal.ts';
-import { runTrial } from '../provider-testing/run-test.ts';
+import { runProviderTest } from '../provider-testing/run-test.ts';
 import { templates } from '../provider-testing/templates.ts';
 import { type Session, withSession } from '../session.ts';
 
@@ -24,7 +24,7 @@ async function recordExample(kind: keyof typeof templates, id: string, site: str
     const own = loaded.map(({ provider }) => provider).filter((provider) => provider.id === id);
     const engine = engineFor(own, { fetch: (url, ops) => recorder.fetch(url.replace(site, running), ops) });
     for (const example of own[0]?.examples ?? []) {
-      const { error } = await runTrial(engine, {
+      const { error } = await runProviderTest(engine, {
         id,
         subject: typeof example === 'string' ? { url: example } : { media: example },
       });

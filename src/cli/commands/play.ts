@@ -10,7 +10,7 @@ import { streamUrl } from '../../model/stream.ts';
 import { printFacts } from '../output/results.ts';
 import { paint, print, safe } from '../output/terminal.ts';
 import { choose } from '../playing/choice.ts';
-import { findPlayer, type Player } from '../playing/external-players.ts';
+import { type ExternalPlayer, findPlayer } from '../playing/external-players.ts';
 import { type Found, type OwnServer, pageUrlIn, type Wish, wishOptions, withOwnServer } from '../playing/own-server.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
 import { untilStopped } from '../serving/options.ts';
@@ -20,7 +20,7 @@ interface Options extends Wish {
   player?: string;
 }
 
-async function playIn(player: Player, server: OwnServer, found: Found, options: Options): Promise<number> {
+async function playIn(player: ExternalPlayer, server: OwnServer, found: Found, options: Options): Promise<number> {
   const variant =
     options.quality || options.subtitles ? await downloadVariant(found.stream, options.quality) : undefined;
   const stream = choose(found.stream, options, variant?.subtitles);

@@ -17,7 +17,7 @@ export function addSearch(program: Command): void {
         for (const { id, error } of failures) warn(safe(`${id} did not answer: ${messageOf(error)}`));
         if (json) printJson(results);
         else if (results.length) print(resultsTable(results));
-        if (!results.length) warn(`Nothing is near "${safe(words.join(' '))}".`);
+        if (!results.length) warn(`No title is like "${safe(words.join(' '))}".`);
         else if (!json)
           warn('\nPlay one with: dowser play "Title (year)". Open one with: dowser browse <from> --item <id>.');
         return results.length ? 0 : 1;

@@ -9,10 +9,10 @@ import { InputError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Provider } from '../../model/provider.ts';
-import { openTape } from '../../testing/tape.ts';
+import { openRecording } from '../../testing/recording.ts';
 import { mapTexts } from '../../util/values.ts';
 import { paint, print, printJson, safe, warn, words } from '../output/terminal.ts';
-import { enabling, runTrial, type Trial } from '../provider-testing/run-test.ts';
+import { type ProviderTest, runProviderTest, withEnabled } from '../provider-testing/run-test.ts';
 import { rerunOnChange } from '../provider-testing/watch.ts';
 import {
   commaList,
@@ -90,10 +90,10 @@ function idOption(kind: 'imdb' | 'tmdb', given: string | undefined) {
 
 async function test(session: Session, provider: Provider, options: Options): Promise<number> {
   const { title, year, season, episode, url = '', follow, verify, target, proxy, json } = options;
-  const providers = enabling(session.providers, provider.id);
+  const providers = withEnabled(session.providers, provider.id);
   const file = options.record ?? options.replay;
-  const tape = file
-    ? await openTape(options.record ? 'record' : 'replay', file, providers, session.settings, {
+  const recording = file
+    ? await openRecording(options.record ? 'record' : 'replay', file, providers, session.settings, {
         fetch: session.fetch,
         ignoreParams: options.ignoreParam,
       })
@@ -103,8 +103,8 @@ async function test(session: Session, provider: Provider, options: Options): Pro
     target,
     proxy,
     adult: true,
-    fetch: tape?.fetch,
-    settings: tape?.settings ?? session.settings,
+    fetch: recording?.fetch,
+    settings: recording?.settings ?? session.settings,
   });
 
   // The provider gets the request as it was typed. Only an id without a title is looked up.
@@ -115,22 +115,22 @@ async function test(session: Session, provider: Provider, options: Options): Pro
   };
   const metadata = name.title
     ? makeMetadata({ fetcher: engine.fetcher, service: async () => undefined })
-    : session.metadataOver(tape?.fetch);
+    : session.metadataOver(recording?.fetch);
   const subject =
     provider.type === 'embed' ? { url } : { media: await metadata.lookUp(name, { year, season, episode }) };
-  const trial: Trial = { id: provider.id, subject, follow, verify };
+  const providerTest: ProviderTest = { id: provider.id, subject, follow, verify };
 
   const traces: Trace[] = [];
   const onTrace = (trace: Trace) => void (json ? traces.push(trace) : print(lineFor(trace)));
   const result = options.browser
-    ? await (await import('../provider-testing/run-in-browser.ts')).runTrialInBrowser(
+    ? await (await import('../provider-testing/run-in-browser.ts')).runTestInBrowser(
         session,
-        trial,
+        providerTest,
         { proxy, target },
         onTrace,
       )
-    : await runTrial(engine, trial, onTrace);
-  await tape?.finish();
+    : await runProviderTest(engine, providerTest, onTrace);
+  await recording?.finish();
 
   // This output is what people paste into bug reports, so it is masked as traces are.
   const masked = <T>(value: T) => mapTexts(value, engine.redact);

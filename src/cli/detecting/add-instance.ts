@@ -7,7 +7,7 @@ import { compact } from '../../util/values.ts';
 
 export const idOf = (instance: Instance): string => instance.id ?? instance.type;
 
-const placeOf = (instance: Instance, file: string) =>
+const locationOf = (instance: Instance, file: string) =>
   instance.type === 'folder' ? resolve(dirname(file), instance.path) : instance.url;
 
 /** The instance's own id, which must be free, or else the first free one that its name or type gives. */
@@ -35,8 +35,8 @@ export async function addInstance(
 ): Promise<string> {
   let id = '';
   await editConfig(file, process.env, (text, config) => {
-    const twin = config.instances?.find((other) => placeOf(other, file) === placeOf(instance, file));
-    if (twin) throw new InputError(`It is in the config already, as "${idOf(twin)}".`);
+    const duplicate = config.instances?.find((other) => locationOf(other, file) === locationOf(instance, file));
+    if (duplicate) throw new InputError(`It is in the config already, as "${idOf(duplicate)}".`);
     id = freeId(instance, config);
     const entry = compact({ ...instance, id });
     return andThen(

@@ -39,13 +39,13 @@ export async function detectAddon(given: string): Promise<Addon> {
   if (!url) throw new InputError('Give the http(s) or stremio: address of the manifest.');
   const fetcher = bindFetcher(makeStandardFetcher(fetch));
   const client = { providerId: 'add-on', fetcher, proxiedFetcher: fetcher };
-  const places = url.endsWith('.json')
+  const urls = url.endsWith('.json')
     ? [url]
     : [url, ...['manifest.json', 'addon.json', 'v1/health'].map((name) => joinUrl(url, name))];
   const errors: unknown[] = [];
-  for (const place of places) {
+  for (const manifestUrl of urls) {
     try {
-      return identify(await askAddon(client, v.unknown(), place), place);
+      return identify(await askAddon(client, v.unknown(), manifestUrl), manifestUrl);
     } catch (error) {
       errors.push(
         reasonOf(error) === 'site-changed' ? new InputError(`The manifest is not valid: ${messageOf(error)}`) : error,

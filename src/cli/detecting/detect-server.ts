@@ -12,7 +12,7 @@ export interface Detected {
 }
 
 /** What each kind of server says, in the headers or the first bytes, at the address itself or at a path under it. */
-const signs: Array<[Detected['type'], path: string, sign: RegExp]> = [
+const signatures: Array<[Detected['type'], path: string, signature: RegExp]> = [
   ['m3u', '', /^#EXT(M3U|INF)/m],
   ['feed', '', /<(rss|feed)[\s>]/],
   ['dlna', '', /urn:schemas-upnp-org:device/],
@@ -33,7 +33,7 @@ export async function detectServer(given: string, login: { username?: string; pa
   // People paste the address of the server's web app.
   const base = serverAddress(url);
 
-  async function look(path: string) {
+  async function fetchStart(path: string) {
     const ask = (sent: Record<string, string>) =>
       fetcher.full<string>(path ? joinUrl(base, path) : url, {
         headers: sent,
@@ -41,16 +41,18 @@ export async function detectServer(given: string, login: { username?: string; pa
         responseType: 'text',
         peek: 'always',
       });
-    // A login is sent only where it is asked for: it may be an S3 key, which never travels.
+    // A login is sent only where it is asked for: it may be an S3 key, which must never be sent.
     const bare = await ask({});
     const reply =
       headers.Authorization && /^Basic/i.test(bare.headers.get('www-authenticate') ?? '') ? await ask(headers) : bare;
     return [...readHeaders.map((name) => `${name}: ${bare.headers.get(name) ?? ''}`), reply.body].join('\n');
   }
 
-  const seen = new Map([...new Set(signs.map(([, path]) => path))].map((path) => [path, look(path).catch(() => '')]));
-  for (const [type, path, sign] of signs) {
-    if (!sign.test((await seen.get(path)) ?? '')) continue;
+  const seen = new Map(
+    [...new Set(signatures.map(([, path]) => path))].map((path) => [path, fetchStart(path).catch(() => '')]),
+  );
+  for (const [type, path, signature] of signatures) {
+    if (!signature.test((await seen.get(path)) ?? '')) continue;
     return { type, url: !path ? given : type === 'dlna' ? joinUrl(base, path) : serverAddress(given) };
   }
   return detectAddon(given).then(

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { findProgram } from '../../host/programs.ts';
 import { InputError } from '../../model/errors.ts';
 
-export interface Showing {
+export interface Playback {
   url: string;
   title: string;
   /** Names of files in the player's working folder. */
@@ -11,15 +11,15 @@ export interface Showing {
   language?: string;
 }
 
-export interface Player {
+export interface ExternalPlayer {
   path: string;
-  argumentsFor(showing: Showing): string[];
+  argumentsFor(playback: Playback): string[];
 }
 
 /** In the order of preference. A title goes only where the player expands nothing in it, and never first in an argument. */
-const known: Record<string, { places?: string[]; argumentsFor: Player['argumentsFor'] }> = {
+const known: Record<string, { paths?: string[]; argumentsFor: ExternalPlayer['argumentsFor'] }> = {
   mpv: {
-    places: ['/Applications/mpv.app/Contents/MacOS/mpv'],
+    paths: ['/Applications/mpv.app/Contents/MacOS/mpv'],
     argumentsFor: ({ url, title, subtitles, language }) => [
       `--force-media-title=${title}`,
       ...subtitles.map((file) => `--sub-file=${file}`),
@@ -29,7 +29,7 @@ const known: Record<string, { places?: string[]; argumentsFor: Player['arguments
     ],
   },
   vlc: {
-    places: ['/Applications/VLC.app/Contents/MacOS/VLC', 'C:\\Program Files\\VideoLAN\\VLC\\vlc.exe'],
+    paths: ['/Applications/VLC.app/Contents/MacOS/VLC', 'C:\\Program Files\\VideoLAN\\VLC\\vlc.exe'],
     argumentsFor: ({ url, title, subtitles: [first], language }) => [
       '--play-and-exit',
       `--meta-title=${title}`,
@@ -49,8 +49,8 @@ const known: Record<string, { places?: string[]; argumentsFor: Player['arguments
 };
 
 /** The player of this name or path, or with none given the first that is installed. One that we do not know gets the address alone. */
-export function findPlayer(wanted?: string): Player | undefined {
-  const names = (wanted ? [wanted] : Object.keys(known)).flatMap((name) => [name, ...(known[name]?.places ?? [])]);
+export function findPlayer(wanted?: string): ExternalPlayer | undefined {
+  const names = (wanted ? [wanted] : Object.keys(known)).flatMap((name) => [name, ...(known[name]?.paths ?? [])]);
   const path = findProgram(...names);
   if (!path && wanted) throw new InputError(`The player "${wanted}" is not installed, or not on the PATH.`);
   const kind = Object.keys(known).find((name) => path && basename(path).toLowerCase().includes(name));

@@ -7,10 +7,10 @@ import { messageOf } from '../../model/errors.ts';
 import type { Targets } from '../../model/flags.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../../providers/all.ts';
 import { engineFor } from '../engine.ts';
-import { enabling, runTrial, type Trial } from './run-test.ts';
+import { type ProviderTest, runProviderTest, withEnabled } from './run-test.ts';
 
-export interface PagePlan {
-  trial: Trial;
+export interface BrowserTestPlan {
+  providerTest: ProviderTest;
   proxy: string;
   target: Targets;
   settings: GivenSettings;
@@ -25,17 +25,17 @@ export async function runInPage(extensions: Array<() => Promise<Record<string, u
     sent = sent.then(() => fetch('report', { method: 'POST', body: JSON.stringify(message) }));
   };
   try {
-    const { trial, instances, demoUrls, ...options }: PagePlan = await (await fetch('plan')).json();
+    const { providerTest, instances, demoUrls, ...options }: BrowserTestPlan = await (await fetch('plan')).json();
     const loaded = (await Promise.all(extensions.map((load) => load()))).flatMap(providersIn);
     const known = demoUrls
       ? demoProviders(demoUrls)
       : [...instances.map(makeInstance), ...gatherAllSources(), ...gatherAllEmbeds(), ...loaded];
-    const engine = engineFor(enabling(known, trial.id), {
+    const engine = engineFor(withEnabled(known, providerTest.id), {
       ...options,
       adult: true,
       fetch: (url, ops) => fetch(url, ops),
     });
-    report({ result: await runTrial(engine, trial, (trace) => report({ trace })) });
+    report({ result: await runProviderTest(engine, providerTest, (trace) => report({ trace })) });
   } catch (error) {
     report({ crash: messageOf(error) });
   }

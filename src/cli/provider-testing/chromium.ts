@@ -2,14 +2,14 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { findProgram } from '../../host/programs.ts';
 
 const names = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable', 'chrome.exe'];
-const usualPlaces = [
+const usualPaths = [
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
   '/Applications/Chromium.app/Contents/MacOS/Chromium',
   'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
 ];
 
 export const findChromium = (): string | undefined =>
-  process.env.CHROME_PATH ? findProgram(process.env.CHROME_PATH) : findProgram(...names, ...usualPlaces);
+  process.env.CHROME_PATH ? findProgram(process.env.CHROME_PATH) : findProgram(...names, ...usualPaths);
 
 /** A headless browser with a new profile, which makes no requests of its own. */
 export function openInChromium(path: string, url: string, profile: string): ChildProcess {

@@ -24,7 +24,7 @@ import type { Outcome, Trace, UpdateEvent } from '../../model/events.ts';
 import { describeMedia, type MediaRequest } from '../../model/media.ts';
 import type { Provider, Sourcerer } from '../../model/provider.ts';
 
-export interface Checkup {
+export interface CheckResult {
   id: string;
   status: 'working' | 'untested' | 'not configured' | 'unreachable' | 'site changed' | 'failing';
   ms: number;
@@ -71,7 +71,10 @@ async function trySource(engine: Engine, source: Sourcerer, example: MediaReques
 }
 
 /** A provider may wrap a request's error in its own, and drop the details. So its last request is evidence too. */
-function verdictOf({ reason, isFault, status, code }: Failure, lastRequest: Outcome | undefined): Checkup['status'] {
+function verdictOf(
+  { reason, isFault, status, code }: Failure,
+  lastRequest: Outcome | undefined,
+): CheckResult['status'] {
   if (reason === 'site-changed') return 'site changed';
   if (reason === 'timed-out') return 'unreachable';
   // An embed that knows a site only by its paths says "not found" even when its request got no answer.
@@ -92,7 +95,7 @@ export function hostsToCheck(engine: Engine, provider: Provider): string[] {
 }
 
 /** Runs a provider's health check and then its examples, up to the first failure. */
-export async function checkProvider(engine: Engine, provider: Provider): Promise<Checkup> {
+export async function checkProvider(engine: Engine, provider: Provider): Promise<CheckResult> {
   const { id } = provider;
   const missing = missingSettings(provider, engine.settingsOf(provider));
   if (missing.length)

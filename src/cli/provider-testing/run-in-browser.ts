@@ -16,9 +16,9 @@ import type { Targets } from '../../model/flags.ts';
 import { makeServer } from '../../server/server.ts';
 import { withDeadline } from '../../util/signals.ts';
 import type { Session } from '../session.ts';
-import type { PagePlan } from './browser-entry.ts';
+import type { BrowserTestPlan } from './browser-entry.ts';
 import { findChromium, openInChromium } from './chromium.ts';
-import { enabling, type Trial, type TrialResult } from './run-test.ts';
+import { type ProviderTest, type ProviderTestResult, withEnabled } from './run-test.ts';
 
 async function loadVite(): Promise<typeof import('vite')> {
   for (const from of [resolve('index.js'), packagePath('index.js')]) {
@@ -29,31 +29,31 @@ async function loadVite(): Promise<typeof import('vite')> {
   throw new InputError('--browser bundles providers with Vite. Install it: npm install --save-dev vite');
 }
 
-/** One script with the engine and the extensions that the trial may need. */
+/** One script with the engine and the extensions that the test may need. */
 async function bundle(folder: string, files: string[]): Promise<string> {
   const vite = await loadVite();
   const entry = join(folder, 'entry.js');
   const loaders = files.map((file) => `() => import(${JSON.stringify(file)})`);
   await writeFile(
     entry,
-    `import { runInPage } from ${JSON.stringify(packagePath('dist/trial-page.js'))};\nrunInPage([${loaders}]);`,
+    `import { runInPage } from ${JSON.stringify(packagePath('dist/browser-test.js'))};\nrunInPage([${loaders}]);`,
   );
   const build = {
     outDir: join(folder, 'out'),
     minify: false,
-    lib: { entry, name: 'trial', formats: ['iife' as const], fileName: () => 'page.js' },
+    lib: { entry, name: 'providerTest', formats: ['iife' as const], fileName: () => 'page.js' },
   };
   await vite.build({ configFile: false, root: folder, logLevel: 'silent', resolve: { alias: ownEntries() }, build });
   return readFile(join(folder, 'out/page.js'), 'utf8');
 }
 
-/** Runs a trial in Chromium, on a page whose origin is neither the proxy's nor any site's, so that CORS applies. */
-export async function runTrialInBrowser(
+/** Runs a provider's test in Chromium, on a page whose origin is neither the proxy's nor any site's, so that CORS applies. */
+export async function runTestInBrowser(
   session: Session,
-  trial: Trial,
+  providerTest: ProviderTest,
   options: { proxy?: string; target?: Targets },
   onTrace: (trace: Trace) => void,
-): Promise<TrialResult> {
+): Promise<ProviderTestResult> {
   const chromium = findChromium();
   if (!chromium) throw new InputError('--browser needs Chromium or Chrome. Install one, or set CHROME_PATH.');
   const cleanUps: Array<() => unknown> = [];
@@ -61,7 +61,7 @@ export async function runTrialInBrowser(
     const folder = await mkdtemp(join(tmpdir(), 'dowser-'));
     cleanUps.push(() => rm(folder, { recursive: true, force: true, maxRetries: 5 }));
     const needed = session.extensions.loaded.filter(
-      ({ provider }) => provider.id === trial.id || provider.type === 'embed',
+      ({ provider }) => provider.id === providerTest.id || provider.type === 'embed',
     );
     const files = [...new Set(needed.map(({ file }) => file))];
     const script = await bundle(folder, files);
@@ -72,11 +72,11 @@ export async function runTrialInBrowser(
     const { settings, config, demo } = session;
     const allowHosts = [
       ...(config.server?.allowHosts ?? []),
-      ...('url' in trial.subject && URL.canParse(trial.subject.url) ? [trial.subject.url] : []),
+      ...('url' in providerTest.subject && URL.canParse(providerTest.subject.url) ? [providerTest.subject.url] : []),
     ];
     const own = await makeServer(
       {
-        providers: enabling(session.providers, trial.id),
+        providers: withEnabled(session.providers, providerTest.id),
         settings,
         adult: true,
         allowHosts,
@@ -89,8 +89,8 @@ export async function runTrialInBrowser(
     const leftOut = session.extensions.loaded
       .filter(({ file }) => !files.includes(file))
       .map(({ provider }) => provider.id);
-    const plan: PagePlan = {
-      trial,
+    const plan: BrowserTestPlan = {
+      providerTest,
       proxy: options.proxy ?? (await own.listen({ port: 0 })),
       target: options.target ?? 'browser',
       settings: Object.fromEntries(Object.entries(settings).filter(([id]) => !leftOut.includes(id))),
@@ -105,11 +105,13 @@ export async function runTrialInBrowser(
       'page.js': ['text/javascript', script],
       plan: ['application/json', JSON.stringify(plan)],
     };
-    const finished = new Promise<TrialResult>((done, fail) => {
+    const finished = new Promise<ProviderTestResult>((done, fail) => {
       site.on('request', async (request, response) => {
         const name = request.url?.startsWith(path) ? request.url.slice(path.length) : 'elsewhere';
         const message =
-          name === 'report' ? ((await json(request)) as { trace?: Trace; result?: TrialResult; crash?: string }) : {};
+          name === 'report'
+            ? ((await json(request)) as { trace?: Trace; result?: ProviderTestResult; crash?: string })
+            : {};
         const [type, body] = (Object.hasOwn(served, name) && served[name]) || ['text/plain', ''];
         response.writeHead(200, { 'content-type': type }).end(body);
         if (message.trace) onTrace(message.trace);

@@ -44,7 +44,7 @@ export async function superviseWorkers(
     });
   }
 
-  // The first goes alone, so that a port that is taken, or a bad option, is reported once.
+  // The first starts alone, so that a port that is taken, or a bad option, is reported once.
   const first = await start();
   if (typeof first === 'number') return first;
   isRunning = true;

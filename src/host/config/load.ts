@@ -55,7 +55,7 @@ export function parseConfigTree(text: string): Node {
     );
     const tree = parseTree(plain, errors, { allowTrailingComma: true });
     const [error] = errors;
-    if (!tree) throw new InputError('it holds no JSON. The least it needs is { "version": 1 }');
+    if (!tree) throw new InputError('it holds no JSON. It needs at least { "version": 1 }');
     if (error) {
       const words = printParseErrorCode(error.error)
         .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
@@ -136,7 +136,7 @@ export function parseConfig(text: string, file: string, env: Environment): Confi
     const result = v.safeParse(Config, data);
     if (result.success) return result.output;
     const newer = result.issues.find((issue) => v.getDotPath(issue) === 'version' && Number(issue.input) > 1);
-    // A misspelt key also shows as a missing one, and the misspelling is the better thing to hear.
+    // A misspelt key also shows as a missing one, and the misspelling is the more useful one to report.
     throw new InputError(
       explain(newer ?? result.issues.find((issue) => issue.expected === 'never') ?? result.issues[0], data),
     );
@@ -154,7 +154,7 @@ export function decodeConfig(bytes: Uint8Array, file: string): string {
   const doubtful = pieces.find(([piece]) => piece.startsWith('"') && /[^\t -~]{3}|[^\t -~]\\/.test(piece));
   if (doubtful)
     throw new InputError(
-      `${file}: line ${lineOf(text, doubtful.index)} is in a code page that cannot be told. Save the file as UTF-8.`,
+      `${file}: line ${lineOf(text, doubtful.index)} is in a code page that cannot be detected. Save the file as UTF-8.`,
     );
   return text;
 }

@@ -27,8 +27,8 @@ function adjust(providers: Provider[], config: Config): Provider[] {
   const top = Math.max(...providers.map(({ id, rank }) => changes[id]?.rank ?? rank));
   return providers.map((provider) => {
     const { enabled = !provider.disabled, rank = provider.rank } = changes[provider.id] ?? {};
-    const place = order.indexOf(provider.id);
-    return { ...provider, disabled: !enabled, rank: place < 0 ? rank : top + order.length - place };
+    const position = order.indexOf(provider.id);
+    return { ...provider, disabled: !enabled, rank: position < 0 ? rank : top + order.length - position };
   });
 }
 

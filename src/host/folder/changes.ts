@@ -5,15 +5,15 @@ import { entriesIn, onDisk } from './paths.ts';
 /** The file system's clock moves in ticks, so it may be this far behind ours. */
 const tickMs = 20;
 /** A tree that takes longer to look through is left to the timed refresh for a while. */
-const limits = { ms: 1000, restMs: 30_000 };
+const limits = { ms: 1000, cooldownMs: 30_000 };
 
 /**
- * Tells whether anything has come or gone under a folder since a time. A folder's own time moves when an entry does, so
+ * Tells whether anything was added or removed under a folder since a time. A folder's own time moves when an entry does, so
  * one `stat` for each folder is enough. Links are not followed: those that count lead to somewhere inside.
  */
 export function watchChanges(root: string): (since: number) => Promise<boolean> {
   const known = new Map<string, { changed: number; folders: string[] }>();
-  let restUntil = 0;
+  let cooldownUntil = 0;
 
   async function look(folder: string): Promise<{ changed: number; folders: string[] }> {
     const [last, changed] = [known.get(folder), (await stat(onDisk(folder))).ctimeMs];
@@ -26,7 +26,7 @@ export function watchChanges(root: string): (since: number) => Promise<boolean> 
 
   return async (since) => {
     const began = Date.now();
-    const waiting = began < restUntil ? [] : [root];
+    const waiting = began < cooldownUntil ? [] : [root];
     while (waiting.length && Date.now() - began < limits.ms) {
       for (const found of await Promise.all(waiting.splice(-64).map((folder) => look(folder).catch(() => undefined)))) {
         // A time in the future would call for a scan at every miss.
@@ -34,7 +34,7 @@ export function watchChanges(root: string): (since: number) => Promise<boolean> 
         for (const folder of found?.folders ?? []) waiting.push(folder);
       }
     }
-    if (waiting.length) restUntil = Date.now() + limits.restMs;
+    if (waiting.length) cooldownUntil = Date.now() + limits.cooldownMs;
     return false;
   };
 }

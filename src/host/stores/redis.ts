@@ -52,7 +52,7 @@ const maxSharedChars = 2_000_000;
 
 /**
  * A store that replicas share. Cached streams carry upstream tokens, so values are encrypted and keys are hashed.
- * While Redis is of no use, `local` stands in and no request waits for it.
+ * While Redis is unavailable, `local` is used, and no request waits for it.
  */
 export async function openRedisStore(
   url: string,
@@ -74,20 +74,21 @@ export async function openRedisStore(
   let healthy: boolean | undefined;
   let closed = false;
 
-  function become(now: boolean, why?: string) {
+  function setHealthy(now: boolean, why?: string) {
     if (healthy !== now && !closed) onChange(now, why);
     healthy = now;
   }
-  const fail = (error: unknown) => become(false, messageOf(error));
+  const fail = (error: unknown) => setHealthy(false, messageOf(error));
   /** A write, because a Redis that is full or read-only still answers PING. */
-  const beat = () => redis.set('dowser:heartbeat', '', 'PX', 10 * heartbeatMs).then(() => become(true), fail);
+  const sendHeartbeat = () =>
+    redis.set('dowser:heartbeat', '', 'PX', 10 * heartbeatMs).then(() => setHealthy(true), fail);
 
   redis.on('close', () => fail('the connection is closed')).on('error', fail);
-  await redis.connect().then(beat, fail);
-  const heartbeat = setInterval(beat, heartbeatMs).unref();
+  await redis.connect().then(sendHeartbeat, fail);
+  const heartbeat = setInterval(sendHeartbeat, heartbeatMs).unref();
 
   const [nameKey, valueKey] = [key.subarray(0, 32), key.subarray(32)];
-  async function either<T>(
+  async function sharedOrLocal<T>(
     name: string,
     shared: (hashed: string) => Promise<T>,
     fallback: () => T | Promise<T>,
@@ -123,31 +124,31 @@ export async function openRedisStore(
 
   return {
     get: (name) =>
-      either(
+      sharedOrLocal(
         name,
         (hashed) => get(name, hashed),
         () => local.get(name),
       ),
     set: (name, value, ttlMs) =>
-      either(
+      sharedOrLocal(
         name,
         (hashed) => set(name, hashed, value, ttlMs),
         () => local.set(name, value, ttlMs),
       ),
     delete: (name) =>
-      either(
+      sharedOrLocal(
         name,
         async (hashed) => void (await redis.del(hashed)),
         () => local.delete(name),
       ),
     count: (name, ttlMs) =>
-      either(
+      sharedOrLocal(
         name,
         (hashed) => count(hashed, ttlMs),
         () => local.count(name, ttlMs),
       ),
     takeTurn: (name, limit) =>
-      either(
+      sharedOrLocal(
         `turns:${name}`,
         async (hashed) =>
           Number(await redis.eval(turnScript, 1, hashed, limit.requests, wholeMs(limit.perMs), randomUUID())),

@@ -26,7 +26,7 @@ export function callGlobal(name: string, args: Value[], budget: Budget): Value {
   }
   if (/^(Object\.assign|(\$|jQuery)\.extend)$/.test(name) && first instanceof Map) {
     for (const source of rest.filter((other) => other instanceof Map)) {
-      budget.step(source.size);
+      budget.spendSteps(source.size);
       for (const [key, value] of source) first.set(key, value);
     }
     return first;
@@ -34,8 +34,8 @@ export function callGlobal(name: string, args: Value[], budget: Budget): Value {
   const apply = textFunctions.get(name);
   if (!apply || typeof first !== 'string') return undefined;
   // These build their result piece by piece, or fail with an error that is slow to make.
-  budget.spend(first.length * 4);
-  budget.step(50 + first.length / 16);
+  budget.spendChars(first.length * 4);
+  budget.spendSteps(50 + first.length / 16);
   try {
     return apply(first, budget);
   } catch (error) {
@@ -48,28 +48,28 @@ export function callGlobal(name: string, args: Value[], budget: Budget): Value {
 export function callMethod(self: string | Value[], name: string, args: Value[], budget: Budget): Value {
   const [first, second] = args;
   if (typeof self === 'string') {
-    budget.spend(self.length);
+    budget.spendChars(self.length);
     if (name === 'trim') return self.trim();
     if (typeof first !== 'string') return undefined;
     if (name === 'split') {
       // More parts than any budget has steps, so that a list is never cut short.
       const parts = self.split(first, 2_000_000);
-      budget.step(parts.length);
+      budget.spendSteps(parts.length);
       return parts;
     }
     if (name !== 'replace' || typeof second !== 'string') return undefined;
-    budget.spend(second.length);
+    budget.spendChars(second.length);
     return self.replace(first, () => second);
   }
   if (name === 'push') {
     for (const item of args) self.push(item);
     return self.length;
   }
-  budget.step(self.length);
+  budget.spendSteps(self.length);
   if (name === 'reverse') return self.reverse();
   if (name !== 'join' || !self.every(isPrimitive) || !isPrimitive(first)) return undefined;
   const glue = String(first ?? ',');
-  budget.spend(self.reduce<number>((size, item) => size + String(item).length + glue.length, 0));
+  budget.spendChars(self.reduce<number>((size, item) => size + String(item).length + glue.length, 0));
   return self.join(glue);
 }
 
@@ -87,14 +87,14 @@ export function unpackCall([code, radix, , words]: Value[], budget: Budget): str
   // Above radix 62 the digits are the characters from U+00A1 on.
   const high = radix > digits.length;
   const digitOf = (char: string) => (high ? char.charCodeAt(0) - 161 : digits.indexOf(char));
-  budget.spend(code.length);
+  budget.spendChars(code.length);
   return code.replace(high ? /[\xa1-\xff]+/g : /\w+/g, (token) => {
-    budget.step(1 + token.length / 4);
+    budget.spendSteps(1 + token.length / 4);
     const values = [...token].map(digitOf);
     const isNumber = values.every((digit) => digit >= 0 && digit < radix) && (values[0] !== 0 || token.length === 1);
     const word = isNumber ? words[values.reduce((number, digit) => number * radix + digit, 0)] : undefined;
     if (typeof word !== 'string' || !word) return token;
-    budget.spend(word.length);
+    budget.spendChars(word.length);
     return word;
   });
 }

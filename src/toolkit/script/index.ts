@@ -1,4 +1,4 @@
-import type { ScriptFacts } from './reading.ts';
+import type { ScriptFacts } from './analysis.ts';
 
 export type { ScriptFacts };
 
@@ -7,8 +7,8 @@ export async function readScript(
   source: string | string[],
   options: { signal?: AbortSignal } = {},
 ): Promise<ScriptFacts> {
-  const { readAll } = await import('./reading.ts');
-  return readAll(source, options.signal);
+  const { analyseScripts } = await import('./analysis.ts');
+  return analyseScripts(source, options.signal);
 }
 
 /** The code inside a script packed with Dean Edwards' packer. */

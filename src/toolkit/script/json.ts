@@ -19,7 +19,7 @@ export function afterString(code: string, start: number): number {
  */
 export class JsonFinder {
   /** Brackets that were still open where a scan met something else. */
-  readonly #hopeless = new Set<number>();
+  readonly #unclosedBrackets = new Set<number>();
   #resumeAt = 0;
   #unscanned: number;
 
@@ -29,7 +29,7 @@ export class JsonFinder {
 
   /** The JSON whose bracket opens at `start`, unless it is longer than `most`. */
   at(start: number, most: number): { json: unknown; end: number } | undefined {
-    if (start < this.#resumeAt || this.#unscanned < 0 || this.#hopeless.has(start)) return undefined;
+    if (start < this.#resumeAt || this.#unscanned < 0 || this.#unclosedBrackets.has(start)) return undefined;
     if (!/^[[\s]*\{\s*"/.test(this.code.slice(start, start + 40))) return undefined;
     const end = this.#endOf(start);
     // A short literal is not worth the chance of an error, which is slow to make.
@@ -62,7 +62,7 @@ export class JsonFinder {
       if (!open.length) break;
     }
     this.#unscanned -= at - start;
-    for (const bracket of open) this.#hopeless.add(bracket);
+    for (const bracket of open) this.#unclosedBrackets.add(bracket);
     return open.length ? start : at;
   }
 }

@@ -3,7 +3,7 @@ import { afterString } from './json.ts';
 const maxDepth = 64;
 /** Anything shorter may be a pattern to assign to, and is quick to parse as code. */
 const minLength = 2000;
-/** Of one list or record. Real state is deep and not wide, and each member costs more than its characters say. */
+/** The limit for one list or record. Real state is deep and not wide, and each member costs more than its characters say. */
 const maxMembers = 100_000;
 const word = /[\w$.!-]+(?: 0\b)?/y;
 const constants = new Map<string, unknown>(
@@ -89,14 +89,14 @@ class Scan {
 }
 
 /** A literal's data, given the value of each name in it. */
-export type Filling = (valueOfName: (name: string) => unknown) => unknown;
+export type FillNames = (valueOfName: (name: string) => unknown) => unknown;
 
 /**
  * Finds the long literals that would be JSON but for bare keys and names in place of values, as Nuxt 2 and SvelteKit write
  * their state. They need no syntax tree.
  */
 export class LiteralFinder {
-  readonly #hopeless = new Set<number>();
+  readonly #unclosedBrackets = new Set<number>();
   #resumeAt = 0;
   #unscanned: number;
 
@@ -105,18 +105,18 @@ export class LiteralFinder {
   }
 
   /** The literal whose bracket opens at `start`, unless it is longer than `most`. */
-  at(start: number, most: number): { fill: Filling; end: number } | undefined {
-    if (start < this.#resumeAt || this.#unscanned <= 0 || most < minLength || this.#hopeless.has(start))
+  at(start: number, most: number): { fill: FillNames; end: number } | undefined {
+    if (start < this.#resumeAt || this.#unscanned <= 0 || most < minLength || this.#unclosedBrackets.has(start))
       return undefined;
     const code = this.code.slice(0, start + most);
     let unused: Scan | undefined = new Scan(code, start);
     const { at: end, open } = unused;
     this.#unscanned -= end - start;
-    for (const bracket of open) this.#hopeless.add(bracket);
+    for (const bracket of open) this.#unclosedBrackets.add(bracket);
     if (open.length) return undefined;
     this.#resumeAt = end;
     if (end - start < minLength) return undefined;
-    const fill: Filling = (valueOfName) => {
+    const fill: FillNames = (valueOfName) => {
       const { data, names } = unused ?? new Scan(code, start);
       unused = undefined;
       for (const [holder, key, name] of names) holder[key] = valueOfName(name);

@@ -1,20 +1,20 @@
 import { type Literal, type Node, type Options, Parser, type Program, type TokenType, tokTypes } from 'acorn';
 import { JsonFinder } from './json.ts';
-import { type Filling, LiteralFinder } from './literals.ts';
+import { type FillNames, LiteralFinder } from './literals.ts';
 import { LimitError } from './values.ts';
 
-/** Of code: the data in a script does not count. */
+/** Counts only code, and not the data literals in a script. */
 const maxScriptChars = 2 * 1024 * 1024;
-/** For all the scripts of one reading. */
+/** For all the scripts of one analysis. */
 const maxTokens = 500_000;
 const maxJsonChars = 8 * 1024 * 1024;
 /** Data that is not JSON counts this many times towards that. */
 const literalCost = 2;
-/** Acorn looks through all open blocks and labels for many a token. */
+/** Acorn looks through all open blocks and labels for many tokens. */
 const maxNesting = 200;
 
 /** Data that was read without a syntax tree. */
-export type DataLiteral = Literal & ({ json: unknown } | { fill: Filling });
+export type DataLiteral = Literal & ({ json: unknown } | { fill: FillNames });
 
 const options: Options = {
   ecmaVersion: 'latest',
@@ -24,7 +24,7 @@ const options: Options = {
 };
 
 /** The parts of Acorn that are open to plug-ins, which its types leave out. */
-interface Workings {
+interface AcornInternals {
   type: TokenType;
   start: number;
   end: number;
@@ -39,23 +39,23 @@ interface Workings {
   finishToken(type: TokenType): void;
 }
 
-type Allowance = { tokens: number; jsonChars: number };
+type ParserBudget = { tokens: number; jsonChars: number };
 
-class BoundedParser extends (Parser as unknown as new (options: Options, code: string) => Workings) {
+class BoundedParser extends (Parser as unknown as new (options: Options, code: string) => AcornInternals) {
   readonly #json: JsonFinder;
   readonly #literals: LiteralFinder;
   #skipped = 0;
 
   constructor(
     code: string,
-    private readonly left: Allowance,
+    private readonly left: ParserBudget,
   ) {
     super(options, code);
     this.#json = new JsonFinder(code);
     this.#literals = new LiteralFinder(code);
   }
 
-  // These checks are of no use here, and take time in the square of what they check.
+  // These checks are of no use here, and take quadratic time.
   declareName() {}
   validateRegExpPattern() {}
 
@@ -84,7 +84,7 @@ class BoundedParser extends (Parser as unknown as new (options: Options, code: s
   }
 }
 
-/** A parser for the scripts of one reading, which share its limits. */
+/** A parser for the scripts of one analysis, which share its limits. */
 export function makeParser(): (code: string) => Program {
   const left = { tokens: maxTokens, jsonChars: maxJsonChars };
   return (code) => new BoundedParser(code, left).parse();

@@ -11,7 +11,7 @@ export class Unknown {
 
 export class Closure {
   called = false;
-  /** What it gave when it was read for want of a call. */
+  /** Its result, when nothing called it and it was evaluated without arguments. */
   returned: Value;
 
   constructor(
@@ -20,15 +20,15 @@ export class Closure {
   ) {}
 }
 
-/** An object or list inside JSON that the script has not looked into. Most of a page's state stays so. */
-export class Unopened {
+/** An object or list inside JSON that the script has not looked into. Most of a page's state is never converted. */
+export class LazyJson {
   constructor(readonly data: object) {}
 }
 
 type Primitive = string | number | boolean | null | undefined;
 
 /** Objects are maps, so that no name in a script can reach a real prototype. */
-export type Value = Primitive | Value[] | Map<string, Value> | Unknown | Closure | Unopened;
+export type Value = Primitive | Value[] | Map<string, Value> | Unknown | Closure | LazyJson;
 
 export interface Scope {
   names: Map<string, Value>;
@@ -41,7 +41,7 @@ export class LimitError extends Error {}
 
 const maxDepth = 64;
 
-/** What may be spent on one part of a reading, such as a script, and on all of them together. */
+/** What may be spent on one part of an analysis, such as a script, and on all of them together. */
 export class Budget {
   #steps = 0;
   #chars = 0;
@@ -67,14 +67,14 @@ export class Budget {
     this.#chars = 16 * 1024 * 1024;
   }
 
-  step(count = 1): void {
+  spendSteps(count = 1): void {
     this.#totalSteps -= Math.min(count, Math.max(1, this.#steps));
     this.#steps -= count;
     if (this.#steps < 0 || this.#totalSteps < 0) throw new LimitError('the script takes too many steps to read');
   }
 
   /** Called with the size of a text before the work on it is done. */
-  spend(chars: number): void {
+  spendChars(chars: number): void {
     this.#totalChars -= Math.min(chars, Math.max(1, this.#chars));
     this.#chars -= chars;
     if (this.#chars < 0 || this.#totalChars < 0) throw new LimitError('the script builds too much text');
@@ -83,9 +83,9 @@ export class Budget {
 
 /** Plain data, with the unknown parts left out. */
 export function toPlain(value: Value, budget: Budget, ancestors: Value[] = []): unknown {
-  budget.step();
+  budget.spendSteps();
   if (isPrimitive(value)) return value;
-  if (value instanceof Unopened) return value.data;
+  if (value instanceof LazyJson) return value.data;
   if (value instanceof Unknown || value instanceof Closure) return undefined;
   if (ancestors.length > maxDepth || ancestors.includes(value)) return undefined;
   ancestors.push(value);
@@ -100,24 +100,24 @@ export function toPlain(value: Value, budget: Budget, ancestors: Value[] = []): 
   return plain;
 }
 
-const wrap = (data: unknown): Value => (data && typeof data === 'object' ? new Unopened(data) : (data as Value));
+const wrap = (data: unknown): Value => (data && typeof data === 'object' ? new LazyJson(data) : (data as Value));
 
 /** The value of parsed JSON. Only its top level is converted. */
 export function fromPlain(data: unknown, budget: Budget): Value {
   if (!data || typeof data !== 'object') return data as Value;
   if (Array.isArray(data)) {
-    budget.step(data.length);
+    budget.spendSteps(data.length);
     return data.map(wrap);
   }
   const keys = Object.keys(data);
-  budget.step(keys.length);
+  budget.spendSteps(keys.length);
   return new Map(keys.map((key) => [key, wrap((data as Record<string, unknown>)[key])]));
 }
 
 /** A member of an object or list, opened in place so that a change to it is kept. */
 export function memberOf(holder: Map<string, Value> | Value[], key: string, budget: Budget): Value {
   const member = Array.isArray(holder) ? holder[Number(key)] : holder.get(key);
-  if (!(member instanceof Unopened)) return member;
+  if (!(member instanceof LazyJson)) return member;
   const opened = fromPlain(member.data, budget);
   if (Array.isArray(holder)) holder[Number(key)] = opened;
   else holder.set(key, opened);

@@ -29,7 +29,7 @@ const maxCallDepth = 6;
 const maxNameLength = 1000;
 const loops = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
 /** What it costs to keep a function, a scope or a fact, in steps. */
-const keeping = 4;
+const allocationSteps = 4;
 
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode | null)?.type === 'string';
 const pathOf = ({ path }: Unknown, key: string) => (globalNames.test(path) ? key : `${path}.${key}`);
@@ -38,7 +38,7 @@ const pathOf = ({ path }: Unknown, key: string) => (globalNames.test(path) ? key
  * Works out values by walking a syntax tree once, top to bottom. Both sides of a branch are read, a loop's body is read
  * once, and nothing is ever called: what the script would do to the page is only written down.
  */
-export class Reader {
+export class StaticEvaluator {
   readonly globals: Scope = { names: new Map() };
   readonly calls: Array<{ callee: string; args: unknown[] }> = [];
   readonly assignments: Array<{ target: string; value: unknown }> = [];
@@ -58,7 +58,7 @@ export class Reader {
     if (this.#depth >= maxCallDepth) return unknown;
     closure.called = true;
     const { params, body } = closure.node;
-    this.budget.step(keeping * (1 + params.length));
+    this.budget.spendSteps(allocationSteps * (1 + params.length));
     const scope = { names: new Map(), parent: closure.scope };
     const outer = this.#returned;
     this.#returned = [];
@@ -75,7 +75,7 @@ export class Reader {
   }
 
   read(node: AnyNode | null | undefined, scope: Scope): Value {
-    this.budget.step();
+    this.budget.spendSteps();
     switch (node?.type) {
       case undefined:
         return undefined;
@@ -131,7 +131,7 @@ export class Reader {
         return this.#call(node, scope);
       case 'FunctionExpression':
       case 'ArrowFunctionExpression':
-        return this.#close(node, scope);
+        return this.#makeClosure(node, scope);
       case 'FunctionDeclaration':
         return undefined;
       case 'VariableDeclarator':
@@ -151,22 +151,22 @@ export class Reader {
 
   /** Functions can be called from above their declaration. */
   hoist(statements: AnyNode[], scope: Scope): void {
-    this.budget.step(statements.length / 8);
+    this.budget.spendSteps(statements.length / 8);
     for (const node of statements)
-      if (node.type === 'FunctionDeclaration' && node.id) scope.names.set(node.id.name, this.#close(node, scope));
+      if (node.type === 'FunctionDeclaration' && node.id) scope.names.set(node.id.name, this.#makeClosure(node, scope));
   }
 
   #data(node: DataLiteral, scope: Scope): Value {
     if ('json' in node) return fromPlain(node.json, this.budget);
-    this.budget.step((node.end - node.start) / 16);
+    this.budget.spendSteps((node.end - node.start) / 16);
     return fromPlain(
       node.fill((name) => toPlain(this.#lookUp(name, scope), this.budget)),
       this.budget,
     );
   }
 
-  #close(node: Closure['node'], scope: Scope): Closure {
-    this.budget.step(keeping);
+  #makeClosure(node: Closure['node'], scope: Scope): Closure {
+    this.budget.spendSteps(allocationSteps);
     const closure = new Closure(node, scope);
     this.closures.push(closure);
     return closure;
@@ -190,7 +190,7 @@ export class Reader {
   #owner(name: string, scope: Scope): Scope {
     let owner = scope;
     while (owner.parent && !owner.names.has(name)) {
-      this.budget.step();
+      this.budget.spendSteps();
       owner = owner.parent;
     }
     return owner;
@@ -204,7 +204,7 @@ export class Reader {
   #join(parts: Value[]): Value {
     if (!parts.every((part) => isPrimitive(part) && part !== undefined)) return unknown;
     const texts = parts.map(String);
-    this.budget.spend(texts.reduce((size, text) => size + text.length, 0));
+    this.budget.spendChars(texts.reduce((size, text) => size + text.length, 0));
     return texts.join('');
   }
 
@@ -215,7 +215,7 @@ export class Reader {
       const value = this.read(spreads ? node.argument : node, scope);
       if (!spreads) values.push(value);
       else if (Array.isArray(value)) {
-        this.budget.step(value.length);
+        this.budget.spendSteps(value.length);
         for (const item of value) values.push(item);
       }
     }
@@ -240,7 +240,7 @@ export class Reader {
   }
 
   #member(object: Value, key: string): Value {
-    this.budget.step(1 + key.length / 16);
+    this.budget.spendSteps(1 + key.length / 16);
     if (object instanceof Unknown) return this.#lookUp(pathOf(object, key), this.globals);
     if (object instanceof Map) return object.has(key) ? memberOf(object, key, this.budget) : new Unknown(`?.${key}`);
     if (!Array.isArray(object) && typeof object !== 'string') return new Unknown(`?.${key}`);
@@ -249,7 +249,7 @@ export class Reader {
   }
 
   #bind(pattern: Pattern | null, value: Value, scope: Scope): void {
-    this.budget.step();
+    this.budget.spendSteps();
     if (pattern?.type === 'Identifier') scope.names.set(pattern.name, value);
     else if (pattern?.type === 'AssignmentPattern')
       this.#bind(pattern.left, value ?? this.read(pattern.right, scope), scope);
@@ -302,7 +302,7 @@ export class Reader {
     const name = `${node.type === 'NewExpression' ? 'new ' : ''}${target instanceof Unknown ? target.path : '?'}`;
     // Code that a page hands to `eval` is more text to read, and is no more run than the rest.
     if (name === 'eval' && typeof args[0] === 'string') return this.#readNested(args[0], scope);
-    this.budget.step(keeping);
+    this.budget.spendSteps(allocationSteps);
     const known = callGlobal(name, args, this.budget);
     if (known !== undefined) return known;
     const plain = args.map((arg) => toPlain(arg, this.budget));
@@ -312,8 +312,8 @@ export class Reader {
 
   #readNested(source: string, scope: Scope): Value {
     if (this.#depth >= maxCallDepth) return unknown;
-    this.budget.spend(source.length * 4);
-    this.budget.step(200);
+    this.budget.spendChars(source.length * 4);
+    this.budget.spendSteps(200);
     this.#depth++;
     try {
       return this.read(this.parse(source), scope);

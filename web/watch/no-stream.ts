@@ -2,10 +2,10 @@ import { httpUrl } from '../../src/formats/urls.ts';
 import { parseMediaId } from '../../src/metadata/ids.ts';
 import { type ForeignPlayer, hasCode } from '../../src/model/errors.ts';
 import { ApiError } from '../api.ts';
-import type { Found, Request } from '../candidates.ts';
-import { button, fill, h, notice, outbound } from '../dom.ts';
+import type { NamedCandidate, WatchRequest } from '../candidates.ts';
+import { button, externalLink, fill, h, notice } from '../dom.ts';
 import { episodePicker } from '../episodes.ts';
-import { problem } from '../problem.ts';
+import { errorNotice } from '../error-notice.ts';
 import { episodeSuffix, link } from '../routing.ts';
 import { streamActions } from './streams.ts';
 
@@ -28,7 +28,7 @@ function foreignPlayers(players: ForeignPlayer[]): HTMLElement {
       'li',
       {},
       protocol === 'https:' && button(`Load the ${player.name} player`, () => load(player), 'primary'),
-      outbound(`Open on ${host} ↗`, player.url),
+      externalLink(`Open on ${host} ↗`, player.url),
     );
   };
   return h(
@@ -43,8 +43,8 @@ function foreignPlayers(players: ForeignPlayer[]): HTMLElement {
   );
 }
 
-/** What to show in place of the picture when the search has given nothing, with the best way on. */
-export function deadEnd(error: unknown, { q }: Request): HTMLElement {
+/** What to show in place of the picture when the search has given nothing, with the best next step. */
+export function noStreamNotice(error: unknown, { q }: WatchRequest): HTMLElement {
   const { code, message = '', details } = error instanceof ApiError ? error : ({} as Partial<ApiError>);
   if (details?.players?.length) return foreignPlayers(details.players);
   const title = q && !parseMediaId(q.replace(episodeSuffix, '')) && q.replace(episodeSuffix, '');
@@ -53,10 +53,10 @@ export function deadEnd(error: unknown, { q }: Request): HTMLElement {
   // Either the metadata service or a library may know the title as a show's.
   const asShow = [{ ...details, message }, ...(details?.diagnostics ?? [])].find((one) => hasCode(one, 'is-show'));
   if (q && asShow) return notice('Which episode?', `${asShow.message}.`, episodePicker(q), search);
-  return problem(error, code === 'NOT_FOUND' && search);
+  return errorNotice(error, code === 'NOT_FOUND' && search);
 }
 
-export const onlyElsewhere = (best: Found, titleOf: () => string): HTMLElement =>
+export const externalPlayerNotice = (best: NamedCandidate, titleOf: () => string): HTMLElement =>
   notice(
     'This browser cannot play it',
     `${best.sourceName} has it in a format that needs a player such as mpv or VLC.`,

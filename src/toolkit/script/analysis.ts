@@ -1,11 +1,11 @@
 import { messageOf } from '../../model/errors.ts';
 import { listOf } from '../../util/values.ts';
 import { makePacer } from '../../util/yielding.ts';
+import { StaticEvaluator } from './evaluator.ts';
 import { makeParser } from './parser.ts';
-import { Reader } from './reader.ts';
 import { Budget, Closure, isPrimitive, LimitError, toPlain } from './values.ts';
 
-/** What can be told of scripts without running them. Whatever could not be worked out is left out. */
+/** What can be learned from scripts without running them. Whatever could not be worked out is left out. */
 export interface ScriptFacts {
   /** Top-level variables and properties of `window`, as they end up. `name()` is the data that a function returns. */
   variables: Record<string, unknown>;
@@ -23,33 +23,33 @@ const maxScripts = 20_000;
 const maxSteps = 1_200_000;
 /** A function that schedules itself makes a new callback each time that it is read. */
 const maxRereadings = 8;
-/** A script goes on after a statement that used up its budget, this often. */
+/** How many times a script may continue after a statement that used up its budget. */
 const maxRestarts = 2;
 /** Each costs an error, and an error is slow to make. */
 const maxFailures = 1000;
 
-/** One reading of a page's scripts. Each part has a budget of its own, so that a runaway cannot hide the next. */
-class Reading {
+/** One analysis of a page's scripts. Each script has its own budget, so that one that uses it up cannot hide the next. */
+class Analysis {
   readonly #problems = new Set<string>();
   readonly #budget = new Budget(maxSteps);
   readonly #parser = makeParser();
-  readonly #reader = new Reader(this.#budget, (code) => this.#guarded(() => this.#parser(code)));
+  readonly #evaluator = new StaticEvaluator(this.#budget, (code) => this.#guarded(() => this.#parser(code)));
   #failures = 0;
 
   constructor(private readonly pace: () => Promise<void>) {}
 
   async facts(sources: string[]): Promise<ScriptFacts> {
     if (sources.length > maxScripts) this.#problems.add(`there are more than ${maxScripts} scripts`);
-    for (const code of sources.slice(0, maxScripts)) if (this.#mayGoOn) await this.#readScript(code);
+    for (const code of sources.slice(0, maxScripts)) if (this.#isWithinLimits) await this.#readScript(code);
     const size = sources.reduce((sum, code) => sum + code.length, 0);
     this.#budget.narrow(200_000 + size * 2);
     await this.#readCallbacks();
     const variables = await this.#variables(size);
-    const { calls, assignments, unpacked } = this.#reader;
+    const { calls, assignments, unpacked } = this.#evaluator;
     return { variables, calls, assignments, unpacked, problems: [...this.#problems] };
   }
 
-  get #mayGoOn(): boolean {
+  get #isWithinLimits(): boolean {
     return !this.#budget.isSpent && this.#failures < maxFailures;
   }
 
@@ -65,15 +65,15 @@ class Reading {
   }
 
   async #readScript(code: string): Promise<void> {
-    const { globals } = this.#reader;
+    const { globals } = this.#evaluator;
     const statements = this.#guarded(() => this.#parser(code))?.body ?? [];
     await this.pace();
     this.#budget.renew(code.length);
-    this.#guarded(() => this.#reader.hoist(statements, globals));
+    this.#guarded(() => this.#evaluator.hoist(statements, globals));
     let restarts = 0;
     for (const [at, statement] of statements.entries()) {
-      if (!this.#guarded(() => [this.#reader.read(statement, globals)])) {
-        if (++restarts > maxRestarts || !this.#mayGoOn) return;
+      if (!this.#guarded(() => [this.#evaluator.read(statement, globals)])) {
+        if (++restarts > maxRestarts || !this.#isWithinLimits) return;
         this.#budget.renew((code.length - statement.end) / 2);
       }
       if (at % 64 === 0 || statement.end - statement.start > 1000) await this.pace();
@@ -83,22 +83,22 @@ class Reading {
   /** The functions that no call led into. The list grows while it is read. */
   async #readCallbacks(): Promise<void> {
     const readings = new Map<Closure['node'], number>();
-    for (const closure of this.#reader.closures) {
+    for (const closure of this.#evaluator.closures) {
       const count = readings.get(closure.node) ?? 0;
       if (closure.called || count >= maxRereadings) continue;
-      if (!this.#mayGoOn) return;
+      if (!this.#isWithinLimits) return;
       readings.set(closure.node, count + 1);
       this.#budget.renew(closure.node.end - closure.node.start);
-      closure.returned = this.#guarded(() => this.#reader.enter(closure));
+      closure.returned = this.#guarded(() => this.#evaluator.enter(closure));
       await this.pace();
     }
   }
 
-  /** With a budget apart, so that what was learned is kept when the reading ran out. */
+  /** Has a separate budget, so that the values found so far are kept when the main one ran out. */
   async #variables(size: number): Promise<ScriptFacts['variables']> {
     const budget = new Budget(maxSteps / 2);
     const entries: Array<[string, unknown]> = [];
-    for (const [name, value] of this.#reader.globals.names) {
+    for (const [name, value] of this.#evaluator.globals.names) {
       const isFunction = value instanceof Closure;
       const data = isFunction ? value.returned : value;
       if (isPrimitive(data)) {
@@ -114,5 +114,5 @@ class Reading {
   }
 }
 
-export const readAll = (source: string | string[], signal?: AbortSignal): Promise<ScriptFacts> =>
-  new Reading(makePacer(signal)).facts(listOf(source));
+export const analyseScripts = (source: string | string[], signal?: AbortSignal): Promise<ScriptFacts> =>
+  new Analysis(makePacer(signal)).facts(listOf(source));

@@ -5,7 +5,7 @@ import { mask } from '../util/secrets.ts';
 import { record } from './record.ts';
 import { replay } from './replay.ts';
 
-export interface Tape {
+export interface Recording {
   fetch: FetchLike;
   settings: GivenSettings;
   /** Saves the recording, if one is being made. */
@@ -13,13 +13,13 @@ export interface Tape {
 }
 
 /** Recording or replay for a set of providers, whose secret settings it knows. */
-export async function openTape(
+export async function openRecording(
   mode: 'record' | 'replay',
   file: string,
   providers: Provider[],
   given: GivenSettings,
   { fetch, ignoreParams }: { fetch?: FetchLike; ignoreParams?: string[] } = {},
-): Promise<Tape> {
+): Promise<Recording> {
   const secrets = providers.flatMap((provider) => secretsOf(provider, resolveSettings(provider, given)));
   if (mode === 'record') {
     const recorder = record({ fetch, secrets });

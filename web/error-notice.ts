@@ -20,7 +20,7 @@ const titles: Record<string, string> = {
   NOT_FOUND: 'Nothing found',
   UPSTREAM_FAILED: 'The site did not answer',
   NOT_CONFIGURED: 'Not set up yet',
-  INVALID_PARAMETER: 'That request will not do',
+  INVALID_PARAMETER: 'That request is not valid',
   BAD_LINK: 'This link does not work',
   ADDRESS_NOT_ALLOWED: 'That address is not allowed',
   RATE_LIMITED: 'Too many requests',
@@ -37,8 +37,8 @@ export function sourceIn(providers: ProviderInfo[], id: string): ProviderInfo {
   return found;
 }
 
-/** What to show in place of something that could not be loaded. `offers` are other ways on. */
-export function problem(error: unknown, ...offers: Child[]): HTMLElement {
+/** What to show in place of something that could not be loaded. `offers` are other things to try. */
+export function errorNotice(error: unknown, ...offers: Child[]): HTMLElement {
   const code = error instanceof ApiError ? error.code : '';
   if (code === 'UNAUTHORIZED') return keyForm();
   const isFinal = code === 'INVALID_PARAMETER' || code === 'BAD_LINK';

@@ -3,16 +3,16 @@ import * as v from 'valibot';
 const Preferences = v.object({
   volume: v.fallback(v.pipe(v.number(), v.minValue(0), v.maxValue(1)), 1),
   muted: v.fallback(v.boolean(), false),
-  /** Languages. */
+  /** The preferred languages. */
   caption: v.optional(v.string()),
   audio: v.optional(v.string()),
 });
 export type Preferences = v.InferOutput<typeof Preferences>;
 
-const Place = v.object({
-  /** Of the watch page. */
+const SavedPosition = v.object({
+  /** The address of its watch page. */
   address: v.pipe(v.string(), v.startsWith('#/watch?')),
-  /** The film or the show, which has one place only. */
+  /** The film or the show, which has only one saved position. */
   title: v.string(),
   episode: v.optional(v.string()),
   /** Seconds. Both are 0 for an episode that is next. */
@@ -21,10 +21,10 @@ const Place = v.object({
   captionDelay: v.optional(v.number()),
   still: v.optional(v.pipe(v.string(), v.startsWith('data:image/'))),
 });
-export type Place = v.InferOutput<typeof Place>;
+export type SavedPosition = v.InferOutput<typeof SavedPosition>;
 
-const keys = { preferences: 'dowser-preferences', places: 'dowser-places' };
-const mostPlaces = 50;
+const keys = { preferences: 'dowser-preferences', positions: 'dowser-places' };
+const maxSavedPositions = 50;
 
 // Storage may be switched off, full or garbled, and the page must work all the same.
 
@@ -45,19 +45,21 @@ function write(key: string, value: unknown): void {
 export const preferences = (): Preferences =>
   v.parse(v.fallback(Preferences, { volume: 1, muted: false }), read(keys.preferences));
 
-export const prefer = (change: Partial<Preferences>): void => write(keys.preferences, { ...preferences(), ...change });
+export const savePreferences = (change: Partial<Preferences>): void =>
+  write(keys.preferences, { ...preferences(), ...change });
 
 /** Where the viewer stopped, the latest first. */
-export function places(): Place[] {
-  const stored = read(keys.places);
-  return Array.isArray(stored) ? stored.filter((place) => v.is(Place, place)) : [];
+export function savedPositions(): SavedPosition[] {
+  const stored = read(keys.positions);
+  return Array.isArray(stored) ? stored.filter((saved) => v.is(SavedPosition, saved)) : [];
 }
 
-const without = ({ address, title }: Pick<Place, 'address' | 'title'>) =>
-  places().filter((other) => other.address !== address && other.title !== title);
+const without = ({ address, title }: Pick<SavedPosition, 'address' | 'title'>) =>
+  savedPositions().filter((other) => other.address !== address && other.title !== title);
 
-export const remember = (place: Place): void => write(keys.places, [place, ...without(place)].slice(0, mostPlaces));
+export const savePosition = (saved: SavedPosition): void =>
+  write(keys.positions, [saved, ...without(saved)].slice(0, maxSavedPositions));
 
-/** Forgets one place, or all. */
-export const forget = (place?: Pick<Place, 'address' | 'title'>): void =>
-  write(keys.places, place ? without(place) : []);
+/** Forgets one position, or all. */
+export const forgetPosition = (saved?: Pick<SavedPosition, 'address' | 'title'>): void =>
+  write(keys.positions, saved ? without(saved) : []);

@@ -1,8 +1,8 @@
 import { type Child, fill, h } from '../dom.ts';
 import type { NextEpisode } from '../episodes.ts';
 
-/** The picture and what lies over it. It is the stage that goes full screen, so that its video can be replaced. */
-export class Stage {
+/** The picture and what lies over it. This area goes full screen, and not the video, so that its video can be replaced. */
+export class VideoArea {
   readonly #cover = h(
     'div',
     { className: 'cover' },

@@ -1,6 +1,6 @@
 import type { KnownWork, ScrapeMedia } from '../../src/model/media.ts';
-import type { Found } from '../candidates.ts';
-import { dotted, fill, h, joined, outbound } from '../dom.ts';
+import type { NamedCandidate } from '../candidates.ts';
+import { dotted, externalLink, fill, h, joined } from '../dom.ts';
 import type { Episode } from '../episodes.ts';
 import { link, nameOf, setTitle } from '../routing.ts';
 
@@ -13,12 +13,12 @@ function namesakeLink(work: KnownWork): HTMLElement {
 }
 
 /** What is playing: its name, its show, its licence, and how sure the match is. Each part is drawn as it is learnt. */
-export class About {
+export class TitlePanel {
   readonly element = h('div', { className: 'about' });
-  #facts: { media?: ScrapeMedia; namesakes?: KnownWork[]; found?: Found; episode?: Episode } = {};
+  #facts: { media?: ScrapeMedia; namesakes?: KnownWork[]; found?: NamedCandidate; episode?: Episode } = {};
 
   constructor(private readonly asked: string) {
-    this.learn({});
+    this.update({});
   }
 
   /** The film or the show. */
@@ -40,11 +40,12 @@ export class About {
     return joined(this.title, this.episode);
   }
 
-  learn(facts: { media?: ScrapeMedia; namesakes?: KnownWork[]; found?: Found; episode?: Episode }): void {
+  update(facts: { media?: ScrapeMedia; namesakes?: KnownWork[]; found?: NamedCandidate; episode?: Episode }): void {
     const { found, episode, namesakes = [] } = Object.assign(this.#facts, facts);
     const { license, credit, match, stream, guessed } = found ?? {};
-    const rights = license && h('span', {}, outbound(license.name, license.url), license.note && ` (${license.note})`);
-    const page = match?.url?.startsWith('http') && outbound('The work’s page ↗', match.url);
+    const rights =
+      license && h('span', {}, externalLink(license.name, license.url), license.note && ` (${license.note})`);
+    const page = match?.url?.startsWith('http') && externalLink('The work’s page ↗', match.url);
     setTitle(this.fullTitle);
     fill(
       this.element,
