@@ -1,6 +1,6 @@
 import type { EpisodeFacts, KnownWork, MediaRequest, MovieMedia } from '../model/media.ts';
-import { roughKey } from '../naming/likeness.ts';
 import { titlesOf } from '../naming/matching.ts';
+import { roughKey } from '../naming/title-score.ts';
 import { titleKey } from '../naming/titles.ts';
 import { compact } from '../util/values.ts';
 import type { MediaName } from './ids.ts';

@@ -1,8 +1,8 @@
 import type { MediaRequest } from '../model/media.ts';
 import { coversEpisode, findEpisode, findSeason } from './episodes.ts';
-import { isMisspelt, mayHold, roughKey } from './likeness.ts';
 import { isPiece, type Matchable, titlesOf } from './matching.ts';
 import { isAltered, isPart, readingsOf, yearsIn } from './readings.ts';
+import { isMisspelt, mayHold, roughKey } from './title-score.ts';
 import { titleKey, titleWords } from './titles.ts';
 
 export interface EpisodeMatchOptions {

@@ -6,7 +6,7 @@ export interface EpisodeMark {
   lastEpisode: number;
   /** Further episodes that do not follow on, as the 9 of "S01E05E09". */
   others?: number[];
-  /** The text on either side of the mark. */
+  /** The text on either side of the marker. */
   before: string;
   after: string;
 }
@@ -32,7 +32,7 @@ const patterns = [...marks, `(?:第(?<season>\\d{1,2})[季期]\\s{0,3})?第${epi
   (source) => new RegExp(source, 'iu'),
 );
 
-/** A further episode: with a mark of its own ("E03", " - 1x03"), or as a bare number close behind ("-03"). */
+/** A further episode: with a marker of its own ("E03", " - 1x03"), or as a bare number close behind ("-03"). */
 const further =
   /^(?:([ ._]?(?:[-&+~]|and|to)?[ ._]?)(?:s?(\d{1,4})[ .]?(?=[ex]))?(?:ep?|x(?!26[45]))(\d{1,5})|([-&+~]| ~ | to (?=\d{1,4}(?!\d| [a-z])))(\d{1,4})(?![a-uw-z]))(?!\d)/i;
 
@@ -66,7 +66,7 @@ export function findEpisode(text: string): EpisodeMark | undefined {
     const rest = text.slice(found.index + found[0].length);
     return {
       ...episodesFrom(Number(episode), rest, season === undefined ? undefined : Number(season)),
-      // The word in "Ep 2x08" belongs to the mark.
+      // The word in "Ep 2x08" belongs to the marker.
       before: text.slice(0, found.index).replace(/(?<![\p{L}\d])(?:episode|ep)[ .:#]{0,3}$/iu, ''),
     };
   }
@@ -81,7 +81,7 @@ export function findSeason(text: string): { season: number; before: string; afte
   return { season: Number(found[1] ?? found[2] ?? found[3]), before, after };
 }
 
-/** Without the separators that are left over when a title is cut at a mark. */
+/** Without the separators that are left over when a title is cut at a marker. */
 export const trimSeparators = (text: string): string =>
   text.replace(/^[\s._,:|–—)\]-]+/, '').replace(/[\s._,:|–—([-]{1,20}$/, '');
 

@@ -1,8 +1,8 @@
 import { NotFoundError } from '../model/errors.ts';
 import { describeMedia, type MediaRequest } from '../model/media.ts';
 import { findSeason, trimSeparators } from './episodes.ts';
-import { likenessTo, mayHold, roughKey } from './likeness.ts';
 import { isAbout, isAltered, isFragment, isPart, yearsIn } from './readings.ts';
+import { mayHold, roughKey, titleScorer } from './title-score.ts';
 
 /** A search result, as far as matching cares. */
 export interface Matchable {
@@ -26,7 +26,7 @@ export interface Matchable {
 export interface MatchOptions {
   /** For catalogues of mostly unrelated videos: where the request has a year or a duration, one of them must agree. */
   strict?: boolean;
-  /** Titles and ids are the words of uploaders: titles are read more freely, and an id does not excuse a piece. */
+  /** Titles and ids are the words of uploaders: titles are read more freely, and a part of a film is refused even with the right id. */
   uploads?: boolean;
 }
 
@@ -55,9 +55,9 @@ export const lengthsOf = (work: Pick<MediaRequest, 'duration' | 'wikidata'>): nu
   [work.duration ?? 0, ...(work.wikidata?.durations ?? [])].filter(Boolean);
 
 /** Cuts differ, and silent films run at many speeds, but a trailer or a double bill is further off than this. */
-function lengthFits(media: MediaRequest, duration: number | undefined, isVouchedFor: boolean): boolean {
+function lengthFits(media: MediaRequest, duration: number | undefined, hasTrustedId: boolean): boolean {
   const isSilent = Boolean(media.releaseYear) && Number(media.releaseYear) < 1930;
-  const [least, most] = isVouchedFor ? [0.5, Number.POSITIVE_INFINITY] : [isSilent ? 0.6 : 0.7, 1.5];
+  const [least, most] = hasTrustedId ? [0.5, Number.POSITIVE_INFINITY] : [isSilent ? 0.6 : 0.7, 1.5];
   const lengths = lengthsOf(media);
   return !duration || !lengths.length || lengths.some((one) => duration > one * least && duration < one * most);
 }
@@ -92,7 +92,7 @@ function asShow<T extends Matchable>(item: T): T {
 
 function scorer(media: MediaRequest, { strict, uploads }: MatchOptions): (item: Matchable) => number {
   const titles = titlesOf(media);
-  const likeness = likenessTo(titles, Boolean(media.releaseYear));
+  const scoreTitle = titleScorer(titles, Boolean(media.releaseYear));
   const keys = titles.flatMap((title) => [title, ...title.split(/[:,;]| - /)]).map(roughKey);
   const mayName = (title: string) => {
     const text = roughKey(title.slice(0, 500));
@@ -104,9 +104,9 @@ function scorer(media: MediaRequest, { strict, uploads }: MatchOptions): (item: 
     const isSame = sameId(media, item);
     if (!isSame && !item.listed && !item.linkedIds?.length && !titlesOf(item).some(mayName)) return 0;
     // A library's own id is a statement of what the film is, whatever its cut is called and however long it runs.
-    const isVouchedFor = Boolean(isSame && !uploads);
-    if (!lengthFits(media, item.duration, isVouchedFor) || isAbout(item.title, titles)) return 0;
-    if (isVouchedFor) return points.id;
+    const hasTrustedId = Boolean(isSame && !uploads);
+    if (!lengthFits(media, item.duration, hasTrustedId) || isAbout(item.title, titles)) return 0;
+    if (hasTrustedId) return points.id;
     if (isPart(item.title, titles) || (media.type === 'movie' && isFragment(item.title, titles))) return 0;
     if (item.listed || isSame) return points.id;
     if (isSame === false) return 0;
@@ -114,14 +114,14 @@ function scorer(media: MediaRequest, { strict, uploads }: MatchOptions): (item: 
     const apart = yearsApart(media.releaseYear, titles, item);
     const links = media.imdbId ? (item.linkedIds ?? []) : [];
     const isLinked = links.some((imdbId) => sameId(media, { imdbId }));
-    // A few links are wrong, so the very year outweighs one.
+    // A few links are wrong, so an exact year outweighs a link to another work.
     if ((links.length && !isLinked && apart !== 0) || (apart ?? 0) > (uploads ? 2 : 1)) return 0;
     const isTimed = hasLength ? Boolean(item.duration) : Boolean(uploads) && (item.duration ?? 0) >= featureLength;
     if (strict && apart === undefined && !isTimed && !isLinked && (media.releaseYear || hasLength)) return 0;
 
-    // In a library, "The Batman" is not "Batman" and "Alien: Covenant" is not "Alien", unless it has the very year.
+    // In a library, "The Batman" is not "Batman" and "Alien: Covenant" is not "Alien", unless its year is exactly right.
     const named = titlesOf(item)
-      .flatMap(likeness)
+      .flatMap(scoreTitle)
       .filter(({ isExact, isLoose, isDistinct }) => uploads || isExact || isDistinct || (apart === 0 && !isLoose))
       .map((found) => found.points + (found.isExact ? 0.25 : 0));
     if (!named.length && !(isLinked && links.length === 1)) return 0;

@@ -1,8 +1,8 @@
-// Reads the free text that uploaders give as a title: which stretches of it may be the work's name, and what the rest says.
+// Reads the free text that uploaders give as a title: which parts of it may be the work's name, and what the rest says.
 import { titleKey, titleWords } from './titles.ts';
 
 /**
- * How a stretch was set off from the rest.
+ * How a possible title was separated from the rest of the text.
  * `plain`: it is all there is, but for years and remarks. `named`: by quotes, brackets or "aka".
  * `tail` and `head`: it stands after or before a dash, a colon or a maker's name.
  */
@@ -18,7 +18,7 @@ const longestTitle = 500;
 
 const word = (source: string, flags = 'giu') => new RegExp(`(?<![\\p{L}\\d])(?:${source})(?![\\p{L}\\d])`, flags);
 
-/** Words that mark a video about the work, or a taste of it. */
+/** Words that mark a video about the work, or an excerpt of it. */
 const extras = word(
   'trailers?|teaser|promo|preview|clips?|excerpts?|scenes?|sample|review|reaction|recap|analysis|making of|featurette|' +
     'interview|soundtrack|outtakes|bloopers|parody|remake|spot|intro|credits|bande annonce|extrait|трейлер',
@@ -38,7 +38,7 @@ function countIn(pattern: RegExp, title: string): number {
   return titleWords(title.slice(0, longestTitle).replace(additions, ' ')).join(' ').match(pattern)?.length ?? 0;
 }
 
-/** Whether a title has more of some marks than any of the work's own titles has. */
+/** Whether a title has more of certain words than any of the work's own titles has. */
 const marked = (count: (title: string) => number) => (title: string, ownTitles: string[]) => {
   const found = count(title);
   return found > 0 && ownTitles.every((own) => found > count(own));
@@ -108,7 +108,7 @@ export const opensWithNumber = (text: string): boolean =>
 
 /**
  * The ways to read a text such as `Charlie Chaplin's "The Immigrant" (1917) [HD]`, likeliest first.
- * With nothing to set it off, a number may be part of the title, as in "Blade Runner 2049": `looseYears` cuts there too.
+ * With no punctuation before it, a number may be part of the title, as in "Blade Runner 2049": `looseYears` cuts there too.
  */
 export function readingsOf(title: string, looseYears = true): Reading[] {
   const found = new Map<string, Reading>();
@@ -149,7 +149,7 @@ export function readingsOf(title: string, looseYears = true): Reading[] {
       if (at) add(segments.slice(at).join(' '), 'tail');
     }
   }
-  // These set a name off less surely than punctuation does.
+  // These separate a name less surely than punctuation does.
   add(unbracketed(text.slice(0, Math.max(text.search(remarks), 0))), 'head');
   for (const name of alternatives) {
     add(name.split(/ (?:by|with) /i)[0], 'head');

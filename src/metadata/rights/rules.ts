@@ -2,9 +2,9 @@
 // uploader's claim. No I/O.
 import type { License } from '../../model/work.ts';
 import { findEpisode } from '../../naming/episodes.ts';
-import { mayHold, roughKey } from '../../naming/likeness.ts';
 import { allMatches, lengthsOf, type Matchable, sameId, titlesOf, yearsApart } from '../../naming/matching.ts';
 import { isFragment, isPart, readingsOf, yearsIn } from '../../naming/readings.ts';
+import { mayHold, roughKey } from '../../naming/title-score.ts';
 import { asRequest, curatedBefore, isFree, lastFreeYear, type WorkFacts } from '../work.ts';
 
 /** A video on a site where anyone can upload, as its uploader describes it. */

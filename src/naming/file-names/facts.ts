@@ -21,7 +21,7 @@ export interface FileFacts {
   /** For a work that is cut into several files. */
   part?: number;
   edition?: string;
-  /** Why it is offered for nothing. */
+  /** Why the file is skipped, and so matches no request. */
   skipped?: string;
 }
 
@@ -34,10 +34,10 @@ export const skipped = {
   noSeason: 'Its folder may stand for a season, and does not say which.',
 } as const;
 
-/** A file as its own name gives it, before its neighbours are known. */
+/** What a file's own name says, before the other files of its folder are considered. */
 export interface Draft {
   facts: FileFacts;
-  /** Equal for the files of one work. Absent for those that do not count as a neighbour. */
+  /** Equal for the files of one work. Absent for extras, which do not count as another work in the folder. */
   work?: string;
   /** What it is if the folder holds no other work. */
   ifAlone?: FileFacts;

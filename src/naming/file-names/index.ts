@@ -1,16 +1,16 @@
 import { heightOf } from '../../formats/qualities.ts';
 import { trimSeparators } from '../episodes.ts';
-import { asEpisode } from './as-episode.ts';
-import { asFilm } from './as-film.ts';
+import { asEpisode } from './episode.ts';
 import { type Draft, type FileFacts, skipped } from './facts.ts';
-import { findMark, findPartOfSeries, type Numbering } from './marks.ts';
-import { findNumber, noteRuns, type Run } from './numbers.ts';
-import { type Place, readPlace } from './places.ts';
+import { asFilm } from './film.ts';
+import { type FolderFacts, readParents } from './folders.ts';
+import { findMarker, findPartOfSeries, type Numbering } from './markers.ts';
+import { findNumber, type NumberRange, noteRanges } from './numbers.ts';
 import { beforeRelease, type NamedTitle, namedAs, readTitle, tidy } from './titles.ts';
 import { editionWords, extraSuffix, nameless, releaseWord } from './words.ts';
 
 export { type FileFacts, skipped } from './facts.ts';
-export { isSideFolder } from './places.ts';
+export { isSideFolder } from './folders.ts';
 export { type NamedTitle, namedAs } from './titles.ts';
 export { isHidden } from './words.ts';
 
@@ -26,7 +26,7 @@ const hasExtraAffix = (stem: string) =>
   (extraSuffix.test(stem) && (!/^(?:the|an?)-[a-z-]{1,100}$/i.test(stem) || /-(?:trailer|sample)$/i.test(stem)));
 
 /** How much of a name is the title of a folder above it. */
-function titleLengthIn(text: string, { titles }: Place): number {
+function titleLengthIn(text: string, { titles }: FolderFacts): number {
   const start = text.toLowerCase();
   const lengths = titles
     .flatMap(({ names }) => names)
@@ -35,27 +35,33 @@ function titleLengthIn(text: string, { titles }: Place): number {
   return Math.max(0, ...lengths);
 }
 
-function draftOf({ text, hasGroup }: ReturnType<typeof tidy>, place: Place, runs: Map<string, Run>): Draft {
-  if (nameless.test(text) && !place.mark) return asFilm(text, place, false);
+function draftOf(
+  { text, hasGroup }: ReturnType<typeof tidy>,
+  parents: FolderFacts,
+  ranges: Map<string, NumberRange>,
+): Draft {
+  if (nameless.test(text) && !parents.marker) return asFilm(text, parents, false);
   const evidence = {
     hasGroup,
-    season: place.season,
-    titleLength: titleLengthIn(text, place),
-    runOf: runs.get.bind(runs),
+    season: parents.season,
+    titleLength: titleLengthIn(text, parents),
+    rangeAfter: ranges.get.bind(ranges),
   };
-  const marked = findMark(text);
-  const mark = marked ?? findNumber(text, evidence) ?? findPartOfSeries(text);
+  const marked = findMarker(text);
+  const marker = marked ?? findNumber(text, evidence) ?? findPartOfSeries(text);
   // Half episodes such as "07.5" are recaps and specials, which catalogues number in other ways.
-  if (mark === 'unclear' || /^[. ]5(?: ?[[(]| - |$)/.test(mark?.after ?? ''))
+  if (marker === 'unclear' || /^[. ]5(?: ?[[(]| - |$)/.test(marker?.after ?? ''))
     return { facts: { skipped: skipped.noNumber }, work: text };
-  const draft = mark ? numberedDraft(text, mark, place, hasGroup) : asFilm(text, place, false);
-  // An episode's folder names a file that says nothing sure of itself.
-  const isSelfNamed = marked || draft.facts.skipped === skipped.extra || (!mark && readTitle(text).year);
-  return place.mark && !isSelfNamed ? { ...draft, work: text, ifAlone: inFolderOf(place.mark, place) } : draft;
+  const draft = marker ? numberedDraft(text, marker, parents, hasGroup) : asFilm(text, parents, false);
+  // An episode's folder gives the episode of a file whose own name is unclear.
+  const isSelfNamed = marked || draft.facts.skipped === skipped.extra || (!marker && readTitle(text).year);
+  return parents.marker && !isSelfNamed
+    ? { ...draft, work: text, ifAlone: inFolderOf(parents.marker, parents) }
+    : draft;
 }
 
-function inFolderOf(mark: Numbering, place: Place): FileFacts {
-  const { facts, ifAlone } = asEpisode(mark, place);
+function inFolderOf(marker: Numbering, parents: FolderFacts): FileFacts {
+  const { facts, ifAlone } = asEpisode(marker, parents);
   return ifAlone ?? facts;
 }
 
@@ -64,28 +70,28 @@ function titleAfter({ after }: Numbering, hasGroup: boolean): string {
   return hasGroup ? beforeRelease(after) : (/^\.? (\p{L}[^-]{1,100}) - \p{L}/u.exec(after)?.[1] ?? '');
 }
 
-function numberedDraft(text: string, mark: Numbering, place: Place, hasGroup: boolean): Draft {
-  const isUnnamed = !place.work && !trimSeparators(mark.before);
-  const draft = asEpisode(isUnnamed ? { ...mark, before: titleAfter(mark, hasGroup) } : mark, place);
+function numberedDraft(text: string, marker: Numbering, parents: FolderFacts, hasGroup: boolean): Draft {
+  const isUnnamed = !parents.work && !trimSeparators(marker.before);
+  const draft = asEpisode(isUnnamed ? { ...marker, before: titleAfter(marker, hasGroup) } : marker, parents);
   // "007.Lanterns.720p" is a release of a film.
   const isFilm = isUnnamed && !hasGroup && /^\d{3} \p{L}/u.test(text) && releaseWord.test(text);
-  if (!mark.isGuess && !isFilm) return draft;
-  const film = asFilm(text, place, true);
+  if (!marker.isGuess && !isFilm) return draft;
+  const film = asFilm(text, parents, true);
   const title = film.facts.film?.[0];
   if (!title) return draft;
   if (isFilm) return film;
-  if (place.season === undefined && title.year && !mark.before.includes(`${title.year}`)) return film;
+  if (parents.season === undefined && title.year && !marker.before.includes(`${title.year}`)) return film;
   // The film's title must hold the number, or an episode would answer for a film of its show's name.
   const names = film.facts.film?.filter(
     ({ title }) =>
-      title.length > trimSeparators(mark.before).length && /\d/.test(title) && title.includes(`${mark.episode}`),
+      title.length > trimSeparators(marker.before).length && /\d/.test(title) && title.includes(`${marker.episode}`),
   );
   if (!names?.length) return draft;
   const asBoth = (facts: FileFacts) => (facts.episode ? { ...facts, film: names } : film.facts);
   return { ...draft, facts: asBoth(draft.facts), ifAlone: draft.ifAlone && asBoth(draft.ifAlone) };
 }
 
-/** Several files that differ only in free words after the same title and year are episodes, and no editions. */
+/** Several files that differ only in free words after the same title and year are episodes, and not editions. */
 function dropUnnumbered(all: FileFacts[]): FileFacts[] {
   const labelOf = ({ film, edition }: FileFacts) => (film && edition?.search(editionWords) === -1 ? edition : '');
   const labels = new Map<string | undefined, Set<string>>();
@@ -106,7 +112,7 @@ function withAliases(facts: FileFacts, aliases: NamedTitle[]): FileFacts {
     : { ...facts, film: [...film, ...aliases] };
 }
 
-/** Where each of several episodes has other words before its mark, those are the episodes' names and no shows'. */
+/** Where each of several episodes has other words before its marker, those are the names of the episodes and not of shows. */
 function areEpisodeNames(drafts: Draft[]): boolean {
   const episodes = drafts.filter(({ facts }) => facts.episode);
   const allDiffer = (values: unknown[]) => new Set(values).size === values.length;
@@ -127,20 +133,20 @@ export interface FolderOptions {
 
 /** Reads the videos of one folder, given without their extensions. A folder names only a work that is alone in it. */
 export async function readFolder(path: string[], stems: string[], options: FolderOptions = {}): Promise<FileFacts[]> {
-  const place = readPlace(path);
-  const runs = new Map<string, Run>();
+  const parents = readParents(path);
+  const ranges = new Map<string, NumberRange>();
   const names = [];
   for (const stem of stems) {
     const name = tidy(stem);
     // A camera's folder may hold many thousands, of which none is alone in it.
-    const isClip = stems.length > 20 && !place.holdsExtras && nameless.test(name.text);
-    if (stems.length > 1 && !isClip) noteRuns(runs, name.text);
+    const isClip = stems.length > 20 && !parents.holdsExtras && nameless.test(name.text);
+    if (stems.length > 1 && !isClip) noteRanges(ranges, name.text);
     names.push({ ...name, stem, isClip });
     await options.pace?.();
   }
   // Bare numbers that begin again on a later disc are not the season's.
-  const isLaterDisc = (place.part ?? 1) > 1;
-  const beginsAgain = [...runs.values()].some(({ least }) => least === 1);
+  const isLaterDisc = (parents.part ?? 1) > 1;
+  const beginsAgain = [...ranges.values()].some(({ least }) => least === 1);
   const drafts: Array<Draft & { height?: number }> = [];
   for (const name of names) {
     await options.pace?.();
@@ -148,18 +154,20 @@ export async function readFolder(path: string[], stems: string[], options: Folde
       drafts.push({ facts: { skipped: skipped.noTitle }, work: name.text });
       continue;
     }
-    const draft: Draft = hasExtraAffix(name.stem) ? { facts: { skipped: skipped.extra } } : draftOf(name, place, runs);
+    const draft: Draft = hasExtraAffix(name.stem)
+      ? { facts: { skipped: skipped.extra } }
+      : draftOf(name, parents, ranges);
     const { episode } = draft.ifAlone ?? draft.facts;
-    const isRenumbered = isLaterDisc && episode && (beginsAgain || episode.episode === 1) && !findMark(name.text);
+    const isRenumbered = isLaterDisc && episode && (beginsAgain || episode.episode === 1) && !findMarker(name.text);
     drafts.push({ ...(isRenumbered ? { facts: { skipped: skipped.noNumber } } : draft), height: heightIn(name.text) });
   }
   const isOneWork = (among: Draft[]) => new Set(among.flatMap(({ work }) => work ?? [])).size <= 1;
   const isAlone = isOneWork(drafts);
   // A show's folder may hold its film, and a season's whatever belongs to it.
-  const isOneShow = place.mark
+  const isOneShow = parents.marker
     ? isAlone
-    : place.season !== undefined || isOneWork(drafts.filter(({ facts, ifAlone }) => (ifAlone ?? facts).episode));
-  const takesAliases = (isAlone || (place.season !== undefined && areEpisodeNames(drafts))) && !options.hasFolders;
+    : parents.season !== undefined || isOneWork(drafts.filter(({ facts, ifAlone }) => (ifAlone ?? facts).episode));
+  const takesAliases = (isAlone || (parents.season !== undefined && areEpisodeNames(drafts))) && !options.hasFolders;
   await options.pace?.();
   const folderHeight = heightIn(path.at(-1) ?? '');
   return dropUnnumbered(
@@ -171,17 +179,17 @@ export async function readFolder(path: string[], stems: string[], options: Folde
   );
 }
 
-const nowhere: Place = { titles: [], holdsExtras: false, holdsShows: false };
+const noParents: FolderFacts = { titles: [], holdsExtras: false, holdsShows: false };
 
-/** Reads the title of an entry in a list or a feed. Its words are prose, so all but a mark or a year stay in it. */
+/** Reads the title of an entry in a list or a feed. Its words are prose, so all but an episode marker or a year stay in it. */
 export function readLabel(label: string): FileFacts {
   const { text } = tidy(label);
-  const mark = findMark(text);
+  const marker = findMarker(text);
   const height = heightIn(text);
-  const episode = mark !== 'unclear' && mark && !mark.isGuess ? asEpisode(mark, nowhere).facts : undefined;
+  const episode = marker !== 'unclear' && marker && !marker.isGuess ? asEpisode(marker, noParents).facts : undefined;
   if (episode?.episode) return { ...episode, height };
   const { names, rest, edition } = readTitle(text);
-  const { film, part } = mark ? ({} as FileFacts) : asFilm(text, nowhere, true).facts;
+  const { film, part } = marker ? ({} as FileFacts) : asFilm(text, noParents, true).facts;
   const isPlain =
     film &&
     !trimSeparators(

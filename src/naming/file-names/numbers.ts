@@ -1,9 +1,9 @@
 import { findSeason, trimSeparators } from '../episodes.ts';
-import { hasYear, markAt, type Numbering } from './marks.ts';
+import { hasYear, markerAt, type Numbering } from './markers.ts';
 import { beforeRelease } from './titles.ts';
 import { releaseWord, televisionWord } from './words.ts';
 
-/** What speaks for a bare number being an episode's. */
+/** What suggests that a bare number is an episode number. */
 export interface Evidence {
   hasGroup: boolean;
   /** That of the folder. */
@@ -11,14 +11,14 @@ export interface Evidence {
   /** How much of the name is the title of its folder, whose numbers are no episode's. */
   titleLength: number;
   /** The numbers that follow the same words in the names of this folder. */
-  runOf(before: string): Run | undefined;
+  rangeAfter(before: string): NumberRange | undefined;
 }
 
-export interface Run {
+export interface NumberRange {
   least: number;
   most: number;
-  /** One is below 100 or ends as no season's episode does, so "102" is not season 1, episode 2. */
-  countsOn: boolean;
+  /** The numbers count through all seasons (one is below 100, or does not end in 01 to 30), so "102" is not season 1, episode 2. */
+  isAbsolute: boolean;
 }
 
 const numbers = /(?<![\p{L}\d]|\d[.,:']|\bno\.? ?)\d{1,4}(?=v\d|[^\p{L}\d']|$)(?![.,:]\d)/giu;
@@ -26,36 +26,36 @@ const isYear = (digits: string) => /^(?:19[2-9]|20[0-3])\d$/.test(digits);
 const endsAsEpisode = (number: number) => number % 100 >= 1 && number % 100 <= 30;
 
 /** Notes a name's numbers under the words that come before each. */
-export function noteRuns(runs: Map<string, Run>, text: string): void {
+export function noteRanges(ranges: Map<string, NumberRange>, text: string): void {
   for (const { 0: digits, index } of [...beforeRelease(text).matchAll(numbers)].slice(0, 3)) {
     if (digits.length < 2 || isYear(digits) || hasYear(text.slice(index))) continue;
     const [before, number] = [text.slice(0, index).toLowerCase(), Number(digits)];
-    const run = runs.get(before) ?? { least: number, most: number, countsOn: false };
-    runs.set(before, {
-      least: Math.min(run.least, number),
-      most: Math.max(run.most, number),
-      countsOn: run.countsOn || number < 100 || !endsAsEpisode(number),
+    const range = ranges.get(before) ?? { least: number, most: number, isAbsolute: false };
+    ranges.set(before, {
+      least: Math.min(range.least, number),
+      most: Math.max(range.most, number),
+      isAbsolute: range.isAbsolute || number < 100 || !endsAsEpisode(number),
     });
   }
 }
 
-interface Candidate {
+interface NumberInName {
   digits: string;
   found: RegExpMatchArray;
   before: string;
   after: string;
 }
 
-/** How a number may stand in its name, from the surest sign of an episode to none. */
-const standings = ['first', 'counted', 'dashed', 'bracketed', 'padded', 'listed', 'last', 'inside', 'none'] as const;
-type Standing = (typeof standings)[number];
+/** How a number may be written in a name, from the surest sign of an episode number to no sign. */
+const numberStyles = ['first', 'counted', 'dashed', 'bracketed', 'padded', 'listed', 'last', 'inside', 'none'] as const;
+type NumberStyle = (typeof numberStyles)[number];
 
-function standingOf({ digits, before, after }: Candidate, { season, hasGroup }: Evidence): Standing {
+function styleOf({ digits, before, after }: NumberInName, { season, hasGroup }: Evidence): NumberStyle {
   const isPadded = /^0\d/.test(digits);
   const rest = after.replace(/^(?: ?v\d)?(?:[-~&+]\d{1,4})?/i, '');
   const isLast = !/^ ?[\p{L}\d]/u.test(rest);
   const isRange = /^-\d/.test(after) && Number.parseInt(after.slice(1), 10) > Number(digits);
-  const signs: Record<Standing, unknown> = {
+  const signs: Record<NumberStyle, unknown> = {
     first: !before && (season !== undefined || (isPadded && !hasGroup)),
     counted: before.endsWith('#') || /^ ?of ?\d/i.test(after),
     dashed: / [-–‒] $/.test(before) && (digits.length > 1 || (isLast && (hasGroup || season !== undefined))),
@@ -66,11 +66,15 @@ function standingOf({ digits, before, after }: Candidate, { season, hasGroup }: 
     inside: digits.length > 1,
     none: true,
   };
-  return standings.find((standing) => signs[standing]) ?? 'none';
+  return numberStyles.find((style) => signs[style]) ?? 'none';
 }
 
 /** The number that most looks like an episode's, after the show's title and the season. */
-function likeliest(head: string, from: number, evidence: Evidence): (Candidate & { standing: Standing }) | undefined {
+function likeliest(
+  head: string,
+  from: number,
+  evidence: Evidence,
+): (NumberInName & { style: NumberStyle }) | undefined {
   return [...head.replace(/(?<=\d)of(?=\d)/i, '  ').matchAll(numbers)]
     .map((found) => ({
       found,
@@ -85,17 +89,17 @@ function likeliest(head: string, from: number, evidence: Evidence): (Candidate &
     )
     .filter(({ after }) => !/^ ?(?:fps|mm|min|bits?|[mg]b|kbps)\b/i.test(after))
     .filter(({ digits, before }) => digits.length < 3 || !before.endsWith(` ${Number(digits) - 1} `))
-    .map((candidate) => ({ ...candidate, standing: standingOf(candidate, evidence) }))
-    .sort((a, b) => standings.indexOf(a.standing) - standings.indexOf(b.standing))[0];
+    .map((one) => ({ ...one, style: styleOf(one, evidence) }))
+    .sort((a, b) => numberStyles.indexOf(a.style) - numberStyles.indexOf(b.style))[0];
 }
 
 /** "307" as season 3, episode 7. "103 104" is two episodes. */
-function split(mark: Numbering): Numbering {
-  const { episode } = mark;
-  const last = mark.after.startsWith(` ${episode + 1}`) ? episode + 1 : mark.lastEpisode;
+function split(marker: Numbering): Numbering {
+  const { episode } = marker;
+  const last = marker.after.startsWith(` ${episode + 1}`) ? episode + 1 : marker.lastEpisode;
   const hundreds = episode - (episode % 100);
   return {
-    ...mark,
+    ...marker,
     season: hundreds / 100,
     episode: episode - hundreds,
     lastEpisode: last - hundreds,
@@ -115,10 +119,12 @@ function findPair(text: string, head: string, { season, titleLength }: Evidence)
     Number(first) === season
       ? !isRange && (joint !== ' ' || second.startsWith('0'))
       : season === undefined && isSetOff && !hasYear(rest);
-  return isPair ? { ...markAt(text, found, Number(second), Number(first)), isGuess: season === undefined } : undefined;
+  return isPair
+    ? { ...markerAt(text, found, Number(second), Number(first)), isGuess: season === undefined }
+    : undefined;
 }
 
-/** An episode that is numbered with no mark: "Show - 05", "05 - Name", "[Group] Show 12", "show.501". */
+/** An episode that is numbered with no marker: "Show - 05", "05 - Name", "[Group] Show 12", "show.501". */
 export function findNumber(text: string, evidence: Evidence): Numbering | 'unclear' | undefined {
   // In "Show (DVD) - 05" the release word comes first.
   const head = beforeRelease(text.replace(/[([][^()[\]]{1,30}[)\]](?= - \d)/, (tag) => tag.replace(/\w/g, 'o')));
@@ -133,36 +139,36 @@ export function findNumber(text: string, evidence: Evidence): Numbering | 'uncle
   const best = likeliest(head, from, { ...evidence, season });
   if (!best) return undefined;
 
-  const { digits, before, after, standing, found } = best;
+  const { digits, before, after, style, found } = best;
   const [number, isPadded, inSeason] = [Number(digits), digits.startsWith('0'), season !== undefined];
-  const standsOut = standings.indexOf(standing) < standings.indexOf('last');
-  const run = evidence.runOf(before.toLowerCase());
-  const isInRun = Boolean(run && run.most > run.least);
+  const standsOut = numberStyles.indexOf(style) < numberStyles.indexOf('last');
+  const range = evidence.rangeAfter(before.toLowerCase());
+  const isInRange = Boolean(range && range.most > range.least);
   const hasChecksum = /[[(][\dA-F]{8}[\])]/i.test(text);
   const isAnime = evidence.hasGroup || hasChecksum || /^v\d/i.test(after) || /vostfr/i.test(text);
   const isOfMany = Number(/^ ?of ?(\d{1,3})/i.exec(after)?.[1]) > 3;
-  const isDated = standing === 'dashed' && (isPadded || /^-\d/.test(after)) && /^(?:-\d{1,4})? \(\d{4}\)/.test(after);
+  const isDated = style === 'dashed' && (isPadded || /^-\d/.test(after)) && /^(?:-\d{1,4})? \(\d{4}\)/.test(after);
   const isSetOff = isPadded || after.startsWith(' - ') || (isAnime && standsOut);
   // A year after the number makes it part of a film's title: "District 9 (2009)", "01 - Casablanca (1942)".
   if (hasYear(after) && !isOfMany && !isDated && !(isSetOff && (isAnime || inSeason))) return undefined;
-  if (/^(?:480|576|720|1080|2160)$/.test(digits) && !isAnime && !isInRun) return undefined;
+  if (/^(?:480|576|720|1080|2160)$/.test(digits) && !isAnime && !isInRange) return undefined;
 
-  const mayBeJoined = number > 100 && endsAsEpisode(number) && !isAnime && !run?.countsOn;
+  const mayBeJoined = number > 100 && endsAsEpisode(number) && !isAnime && !range?.isAbsolute;
   const isJoined = inSeason
     ? (number > 100 && Math.floor(number / 100) === season) || (mayBeJoined && isPadded && digits.length === 4)
-    : mayBeJoined && !/counted|dashed|bracketed/.test(standing);
+    : mayBeJoined && !/counted|dashed|bracketed/.test(style);
   const followsTitle = from > 0 && !trimSeparators(before.slice(from));
   const isScene = isJoined && (releaseWord.test(text) || text === text.toLowerCase() || !after);
   const hasSupport = isAnime || televisionWord.test(text) || followsTitle || hasYear(before) || isScene;
   // One digit is as often a sequel's.
-  const isBacked =
+  const isSupported =
     digits.length === 1
-      ? (hasChecksum || /^v\d/i.test(after)) && standing === 'last'
-      : isInRun || (before && hasSupport);
-  if (!standsOut && !inSeason && !isBacked) return undefined;
+      ? (hasChecksum || /^v\d/i.test(after)) && style === 'last'
+      : isInRange || (before && hasSupport);
+  if (!standsOut && !inSeason && !isSupported) return undefined;
 
   const isSure = inSeason || isOfMany || isDated || (standsOut && (isAnime || isPadded));
-  const mark = { ...markAt(text, found, number), isGuess: !isSure };
-  mark.after = mark.after.replace(/^(?:v\d| ?of ?\d{1,3})/i, '');
-  return isJoined ? split(mark) : mark;
+  const marker = { ...markerAt(text, found, number), isGuess: !isSure };
+  marker.after = marker.after.replace(/^(?:v\d| ?of ?\d{1,3})/i, '');
+  return isJoined ? split(marker) : marker;
 }

@@ -25,8 +25,8 @@ export function* ownersOf(stem: string): Generator<string> {
   }
 }
 
-/** The language and the label in what a subtitle's name adds to its video's. With `isFree`, any word is a label. */
-export function readTags(text: string, isFree: boolean): { language: string; label?: string } {
+/** The language and the label in what a subtitle's name adds to its video's. With `anyLabel`, any word is a label. */
+export function readTags(text: string, anyLabel: boolean): { language: string; label?: string } {
   const tags = tagsIn(text).slice(-maxTags);
   const spoken = tags.filter(recogniseLanguage);
   // Beside a language, "hi" means hearing impaired and not Hindi.
@@ -35,7 +35,9 @@ export function readTags(text: string, isFree: boolean): { language: string; lab
     spoken.findLast((tag) => !remark.test(tag)) ??
     spoken[0];
   const label = tags
-    .filter((tag, at) => at !== tags.indexOf(language ?? '') && !/^default$/i.test(tag) && (isFree || remark.test(tag)))
+    .filter(
+      (tag, at) => at !== tags.indexOf(language ?? '') && !/^default$/i.test(tag) && (anyLabel || remark.test(tag)),
+    )
     .map((tag) => (/^(?:hi|sdh)$/i.test(tag) ? 'SDH' : tag))
     .join(' ');
   return { language: language ?? 'und', label: label || undefined };

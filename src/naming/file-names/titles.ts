@@ -10,15 +10,15 @@ export interface NamedTitle {
   year?: number;
   imdbId?: string;
   tmdbId?: string;
-  /** Words were dropped that may belong to the title, so only a request with this very year may have it. */
+  /** Words were dropped that may belong to the title, so it matches only a request with exactly this year. */
   needsYear?: boolean;
-  /** It is not the file's own title in full, so any file that bears it goes first. */
+  /** It is not the file's own title in full, so a file that has it as its own title is preferred. */
   isAlias?: boolean;
 }
 
 export const namedAs = (title: string): NamedTitle => ({ title, key: looseTitleKey(title) });
 
-export interface Titled {
+export interface ParsedTitle {
   /** Likeliest first. */
   names: NamedTitle[];
   year?: number;
@@ -107,8 +107,8 @@ function bareTitle(title: string): string {
   const [brackets = '', inside = ''] = lastBrackets.exec(title) ?? [];
   const isTag = brackets.startsWith('[') ? !isNumbering(inside) : inside.search(editionWords) >= 0;
   const [tag = ''] = lastTag.exec(title) ?? [];
-  const isShouted = /^(?:[A-Z][A-Zi]{2,12}|DL)$/.test(tag) && /[a-hj-z]/.test(title);
-  const tail = isTag ? brackets : isShouted ? tag : (lastEdition.exec(title)?.[0] ?? '');
+  const isUpperCase = /^(?:[A-Z][A-Zi]{2,12}|DL)$/.test(tag) && /[a-hj-z]/.test(title);
+  const tail = isTag ? brackets : isUpperCase ? tag : (lastEdition.exec(title)?.[0] ?? '');
   const shorter = trimSeparators(beforeRelease(title.slice(0, title.length - tail.length)));
   return shorter !== title && isTitle(shorter) ? bareTitle(shorter) : title;
 }
@@ -152,7 +152,7 @@ function editionIn(text: string): string | undefined {
 }
 
 /** Reads a tidied name, or the part of it before an episode's number, as a title with what surrounds it. */
-export function readTitle(name: string): Titled {
+export function readTitle(name: string): ParsedTitle {
   const ids: Pick<NamedTitle, 'imdbId' | 'tmdbId'> = {};
   for (const [, site = 'imdb', id, bareId] of name.matchAll(idTag))
     if (/^[it]mdb$/i.test(site)) ids[/^i/i.test(site) ? 'imdbId' : 'tmdbId'] = id ?? bareId;
@@ -197,11 +197,11 @@ export function readTitle(name: string): Titled {
 }
 
 /** Whether a file's own title is that of a folder. */
-export const agrees = (own: Titled, folder: Titled): boolean =>
+export const sameTitle = (own: ParsedTitle, folder: ParsedTitle): boolean =>
   own.names.some(({ key, needsYear }) => !needsYear && folder.names.some((name) => name.key === key));
 
 /** A folder's title as another for the work in it, such as a translation. "Saga" is not one for "Saga Returns". */
-export function aliasesOf(own: Titled, folder: Titled): NamedTitle[] {
+export function aliasesOf(own: ParsedTitle, folder: ParsedTitle): NamedTitle[] {
   const [mine, its] = [own.names[0], folder.names[0]];
   if (!mine || !its) return [];
   const isLonger = mine.key.startsWith(its.key) && !mine.title.startsWith(`${its.title} - `);
@@ -209,8 +209,8 @@ export function aliasesOf(own: Titled, folder: Titled): NamedTitle[] {
   return folder.names.filter(({ year }) => !own.year || year === own.year).map((name) => ({ ...name, isAlias: true }));
 }
 
-/** A file's own names, with the year and ids of the folder that bears the same title. */
-export function withFactsOf(own: Titled, folder: Titled | undefined): NamedTitle[] {
+/** A file's own names, with the year and ids of the folder that has the same title. */
+export function withFactsOf(own: ParsedTitle, folder: ParsedTitle | undefined): NamedTitle[] {
   const [known] = folder?.names ?? [];
   if (!known || (own.year && known.year && own.year !== known.year)) return own.names;
   return own.names.map((name) => ({

@@ -33,7 +33,7 @@ export const editionWords = new RegExp(edge(`${editions}|restored|redux|3d`), 'g
 /** At the end of a title, these are never part of it. */
 export const lastEdition = new RegExp(`${edge(editions)}$`, 'iu');
 
-/** These may be: "Johnny English", "Piranha 3D". In capitals among small letters, they are not. */
+/** These may be part of a title: "Johnny English", "Piranha 3D". In capitals among small letters, they are not. */
 export const lastTag = new RegExp(
   `${edge(`${languages}|proper|limited|internal|restored|redux|directors|dubbed|subbed|convert|complete|remaster|do[ck]u|stv|pal|hdc|dl|om|dc|se|ws|h[dq]|web|3d`)}$`,
   'iu',
@@ -69,7 +69,7 @@ export const extraLabel = new RegExp(
   'iu',
 );
 
-/** Fan subtitlers tag a disc's extras so, before or after the number. */
+/** Fan subtitlers tag a disc's extras with these, before or after the number. */
 export const extraTag = /\[(?:menu|pv|nc(?:op|ed)|preview|trailer) ?\d{0,2}\]/i;
 
 /** After a title and its year, these begin what only an episode is called. */
@@ -89,11 +89,11 @@ export const extrasFolder = new RegExp(
 /** These hold extras inside a work's folder, and works of their own elsewhere. */
 export const mayHoldExtras = /^(?:shorts|scenes|clips|others?|interviews|backdrops|bonus dis[ck])$/i;
 
-export const showShelf =
+export const showsFolder =
   /^(?:(?:my |kids )?(?:tv|tv ?shows?|shows|(?:tv ?)?series|serien|séries|television)|сериалы)$/i;
 
-/** Folders that sort works and name none. */
-export const shelf =
+/** Folders that sort works into categories, and are not the title of one. */
+export const categoryFolder =
   /^(?:(?:my|new|old|all|kids|home|best|top|4k|hd) )?(?:films?|filme|movies?|pel[ií]culas|фильмы|cinema|videos?|media|anime|cartoons|documentaries|classics|collection|downloads?|incoming|completed?|unsorted|misc|new|camera|dcim|library|best of|oscars|watched|temp|tmp)$/i;
 
 /** What cameras and rippers call a file. It says nothing of the work. */

@@ -6,7 +6,7 @@ export const number = lenient(v.number());
 /** The replies are a few kilobytes. */
 export const maxBytes = 2 * 1024 * 1024;
 
-/** A refusal is an answer: no other embed is tried after it. */
+/** The platform has the video and refuses it, so no other embed is tried. */
 export const refusal = (why: string): NotFoundError => new NotFoundError(why, 'needs-credentials');
 
 export const protectedByDrm = (): NotFoundError => new NotFoundError('the video is protected by DRM', 'drm');
@@ -16,8 +16,8 @@ export const titleOfPost = (words = ''): string | undefined =>
   (words.length > 120 ? `${[...words.slice(0, 240)].slice(0, 119).join('')}…` : words) || undefined;
 
 /**
- * For the first request of an embed that knows a site by its paths alone. Whatever another kind of site answers, even a
- * 401, must leave the page reader its turn.
+ * For the first request of an embed that knows a site by its paths alone. The site may be of another kind, so any
+ * failure, even a 401, becomes "not found", and the page embed is tried next.
  */
 export const orNotThisKind =
   (ctx: EmbedScrapeContext, kind: string, own?: Error) =>

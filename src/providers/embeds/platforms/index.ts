@@ -10,10 +10,10 @@ import {
   opencastId,
 } from './addresses.ts';
 
-type Workings = { scrape(ctx: EmbedScrapeContext): Promise<EmbedOutput> };
+type Scraper = { scrape(ctx: EmbedScrapeContext): Promise<EmbedOutput> };
 
 const platform = (
-  load: () => Promise<Workings>,
+  load: () => Promise<Scraper>,
   options: Pick<Embed, 'id' | 'name' | 'rank' | 'claims' | 'hosts' | 'rateLimits' | 'examples'>,
 ) => makeEmbed({ ...options, scrape: async (ctx) => (await load()).scrape(ctx) });
 

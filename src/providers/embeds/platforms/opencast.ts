@@ -93,7 +93,7 @@ export async function scrape(ctx: EmbedScrapeContext): Promise<EmbedOutput> {
   const recording = result[0]?.mediapackage;
   if (!recording) throw new NotFoundError('Opencast has no such recording, or it is private');
 
-  // RTMP addresses fall out here.
+  // This drops RTMP addresses.
   const reachable = (elements: Track[] = []) =>
     elements
       .map((element) => ({ ...element, url: httpUrl(element.url, ctx.url) ?? '' }))

@@ -38,7 +38,7 @@ const maxStreams = 12;
 const maxCaptions = 200;
 export const manifestTtl = { ttlMs: 3_600_000 };
 
-/** An add-on is a stranger's program, so its replies get a schema, a size limit and a deadline. */
+/** An add-on is not trusted, so its replies get a schema, a size limit and a deadline. */
 export const askAddon = <S extends v.GenericSchema>(
   ctx: Client,
   schema: S,
@@ -79,17 +79,17 @@ export function addonSource(
   });
 }
 
-/** One that states no quality is most often neither the best nor the worst. */
+/** An offer that states no quality is most often neither the best nor the worst. */
 const qualityOrder = ['4k', '1080', '720', 'unknown', '480', '360'];
 
-/** The offers that are worth trying, best quality first and else in the add-on's order. Its place there is each one's id. */
+/** The offers that are worth trying, best quality first and else in the add-on's order. Each one's id is its index in the add-on's list. */
 export const bestOffers = <T extends { quality?: string }>(offers: T[]): Array<T & { id: string }> =>
   offers
     .map((offer, at) => ({
       offer: { ...offer, id: `${at}` },
-      place: qualityOrder.indexOf(qualityOf(offer.quality?.slice(0, 500))),
+      order: qualityOrder.indexOf(qualityOf(offer.quality?.slice(0, 500))),
     }))
-    .sort((a, b) => a.place - b.place)
+    .sort((a, b) => a.order - b.order)
     .slice(0, maxStreams)
     .map(({ offer }) => offer);
 
@@ -97,13 +97,13 @@ export const bestOffers = <T extends { quality?: string }>(offers: T[]): Array<T
 export function bestCaptions(captions: Caption[]): Caption[] {
   if (captions.length <= maxCaptions) return captions;
   const counts = new Map<string, number>();
-  const placed = captions.map((caption) => {
-    const place = counts.get(caption.language) ?? 0;
-    counts.set(caption.language, place + 1);
-    return { caption, place };
+  const ordered = captions.map((caption) => {
+    const order = counts.get(caption.language) ?? 0;
+    counts.set(caption.language, order + 1);
+    return { caption, order };
   });
-  return placed
-    .sort((a, b) => a.place - b.place)
+  return ordered
+    .sort((a, b) => a.order - b.order)
     .slice(0, maxCaptions)
     .map(({ caption }) => caption);
 }

@@ -43,10 +43,10 @@ function joinQualities(found: Array<{ version: string; stream: Stream }>): Strea
   const joined: typeof found = [];
   for (const { version, stream } of found) {
     const files = stream.type === 'file' ? stream.qualities : undefined;
-    const isRoom = (other: Stream) =>
+    const lacksQuality = (other: Stream) =>
       other.type === 'file' && !Object.keys(files ?? {}).some((quality) => quality in other.qualities);
-    const twin = files && joined.find((one) => one.version === version && isRoom(one.stream))?.stream;
-    if (twin?.type === 'file') Object.assign(twin.qualities, files);
+    const sameVersion = files && joined.find((one) => one.version === version && lacksQuality(one.stream))?.stream;
+    if (sameVersion?.type === 'file') Object.assign(sameVersion.qualities, files);
     else joined.push({ version, stream });
   }
   return joined.map(({ stream }) => stream);

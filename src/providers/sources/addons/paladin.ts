@@ -13,6 +13,7 @@ import {
   type ScrapeMedia,
   type SourceResult,
   type Sourcerer,
+  stemOf,
   survivors,
 } from '../../../toolkit/index.ts';
 import { type AddonOptions, addonSource, askAddon, type Context, linkStream, manifestTtl } from './addon.ts';
@@ -44,19 +45,19 @@ async function seededLinks(ctx: Context, media: ScrapeMedia, torrentUrl: string)
   const videos = [];
   for (const file of await readTorrent(bytes)) {
     const container = containerOf(file.name);
-    if (container && !isPiece(file.name.slice(0, file.name.lastIndexOf('.'))))
+    if (container && !isPiece(stemOf(file.name)))
       videos.push({
         file,
         isWeb: container === 'mp4' || container === 'webm',
-        mark: media.type === 'show' ? findEpisode(file.name) : undefined,
+        marker: media.type === 'show' ? findEpisode(file.name) : undefined,
       });
     await pace();
   }
-  const isPack = videos.some(({ mark }) => mark);
+  const isPack = videos.some(({ marker }) => marker);
   const [best] = videos
     .filter(
-      ({ mark }) =>
-        media.type === 'movie' || !isPack || coversEpisode(mark ?? {}, media.season.number, media.episode.number),
+      ({ marker }) =>
+        media.type === 'movie' || !isPack || coversEpisode(marker ?? {}, media.season.number, media.episode.number),
     )
     .sort((a, b) => Number(b.isWeb) - Number(a.isWeb) || b.file.size - a.file.size)
     .map(({ file }) => file);

@@ -7,7 +7,7 @@ export class SeededFile {
     private readonly locate: (name: string) => string[],
   ) {}
 
-  /** Its address on each web seed. Of thousands of files, one is asked. */
+  /** Its address on each web seed. Computed on demand, since only one of maybe thousands of files is used. */
   get urls(): string[] {
     return this.locate(this.name);
   }
@@ -34,7 +34,7 @@ function dictionaryOf(items: Value[]): Map<string, Value> {
   return entries;
 }
 
-/** Bencode, in turns. The usual decoder trusts lengths, recurses, and holds the thread until it is done. */
+/** Decodes bencode, yielding to the event loop as it goes. The usual decoder trusts lengths, recurses, and holds the thread until it is done. */
 async function decode(bytes: Uint8Array, pace: () => Promise<void>): Promise<Value> {
   const open: Array<{ kind: number; items: Value[] }> = [];
   let at = 0;

@@ -15,13 +15,13 @@ import {
 } from '../../../toolkit/index.ts';
 import { type ArchiveRow, Description, describe, loadItem, videoNamed, videoPage } from './embed.ts';
 import { mainVideo } from './files.ts';
-import type { archiveSettings, settings } from './site.ts';
+import type { archiveSettings, sourceSettings } from './site.ts';
 
 const Results = v.object({ response: v.object({ numFound: v.number(), docs: v.array(Description) }) });
 
 /**
- * Escaping breaks the Archive's search. Spaces in place of punctuation, inside quotes, disarm every operator.
- * The marks inside "Hell's", "D.O.A" and "20,000" stay, since an index may take each of those as one word.
+ * Escaping breaks the Archive's search. Spaces in place of punctuation, inside quotes, turn off every operator.
+ * The punctuation inside "Hell's", "D.O.A" and "20,000" stays, since an index may take each of those as one word.
  */
 const phrase = (text: string): string =>
   `"${text.match(/[\p{L}\p{N}\p{M}]+(?:['’.,][\p{L}\p{N}\p{M}]+)*/gu)?.join(' ') ?? ''}"`;
@@ -69,7 +69,7 @@ export async function searchArchive(
   };
 }
 
-type Context = ScrapeContext<typeof settings>;
+type Context = ScrapeContext<typeof sourceSettings>;
 
 function toItem(row: ArchiveRow): CatalogItem {
   const { id, title, year = row.latestYear, imdbId, description, url, poster, license, credit } = row;
@@ -107,8 +107,9 @@ async function open(ctx: Context, id: string) {
   const alone = isOneOfMany ? [{ ...whole, title: video.title }] : [];
   const { offered, refusals } = await checkRights(ctx, [whole, ...alone]);
   const [item] = offered;
-  const isVouchedFor = item?.license?.basis === 'wikidata' && video === mainVideo(loaded.videos);
-  if (!item || item.title !== loaded.title || (refusals.length && !isVouchedFor)) throw new NotFoundError(refusals[0]);
+  const isListedOnWikidata = item?.license?.basis === 'wikidata' && video === mainVideo(loaded.videos);
+  if (!item || item.title !== loaded.title || (refusals.length && !isListedOnWikidata))
+    throw new NotFoundError(refusals[0]);
 
   const episodes = item.videos
     .flatMap((one): CatalogItem[] => {

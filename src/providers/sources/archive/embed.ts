@@ -55,7 +55,7 @@ const firstUploadYear = 2001;
 export function describe(baseUrl: string, about: v.InferOutput<typeof Description>) {
   const id = encodeURIComponent(about.identifier);
   const title = about.title[0] ?? about.identifier;
-  const mark = licenseFromUrl(about.licenseurl[0]);
+  const stated = licenseFromUrl(about.licenseurl[0]);
   const collections = about.collection.map((name) => name.toLowerCase());
   const curatedIn = curatedCollection(collections);
   const description = about.description.join(' ').slice(0, 20_000);
@@ -64,7 +64,9 @@ export function describe(baseUrl: string, about: v.InferOutput<typeof Descriptio
   const uploadYears = [...about.publicdate, ...about.addeddate].map(yearOf);
   // Uploaders often give the year of the upload. In a collection of old films, a recent year can be nothing else.
   const isUploadYear =
-    year && year >= firstUploadYear && (uploadYears.includes(year) || !uploadYears.length || (curatedIn && mark?.open));
+    year &&
+    year >= firstUploadYear &&
+    (uploadYears.includes(year) || !uploadYears.length || (curatedIn && stated?.open));
   return {
     id: about.identifier,
     archiveId: about.identifier,
@@ -79,9 +81,10 @@ export function describe(baseUrl: string, about: v.InferOutput<typeof Descriptio
     description: plainText(description.slice(0, 2000)) || undefined,
     url: joinUrl(baseUrl, `/details/${id}`),
     poster: joinUrl(baseUrl, `/services/img/${id}`),
-    license: mark && ({ name: mark.name, url: mark.url, basis: 'uploader', note: "the uploader's claim" } as License),
+    license:
+      stated && ({ name: stated.name, url: stated.url, basis: 'uploader', note: "the uploader's claim" } as License),
     credit: (about.creator.length ? about.creator : about.publisher).join(', ') || undefined,
-    isOpen: mark?.open ?? false,
+    isOpen: stated?.open ?? false,
     curatedIn,
     isTrailer: collections.some(holdsTrailers) || about.identifier.startsWith('turner_video'),
     isAdult: [title, ...collections, ...subjects].some((text) => adultWords.test(text.replaceAll('_', ' '))),

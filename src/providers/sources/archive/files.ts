@@ -89,7 +89,7 @@ function uploadsIn(files: File[], byName: Map<string, File>): Upload[] {
 }
 
 /** In an item with more uploads than this, only those with the same name are compared. */
-const mostCompared = 100;
+const maxCompared = 100;
 
 export function videosIn(files: File[]): ArchiveVideo[] {
   const byName = new Map(files.map((file) => [file.name, file]));
@@ -97,9 +97,9 @@ export function videosIn(files: File[]): ArchiveVideo[] {
   const groups: Array<[Upload, ...Upload[]]> = [];
   const alike = new Map<string, typeof groups>();
   for (const upload of uploads) {
-    const key = uploads.length > mostCompared ? `${upload.folder}/${upload.words.join('')}` : '';
+    const key = uploads.length > maxCompared ? `${upload.folder}/${upload.words.join('')}` : '';
     const near = alike.get(key) ?? [];
-    const group = near.slice(0, mostCompared).find(([first]) => areCopies(first, upload));
+    const group = near.slice(0, maxCompared).find(([first]) => areCopies(first, upload));
     if (group) group.push(upload);
     else {
       groups.push([upload]);

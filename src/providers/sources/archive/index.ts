@@ -1,8 +1,8 @@
 import { type MediaScrapeContext, makeEmbed, makeSourcerer, wikimediaAccess } from '../../../toolkit/index.ts';
-import { archiveHosts, archiveSettings, isArchiveUrl, parseArchiveUrl, settings } from './site.ts';
+import { archiveHosts, archiveSettings, isArchiveUrl, parseArchiveUrl, sourceSettings } from './site.ts';
 
 const catalog = () => import('./catalog.ts');
-const scrape = async (ctx: MediaScrapeContext<typeof settings>) => (await import('./source.ts')).scrape(ctx);
+const scrape = async (ctx: MediaScrapeContext<typeof sourceSettings>) => (await import('./source.ts')).scrape(ctx);
 
 /** Films and episodes on the Internet Archive. Its storage hosts do not always allow other origins. */
 export const archive = makeSourcerer({
@@ -12,7 +12,7 @@ export const archive = makeSourcerer({
   flags: [],
   hosts: [...archiveHosts, 'www.wikidata.org'],
   rateLimits: wikimediaAccess.rateLimits,
-  settings,
+  settings: sourceSettings,
   catalog: {
     filters: { collection: { name: 'Collection' }, year: { name: 'Year' } },
     popular: async (ctx, query) => (await catalog()).list(ctx, query, 'downloads desc'),

@@ -21,4 +21,5 @@ export function parseArchiveUrl(url: URL): { baseUrl: string; id: string; file?:
 export const isArchiveUrl = (url: URL, { baseUrl }: { baseUrl: string }): boolean =>
   (/^(www\.)?archive\.org$/.test(url.host) || url.origin === new URL(baseUrl).origin) && Boolean(parseArchiveUrl(url));
 
-export const settings = { ...archiveSettings, ...wikimediaAccess.settings } as const satisfies Settings;
+/** The source also asks Wikidata about rights. */
+export const sourceSettings = { ...archiveSettings, ...wikimediaAccess.settings } as const satisfies Settings;

@@ -18,9 +18,9 @@ import {
 import { searchArchive, titleClause } from './catalog.ts';
 import { type ArchiveItem, type ArchiveRow, loadItem, videoPage } from './embed.ts';
 import type { ArchiveVideo } from './files.ts';
-import type { settings } from './site.ts';
+import type { sourceSettings } from './site.ts';
 
-type Context = MediaScrapeContext<typeof settings>;
+type Context = MediaScrapeContext<typeof sourceSettings>;
 
 /** Items are read a few at a time, until some can be offered. */
 const itemsRead = { atOnce: 4, inAll: 16 };
@@ -37,18 +37,18 @@ function workClause(media: ScrapeMedia): string {
 function furtherSearches(media: ScrapeMedia, rows: ArchiveRow[]): string[][] {
   const matches = media.type === 'show' ? episodeMatches(media, rows) : allMatches(media, rows, { uploads: true });
   if (matches.some((row) => row.isOpen && !row.isTrailer)) return [];
-  const isCrowded = rows.length >= fullPage;
+  const isFull = rows.length >= fullPage;
   if (media.type === 'movie') {
     // A title such as "The General" is in thousands of others.
     const year = media.releaseYear;
-    return isCrowded && year ? [[workClause(media), `(year:${year} OR title:"${year}")`]] : [];
+    return isFull && year ? [[workClause(media), `(year:${year} OR title:"${year}")`]] : [];
   }
   const { season, episode } = media;
   const [s, e] = [season, episode].map(({ number }) => String(number).padStart(2, '0'));
   const names = episode.title ? [episode.title] : [];
-  const marks = [`S${s}E${e}`, `S${s} E${e}`, `${season.number}x${e}`, `Episode ${episode.number}`];
+  const markers = [`S${s}E${e}`, `S${s} E${e}`, `${season.number}x${e}`, `Episode ${episode.number}`];
   return [
-    ...(isCrowded ? [[workClause(media), titleClause([...names, ...marks])]] : []),
+    ...(isFull ? [[workClause(media), titleClause([...names, ...markers])]] : []),
     // Many titles are the episode's name alone, or have the show's cut short.
     ...names.map((name) => [titleClause([name])]),
   ];
@@ -57,8 +57,8 @@ function furtherSearches(media: ScrapeMedia, rows: ArchiveRow[]): string[][] {
 /** The ids of the items that may hold the work, likeliest first. */
 function shortlist(media: ScrapeMedia, found: ArchiveRow[]): string[] {
   const rows = found.filter((row) => !row.isTrailer);
-  const standing = (row: ArchiveRow) => Number(row.isOpen) + Number(Boolean(row.curatedIn));
-  rows.sort((a, b) => standing(b) - standing(a));
+  const trust = (row: ArchiveRow) => Number(row.isOpen) + Number(Boolean(row.curatedIn));
+  rows.sort((a, b) => trust(b) - trust(a));
   // A row gives no length, which may be all the evidence that it lacks. The item will show whether it has it.
   const timed = rows.map((row) => ({ ...row, duration: media.duration }));
   const named = media.type === 'show' ? episodeMatches(media, rows) : [];
@@ -76,12 +76,12 @@ function shortlist(media: ScrapeMedia, found: ArchiveRow[]): string[] {
 
 export async function scrape(ctx: Context): Promise<SourceResult> {
   const errors: unknown[] = [];
-  function noting(error: unknown): never[] {
+  function recordError(error: unknown): never[] {
     errors.push(error);
     return [];
   }
   const search = (clauses: string[]) =>
-    searchArchive(ctx, clauses, { rows: fullPage }).then(({ items }) => items, noting);
+    searchArchive(ctx, clauses, { rows: fullPage }).then(({ items }) => items, recordError);
   const [wanted, rows]: [Wanted, ArchiveRow[]] = await Promise.all([
     lookUpWanted(ctx),
     ctx.media.title ? search([workClause(ctx.media)]) : [],
@@ -94,7 +94,9 @@ export async function scrape(ctx: Context): Promise<SourceResult> {
   const ids = shortlist(media, rows);
   const refused: string[] = [];
   for (let at = 0; at < ids.length; at += itemsRead.atOnce) {
-    const items = await Promise.all(ids.slice(at, at + itemsRead.atOnce).map((id) => loadItem(ctx, id).catch(noting)));
+    const items = await Promise.all(
+      ids.slice(at, at + itemsRead.atOnce).map((id) => loadItem(ctx, id).catch(recordError)),
+    );
     const copies = items
       .flat()
       .flatMap((item) => (media.type === 'movie' ? filmIn(media, item) : episodeIn(media, item)) ?? []);

@@ -48,7 +48,10 @@ function* fromHtml(html: string): Generator<Link> {
 }
 
 /** The origin of a link and the names in its path, still encoded. */
-function placeOf(href: string, folder: string): { origin: string; names: string[]; endsInSlash: boolean } | undefined {
+function parseLink(
+  href: string,
+  folder: string,
+): { origin: string; names: string[]; endsInSlash: boolean } | undefined {
   const url = httpUrl(href, folder);
   if (!url) return undefined;
   const { origin, pathname } = new URL(url);
@@ -79,20 +82,20 @@ const isEmptyListing = (text: string) =>
 /** Only what lies directly in the folder: not its parent, its sort links, or anything on another host. */
 export async function* readListing(text: string, folder: string): AsyncGenerator<LibraryEntry> {
   const pace = makePacer();
-  const home = placeOf(folder, folder);
+  const home = parseLink(folder, folder);
   const homePath = pathOf(home?.names ?? []);
   const seen = new Set<string>();
   let stray: string | undefined;
   for (const { href, isFolder, modified } of /^\s{0,99}\[/.test(text) ? fromJson(text, folder) : fromHtml(text)) {
     await pace();
-    const place = placeOf(href, folder);
-    const name = place?.names.pop();
-    if (!place || !name) continue;
-    if (place.origin !== home?.origin || place.names.length !== home.names.length || pathOf(place.names) !== homePath) {
-      if (containerOf(name)) stray = `${place.origin}/${pathOf(place.names)}`;
+    const link = parseLink(href, folder);
+    const name = link?.names.pop();
+    if (!link || !name) continue;
+    if (link.origin !== home?.origin || link.names.length !== home.names.length || pathOf(link.names) !== homePath) {
+      if (containerOf(name)) stray = `${link.origin}/${pathOf(link.names)}`;
     } else if (!seen.has(name)) {
       seen.add(name);
-      yield entryIn(folder, name, Boolean(isFolder) || place.endsInSlash, modified);
+      yield entryIn(folder, name, Boolean(isFolder) || link.endsInSlash, modified);
     }
   }
   if (seen.size) return;
@@ -109,9 +112,9 @@ export async function* readWebDav(xml: string, folder: string): AsyncGenerator<L
   const rows: Array<{ depth: number; entry: LibraryEntry }> = [];
   let least = Number.POSITIVE_INFINITY;
   for await (const response of elementsOf(xml, 'response')) {
-    const place = placeOf(textOf(response, 'href') ?? '', folder);
-    if (!place) continue;
-    const { names, endsInSlash } = place;
+    const link = parseLink(textOf(response, 'href') ?? '', folder);
+    if (!link) continue;
+    const { names, endsInSlash } = link;
     const isFolder = endsInSlash || Boolean(findIn(response, 'collection'));
     least = Math.min(least, isFolder ? names.length : names.length - 1);
     const entry = entryIn(folder, names.at(-1) ?? '', isFolder, textOf(response, 'getlastmodified'));

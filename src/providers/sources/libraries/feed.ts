@@ -70,7 +70,7 @@ function formsOf(item: XmlElement, feed: string): Form[] {
     ...[item, ...all(item, 'media:group')].flatMap((holder) => all(holder, 'media:content')),
     ...all(item, 'podcast:alternateenclosure'),
   ];
-  // The enclosure is often repeated, with more said of it.
+  // The enclosure is often repeated, with more details.
   const forms = new Map(
     withinLimit(elements, 'enclosures')
       .flatMap((element) => formOf(element, feed) ?? [])

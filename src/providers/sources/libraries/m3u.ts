@@ -87,7 +87,7 @@ export async function* readM3u(text: string, base: string): AsyncGenerator<Libra
     const [tag = '', name = ''] = /^#(\w{1,20}):/.exec(line) ?? [];
     const [kind, value] = [name.toUpperCase(), line.slice(tag.length).trim()];
     if (kind === 'EXTINF') {
-      // An entry with no address must not lend its headers to the next.
+      // An entry with no address must not pass its headers on to the next.
       if (pending.title !== undefined) pending = nothing();
       readInfo(pending, value);
     } else if (kind === 'EXTGRP') pending.attributes.set('group-title', value);

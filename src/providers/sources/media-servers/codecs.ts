@@ -1,5 +1,5 @@
 import { containerOf } from '../../../toolkit/index.ts';
-import type { Context, Picture, Version } from './common.ts';
+import type { Context, Version, VideoTrack } from './common.ts';
 
 type Features = Context['features'];
 
@@ -20,16 +20,16 @@ function nameOf(codec = ''): string {
 
 export const isBrowser = ({ target }: Features): boolean => target.startsWith('browser');
 
-/** By what the app has said of this kind. Failing that, a browser plays the usual ones, and any other player all. */
+/** Follows the app's `decodes` if that names any of this kind. Otherwise a browser plays the usual ones, and other players all. */
 function plays(features: Features, kind: keyof typeof names, name: string): boolean {
   const [usual = [], rest = []] = names[kind].map((list) => list.split(' '));
   const said = features.decodes?.filter((one) => usual.includes(one) || rest.includes(one)) ?? [];
   return said.length ? said.includes(name) : !isBrowser(features) || usual.includes(name);
 }
 
-function playsPicture(features: Features, { codec, isDeep }: Picture): boolean {
+function playsPicture(features: Features, { codec, isHighBitDepth }: VideoTrack): boolean {
   const name = nameOf(codec);
-  return plays(features, 'video', isDeep && (name === 'h264' || name === 'hevc') ? `${name}-10` : name);
+  return plays(features, 'video', isHighBitDepth && (name === 'h264' || name === 'hevc') ? `${name}-10` : name);
 }
 
 /** Whether the file as it is stored gives this player the whole picture, and the right sound. */
@@ -37,11 +37,11 @@ export function playsAsStored(features: Features, { file, picture, sound }: Vers
   const container = containerOf(file.extension);
   if (!container || file.isPartial) return false;
   // A browser plays a file's first track, and has no menu for the others.
-  const isHeard = sound?.place === 'first' || (sound?.place === 'later' && !isBrowser(features));
+  const isSelectable = sound?.position === 'first' || (sound?.position === 'later' && !isBrowser(features));
   return (
     plays(features, 'container', container) &&
     playsPicture(features, picture) &&
-    (!sound || (isHeard && plays(features, 'sound', nameOf(sound.codec ?? 'aac'))))
+    (!sound || (isSelectable && plays(features, 'sound', nameOf(sound.codec ?? 'aac'))))
   );
 }
 
@@ -50,5 +50,5 @@ export const showsPicture = (features: Features, { picture }: Version): boolean 
   !picture.codec || playsPicture(features, picture);
 
 /** A server that has not measured the bit depth still names a profile, such as "High 10" or "main 10". */
-export const isDeep = (bitDepth: number | undefined, profile = ''): boolean =>
+export const isHighBitDepth = (bitDepth: number | undefined, profile = ''): boolean =>
   bitDepth ? bitDepth > 8 : /\b1[02]\b/.test(profile);

@@ -23,7 +23,7 @@ export interface Entry extends CatalogItem {
   otherTitles?: string[];
   /** On a season. */
   showId?: string;
-  /** What a list in this order goes by, highest first. */
+  /** The value to sort by for each order, highest first. */
   sortKeys?: Partial<Record<Order, number>>;
 }
 
@@ -42,33 +42,33 @@ export interface Query {
 }
 
 /** A list that a server pages. A row of a kind that we do not list is `undefined`, since it still counts. */
-export type Shelf = (
+export type PagedList = (
   query: Query,
   start: number,
   size: number,
 ) => Promise<{ rows: Array<Entry | undefined>; total?: number }>;
 
-export interface Picture {
+export interface VideoTrack {
   codec?: string;
-  /** It has more than eight bits. */
-  isDeep?: boolean;
+  /** It has more than eight bits for each colour. */
+  isHighBitDepth?: boolean;
   width?: number;
   height?: number;
 }
 
-export interface Sound {
+export interface AudioTrack {
   codec?: string;
   /** It is the first track in the file, another track in it, or a file of its own. */
-  place: 'first' | 'later' | 'beside';
+  position: 'first' | 'later' | 'beside';
 }
 
 /** One cut or copy of a film or an episode. Its addresses carry no token. */
 export interface Version {
   id: string;
   label?: string;
-  picture: Picture;
+  picture: VideoTrack;
   /** The track that should play. */
-  sound?: Sound;
+  sound?: AudioTrack;
   /** Of the first file, where there are several. */
   file: { url(session: string): string; extension: string; isPartial?: boolean };
   /** Absent when the server will not make one. `verify` is how far it can be followed without starting it. */
@@ -76,17 +76,17 @@ export interface Version {
   subtitles: Array<{ url: string; type: 'srt' | 'vtt'; language?: string; label?: string }>;
 }
 
-/** What is particular to one kind of server. Finding, browsing and choosing how to play are done for it. */
+/** What is particular to one kind of server. Finding, browsing and choosing how to play are shared, in source.ts and playback.ts. */
 export interface MediaServer extends Access {
   name: string;
   /** The form of its ids, which go into paths and filters. */
   idPattern: RegExp;
   findsIds?: boolean;
   /** Its search ignores accents, and covers original titles. */
-  searchesWell?: boolean;
+  hasFuzzySearch?: boolean;
   /** A page starts where it was asked to. */
-  keepsToPages?: boolean;
-  shelves(types: WorkType[]): Promise<Shelf[]>;
+  pagesExactly?: boolean;
+  lists(types: WorkType[]): Promise<PagedList[]>;
   item(id: string): Promise<Entry | undefined>;
   /** It may give those of other seasons too. */
   episodes(showId: string, season?: number): Promise<Entry[]>;

@@ -1,6 +1,6 @@
 // Jellyfin, and Emby, from which it was forked: their replies have one shape.
 import { fetchJson, joinUrl, lenient, NotFoundError, oneOrMany, ScrapeError, v } from '../../../toolkit/index.ts';
-import { isDeep } from './codecs.ts';
+import { isHighBitDepth } from './codecs.ts';
 import {
   amount,
   type Connect,
@@ -62,8 +62,8 @@ function soundOf(source: Source) {
     [...own, ...all].find(({ IsDefault }) => IsDefault) ??
     own[0] ??
     all[0];
-  const place = track?.IsExternal ? 'beside' : track === own[0] ? 'first' : 'later';
-  return track && ({ index: track.Index, codec: track.Codec, place } as const);
+  const position = track?.IsExternal ? 'beside' : track === own[0] ? 'first' : 'later';
+  return track && ({ index: track.Index, codec: track.Codec, position } as const);
 }
 
 /** A version that has no name of its own is called what its file is. */
@@ -85,7 +85,7 @@ function versionsOf(server: string, playback: v.InferOutput<typeof Playback>, ad
     const [mediaSourceId, extension, sound] = [source.Id, containerName(source), soundOf(source)];
     const picture = {
       codec: video.Codec,
-      isDeep: isDeep(video.BitDepth, video.Profile),
+      isHighBitDepth: isHighBitDepth(video.BitDepth, video.Profile),
       width: video.Width,
       height: video.Height,
     };
@@ -105,14 +105,14 @@ function versionsOf(server: string, playback: v.InferOutput<typeof Playback>, ad
         maxAudioChannels: '2',
         // H.264 is otherwise copied as it is, whatever its depth.
         maxVideoBitDepth: '8',
-        allowVideoStreamCopy: picture.isDeep ? 'false' : undefined,
+        allowVideoStreamCopy: picture.isHighBitDepth ? 'false' : undefined,
         // The track with the lowest number plays otherwise.
         audioStreamIndex: sound?.index.toString(),
         playSessionId,
         deviceId: client,
       });
     // A user who may not transcode gets the picture copied, which helps only where it is plain H.264 already.
-    const converts = source.SupportsTranscoding !== false || (picture.codec === 'h264' && !picture.isDeep);
+    const converts = source.SupportsTranscoding !== false || (picture.codec === 'h264' && !picture.isHighBitDepth);
     return [
       {
         id: mediaSourceId,
@@ -213,7 +213,7 @@ function connect(ctx: Context, dialect: Dialect): MediaServer {
       path,
       Object.fromEntries(Object.entries(params).flatMap(([name, value]) => (value ? [[spell(name), value]] : []))),
     );
-  // Never through the app's proxy: the server allows any origin, and the token is for its eyes only.
+  // Never through the app's proxy: the server allows any origin, and the proxy must not see the token.
   const ask = <S extends v.GenericSchema>(schema: S, path: string[], params: Params = {}) =>
     fetchJson(ctx, schema, address(path, { ...params, userId }), { headers, direct: true });
 
@@ -229,15 +229,15 @@ function connect(ctx: Context, dialect: Dialect): MediaServer {
   const plain = (id = '') => id.replaceAll('-', '').toLowerCase();
   return {
     ...dialect,
-    searchesWell: true,
-    keepsToPages: true,
-    shelves: async (wanted) => [
+    hasFuzzySearch: true,
+    pagesExactly: true,
+    lists: async (wanted) => [
       (query, start, size) =>
         list(
           ['Items'],
           {
             includeItemTypes: wanted.map((type) => (type === 'movie' ? 'Movie' : 'Series')).join(),
-            // Or a collection takes the place of the films in it.
+            // Otherwise a collection is listed instead of the films in it.
             collapseBoxSetItems: 'false',
             startIndex: `${start}`,
             limit: `${size}`,

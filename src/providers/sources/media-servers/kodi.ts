@@ -12,7 +12,7 @@ import {
   v,
 } from '../../../toolkit/index.ts';
 import { isBrowser } from './codecs.ts';
-import { amount, type Connect, type Entry, extensionOf, index, type Shelf, text, type Version } from './common.ts';
+import { amount, type Connect, type Entry, extensionOf, index, type PagedList, text, type Version } from './common.ts';
 import { kodiAccess } from './site.ts';
 
 /** One more than the engine takes, so that it reports the cut. */
@@ -158,8 +158,8 @@ export const kodi: Connect = (ctx) => {
     return { rows: reply[`${kind}s`].map((row) => entryOf(base, kind, row)), total: reply.limits.total };
   }
 
-  const shelf =
-    (kind: Kind): Shelf =>
+  const pagedList =
+    (kind: Kind): PagedList =>
     ({ text, year, order, brief }, start, size) => {
       const rules = [
         ...(text ? [{ field: 'title', operator: 'contains', value: text }] : []),
@@ -207,7 +207,7 @@ export const kodi: Connect = (ctx) => {
     headers,
     name: 'Kodi',
     idPattern: /^(?:movie|tvshow|episode)-\d{1,9}$/,
-    shelves: async (types) => types.map((type) => shelf(type === 'show' ? 'tvshow' : type)),
+    lists: async (types) => types.map((type) => pagedList(type === 'show' ? 'tvshow' : type)),
     async item(id) {
       const { kind, row } = await detailsOf(id, ['plot']);
       return row && entryOf(base, kind, row);

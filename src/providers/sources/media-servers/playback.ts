@@ -16,10 +16,10 @@ import type { Call, Entry, MediaServer, Version } from './common.ts';
 
 type PageLogin = Awaited<ReturnType<NonNullable<MediaServer['pageLogin']>>>;
 
-/** Servers take any id for a session. One that is shared gets the other's version, and ends the other's transcode. */
+/** Servers take any id for a session. Two viewers who shared one would get the same version, and end each other's transcodes. */
 const newSession = customAlphabet('0123456789abcdef', 32);
 
-/** The status of a version's file. Lists come from a database, which knows nothing of a disk that is away. */
+/** The status of a version's file. Lists come from a database, which still lists the files of a disconnected disk. */
 async function statusOf({ ctx, server }: Call, { file }: Version): Promise<number | undefined> {
   if (!containerOf(file.extension)) return undefined;
   const fetcher = isBrowser(ctx.features) && !server.pageLogin ? ctx.proxiedFetcher : ctx.fetcher;
@@ -53,15 +53,17 @@ async function streamOf(call: Call, version: Version, login: PageLogin | undefin
   };
 
   // With these two, Plex says that it will not send the file as it is.
-  const isWithheld = status === 503 || status === 509;
+  const refusesFile = status === 503 || status === 509;
   const { width, height } = picture;
-  if (transcode && (isWithheld || !playsAsStored(ctx.features, version))) {
+  if (transcode && (refusesFile || !playsAsStored(ctx.features, version))) {
     const quality = qualityOf(width && height ? `${width}x${height}` : height);
     return hlsStream(link(transcode.url(session)), { ...options, session, quality, verify: transcode.verify });
   }
   const container = containerOf(file.extension);
   if (!container || !showsPicture(ctx.features, version)) {
-    const what = container ? `its video (${picture.codec}${picture.isDeep ? ', 10-bit' : ''})` : 'a file of its kind';
+    const what = container
+      ? `its video (${picture.codec}${picture.isHighBitDepth ? ', 10-bit' : ''})`
+      : 'a file of its kind';
     throw new NotFoundError(`the player cannot play ${what}, and ${server.name} will not convert it`, 'unsupported');
   }
   const url = link(file.url(session));

@@ -1,5 +1,5 @@
 import { fetchJson, joinUrl, oneOrMany, type RequestOptions, ScrapeError, v } from '../../../toolkit/index.ts';
-import { isDeep } from './codecs.ts';
+import { isHighBitDepth } from './codecs.ts';
 import {
   amount,
   type Connect,
@@ -8,11 +8,11 @@ import {
   extensionOf,
   flag,
   index,
-  type Shelf,
+  type PagedList,
   text,
   type Version,
 } from './common.ts';
-import { readShelf } from './paging.ts';
+import { readPages } from './paging.ts';
 import { client, plexAccess } from './site.ts';
 
 const Track = v.object({
@@ -52,7 +52,7 @@ const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playabl
     const sounds = tracks('sound');
     // A transcode takes the selected track by itself.
     const sound = sounds.find(({ selected }) => selected) ?? sounds.find((track) => track.default) ?? sounds[0];
-    const deep = isDeep(tracks('video')[0]?.bitDepth, media.videoProfile);
+    const isHighDepth = isHighBitDepth(tracks('video')[0]?.bitDepth, media.videoProfile);
     const isPartial = media.Part.length > 1;
     const playlist = (session: string) =>
       joinUrl(base, '/video/:/transcode/universal/start.m3u8', {
@@ -62,7 +62,7 @@ const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playabl
         // -1 joins the parts.
         partIndex: isPartial ? '-1' : '0',
         directPlay: '0',
-        directStream: deep && media.videoCodec === 'h264' ? '0' : '1',
+        directStream: isHighDepth && media.videoCodec === 'h264' ? '0' : '1',
         subtitles: 'none',
         session,
         transcodeSessionId: session,
@@ -75,8 +75,8 @@ const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playabl
       {
         id: `${id}-${media.id ?? mediaIndex}`,
         label: [item.editionTitle, media.title].filter(Boolean).join(', ') || undefined,
-        picture: { codec: media.videoCodec, isDeep: deep, width: media.width, height: media.height },
-        sound: { codec: sound?.codec ?? media.audioCodec, place: sound === sounds[0] ? 'first' : 'later' },
+        picture: { codec: media.videoCodec, isHighBitDepth: isHighDepth, width: media.width, height: media.height },
+        sound: { codec: sound?.codec ?? media.audioCodec, position: sound === sounds[0] ? 'first' : 'later' },
         file: { url: () => joinUrl(base, part.key), extension: extensionOf(part.key), isPartial },
         // Asking for this playlist starts the transcode.
         transcode: { url: playlist, verify: 'none' },
@@ -180,8 +180,8 @@ export const plex: Connect = (ctx) => {
     return { rows: MediaContainer.Metadata.map((item) => entryOf(base, id, item)), total: MediaContainer.totalSize };
   }
 
-  const shelf =
-    (path: string[], fixed: Record<string, string> = {}): Shelf =>
+  const pagedList =
+    (path: string[], fixed: Record<string, string> = {}): PagedList =>
     ({ text, year, order }, start, size) =>
       list(path, {
         ...fixed,
@@ -198,25 +198,25 @@ export const plex: Connect = (ctx) => {
     headers,
     name: 'Plex',
     idPattern: /^\d{1,18}$/,
-    async shelves(types) {
+    async lists(types) {
       sections ??= ask(Sections, ['library', 'sections']);
       return (await sections).MediaContainer.Directory.filter(({ type }) => types.some((one) => one === type)).map(
-        ({ key, type }) => shelf(['sections', key, 'all'], { type: type === 'movie' ? '1' : '2' }),
+        ({ key, type }) => pagedList(['sections', key, 'all'], { type: type === 'movie' ? '1' : '2' }),
       );
     },
     item: async (id) => (await list(['metadata', id])).rows[0],
-    episodes: (showId) => readShelf(shelf(['metadata', showId, 'allLeaves']), {}, 0, maxEpisodes),
+    episodes: (showId) => readPages(pagedList(['metadata', showId, 'allLeaves']), {}, 0, maxEpisodes),
     async versions(id) {
       const [item] = (await ask(Details, ['library', 'metadata', id])).MediaContainer.Metadata;
       return item ? versionsOf(base, id, item) : [];
     },
     async pageLogin() {
-      // The user's own token lasts for good. This one lasts 48 hours, but not every server and user is given one.
+      // The user's own token never expires. This one lasts 48 hours, but not every server and user is given one.
       const query = { type: 'delegation', scope: 'all' };
-      const lent = await ask(Delegation, ['security', 'token'], { method: 'POST', query }).catch(() => undefined);
+      const delegated = await ask(Delegation, ['security', 'token'], { method: 'POST', query }).catch(() => undefined);
       return {
-        query: { 'X-Plex-Token': lent?.MediaContainer.token ?? ctx.settings.token ?? '' },
-        expiresAt: lent && Date.now() + 48 * hourMs,
+        query: { 'X-Plex-Token': delegated?.MediaContainer.token ?? ctx.settings.token ?? '' },
+        expiresAt: delegated && Date.now() + 48 * hourMs,
       };
     },
   };

@@ -1,4 +1,4 @@
-// Where each kind of server is, and how it is told who asks. Needed up front, for links and posters.
+// The address and the login headers of each kind of server. Needed up front, for links and posters.
 import { httpUrl, version, withLogin } from '../../../toolkit/index.ts';
 
 export interface Login {
@@ -14,7 +14,7 @@ export interface Access {
   headers: Record<string, string>;
 }
 
-/** What these servers know us as, in their lists of devices. */
+/** Our name in these servers' lists of devices. */
 export const client = 'stream-dowser';
 
 /** The ends of the addresses at which the web apps are: that of Jellyfin, Emby and Plex, and those of Kodi. */

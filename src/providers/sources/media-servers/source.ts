@@ -22,7 +22,7 @@ import { streamsOf } from './playback.ts';
 const limits = { searched: 2000, compared: 50_000, copies: 64 };
 
 /** How long the list of all works is kept. Without it, each film that a library lacks would cost a reading of it all. */
-const listKeptMs = 60_000;
+const listTtlMs = 60_000;
 
 /** Lists that may hold the work, the cheapest first. */
 async function* listsFor({ ctx, server, connect }: Call, media: ScrapeMedia) {
@@ -37,8 +37,8 @@ async function* listsFor({ ctx, server, connect }: Call, media: ScrapeMedia) {
     if (text?.trim()) yield listEntries(server, types, { text, brief: true }, { size: limits.searched });
 
   // What no filter reaches, such as a work filed under another name or "Café" for "Cafe", can only be found by comparing them all.
-  if (hasIds ? !server.findsIds : !server.searchesWell)
-    yield ctx.shared(`media-server ${ctx.providerId} ${server.base} ${media.type}`, { ttlMs: listKeptMs }, (own) =>
+  if (hasIds ? !server.findsIds : !server.hasFuzzySearch)
+    yield ctx.shared(`media-server ${ctx.providerId} ${server.base} ${media.type}`, { ttlMs: listTtlMs }, (own) =>
       listEntries(connect(own), types, { brief: true }, { size: limits.compared }),
     );
 }

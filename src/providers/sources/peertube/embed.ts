@@ -75,7 +75,7 @@ const firstImportYear = 2005;
 
 export function describeVideo(row: v.InferOutput<typeof Row>, instance: string) {
   const license = openLicenses[row.licence?.id ?? 0];
-  const mark = license ?? (row.licence?.label ? { name: row.licence.label } : undefined);
+  const stated = license ?? (row.licence?.label ? { name: row.licence.label } : undefined);
   // `publishedAt` is only the upload, and an original date of 1970-01-01 means that none was given.
   const year = row.originallyPublishedAt?.startsWith('1970-01-01') ? undefined : yearOf(row.originallyPublishedAt);
   const mayBeImport = Number(year) >= firstImportYear;
@@ -88,7 +88,7 @@ export function describeVideo(row: v.InferOutput<typeof Row>, instance: string) 
     url: httpUrl(row.url) ?? new URL(`/videos/watch/${row.uuid}`, instance).href,
     poster: httpUrl(row.thumbnails[0]?.fileUrl ?? row.thumbnailUrl ?? row.thumbnailPath, instance),
     description: plainText(row.truncatedDescription ?? '') || undefined,
-    license: mark && ({ ...mark, basis: 'uploader', note: "the uploader's claim" } as License),
+    license: stated && ({ ...stated, basis: 'uploader', note: "the uploader's claim" } as License),
     credit: row.account?.displayName,
     isOpen: Boolean(license),
   };
@@ -184,6 +184,6 @@ export async function scrape(ctx: EmbedScrapeContext): Promise<EmbedOutput> {
         ]
       : []),
   ];
-  // The server serves torrents whatever the uploader wishes, so it falls to us to honour that.
+  // The server serves torrents whatever the uploader wishes, so we leave them out when downloads are turned off.
   return { stream, work: video.downloadEnabled === false ? { ...work, downloadable: false } : { ...work, torrents } };
 }

@@ -1,4 +1,4 @@
-// What is declared up front about PeerTube: its settings, its limit and its addresses.
+// PeerTube's settings, rate limit and addresses.
 import { httpUrl, type RateLimit, type Settings, wikimediaAccess } from '../../../toolkit/index.ts';
 
 export const peertubeSettings = {
@@ -6,7 +6,7 @@ export const peertubeSettings = {
   ...wikimediaAccess.settings,
 } as const satisfies Settings;
 
-/** The usual setting of an instance. */
+/** The default rate limit of an instance. */
 export const peertubeLimits: Record<string, RateLimit> = { '*': { requests: 50, perMs: 10_000 } };
 
 export interface Address {

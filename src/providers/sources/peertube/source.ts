@@ -36,7 +36,7 @@ const toEmbed = ({ url, license }: PeertubeVideo) => ({ embedId: 'peertube-video
 export async function search(
   ctx: Context,
   given: Record<string, string | undefined>,
-  { page = 1, count = 24, markedOnly = false },
+  { page = 1, count = 24, openOnly = false },
 ) {
   const query = new URLSearchParams({
     start: `${(page - 1) * count}`,
@@ -45,7 +45,7 @@ export async function search(
     isLive: 'false',
   });
   for (const [name, value] of Object.entries(given)) if (value) query.set(name, value);
-  for (const id of markedOnly ? Object.keys(openLicenses) : []) query.append('licenceOneOf', id);
+  for (const id of openOnly ? Object.keys(openLicenses) : []) query.append('licenceOneOf', id);
 
   const replies = await survivors(
     ctx.settings.instances.map(async (instance) => {
@@ -67,11 +67,11 @@ export async function search(
 export async function list(ctx: Context, query: CatalogQuery, sort: string, text?: string) {
   const { page, filters } = query;
   const durationMin = filters.length === 'feature' ? '2400' : undefined;
-  // Nearly all videos without an open mark would be left out, and the page with them.
+  // The instance filters by licence. If we did, most pages would come out empty.
   const { videos, hasNextPage } = await search(
     ctx,
     { sort, search: text, languageOneOf: filters.language, durationMin },
-    { page, markedOnly: ctx.settings.openOnly },
+    { page, openOnly: ctx.settings.openOnly },
   );
   const { offered, notice } = await checkRights(ctx, videos);
   return { items: offered.map(toItem), hasNextPage, notice };

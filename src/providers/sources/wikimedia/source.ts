@@ -16,7 +16,7 @@ import {
 import { loadCommonsFile } from './embed.ts';
 import type { wikimediaSettings } from './site.ts';
 
-const mostFiles = 10;
+const maxFiles = 10;
 
 /** The files that Wikidata lists for the work, and that work as a film to compare them with. */
 function listing(media: ScrapeMedia): { names: string[]; work: ScrapeMedia } {
@@ -45,7 +45,7 @@ export async function scrape(ctx: MediaScrapeContext<typeof wikimediaSettings>):
   const isWhole = (name: string, duration?: number) =>
     isFull(name) ||
     allMatches(work, [{ title: stemOf(name), duration, listed: true }], { uploads: work.type === 'movie' }).length > 0;
-  const wanted = names.filter((name) => isWhole(name)).slice(0, mostFiles);
+  const wanted = names.filter((name) => isWhole(name)).slice(0, maxFiles);
   const files = await survivors(
     wanted.map(async (name) => {
       const file = await loadCommonsFile(ctx, name, wanted);

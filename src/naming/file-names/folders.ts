@@ -1,23 +1,23 @@
 import { findSeason, trimSeparators } from '../episodes.ts';
 import { titleWords } from '../titles.ts';
-import { findMark, type Numbering } from './marks.ts';
-import { beforeRelease, readTitle, type Titled, tidy } from './titles.ts';
-import { extrasFolder, mayHoldExtras, nameless, partMark, shelf, showShelf } from './words.ts';
+import { findMarker, type Numbering } from './markers.ts';
+import { beforeRelease, type ParsedTitle, readTitle, tidy } from './titles.ts';
+import { categoryFolder, extrasFolder, mayHoldExtras, nameless, partMark, showsFolder } from './words.ts';
 
-/** What the folders above a file say of it. */
-export interface Place {
+/** What the names of the folders above a file say about it. */
+export interface FolderFacts {
   /** The folder that may name its work: its own, or the show's above a season. */
-  work?: Titled;
+  work?: ParsedTitle;
   /** Every folder above it that has a title, nearest first. */
-  titles: Titled[];
+  titles: ParsedTitle[];
   season?: number;
   /** The season's folder has the show's title in it. */
   isSeasonOfWork?: boolean;
   /** The folder is that of an episode. */
-  mark?: Numbering;
+  marker?: Numbering;
   /** The folder is that of a disc or a part. */
   part?: number;
-  /** The folder's name ends or begins with a small number, which may be a season's in a language that we lack. */
+  /** The folder's name ends or begins with a small number, which may be a season's number in a language that we do not know. */
   number?: number;
   /** The folder is a later "Part 2", which is what some shows call a season. */
   isLaterPart?: boolean;
@@ -27,7 +27,7 @@ export interface Place {
 
 /** The number of a part: "CD2" and "part b" are both 2. */
 export function partIn(name: string): { part: number; isDisc: boolean; before: string; after: string } | undefined {
-  // Groups run the mark into the name, or give only its letter.
+  // Release groups join the part to the name ("filmcd1"), or give only its letter ("grp-film-a").
   const text = name.replace(/(?<=[a-z])(?=cd\d$)/, ' ').replace(/^([a-z\d]{2,10}-[a-z\d]{1,20})-([ab])$/, '$1 cd$2');
   const found = partMark.exec(text);
   if (!found) return undefined;
@@ -37,11 +37,11 @@ export function partIn(name: string): { part: number; isDisc: boolean; before: s
   return { part, isDisc: Boolean(disc ?? ofSeveral), before, after };
 }
 
-function titleOf(text: string): Titled | undefined {
-  const titled = readTitle(text);
-  const title = titled.names[0]?.title ?? '';
-  const isShelf = shelf.test(title) || showShelf.test(title);
-  return title && !(isShelf && !titled.isWork) && !/^(?:films|movies|tv)$/i.test(title) ? titled : undefined;
+function titleOf(text: string): ParsedTitle | undefined {
+  const parsed = readTitle(text);
+  const title = parsed.names[0]?.title ?? '';
+  const isCategory = categoryFolder.test(title) || showsFolder.test(title);
+  return title && !(isCategory && !parsed.isWork) && !/^(?:films|movies|tv)$/i.test(title) ? parsed : undefined;
 }
 
 function seasonOf(text: string, hasShowAbove: boolean): { season?: number; before: string } | undefined {
@@ -53,8 +53,8 @@ function seasonOf(text: string, hasShowAbove: boolean): { season?: number; befor
   return isRange ? { before: found.before } : found;
 }
 
-/** Folders such as "Disc 1", "1080p" and "Episodes" sort the files of the folder above them. */
-const isPassage = (text: string) =>
+/** Folders such as "Disc 1", "1080p" and "Episodes" only group the files of the folder above them, and name no work. */
+const isGroupingFolder = (text: string) =>
   nameless.test(text) ||
   /^(?:episodes|bdmv|stream|video ts|dvd ?\d)$/i.test(text) ||
   !trimSeparators(beforeRelease(partIn(text)?.before ?? text));
@@ -66,16 +66,16 @@ export const isSideFolder = (name: string): boolean =>
   /^(?:sub(?:title)?s|proof|screens|extra(?:fanart|thumbs))$|\.trickplay$/i.test(name);
 
 /** Reads a file's folders, outermost first. */
-export function readPlace(path: string[]): Place {
+export function readParents(path: string[]): FolderFacts {
   const all = path.map((name) => tidy(name).text).reverse();
-  const folders = all.filter((text) => !isPassage(text));
+  const folders = all.filter((text) => !isGroupingFolder(text));
   const [nearest = '', above = ''] = folders;
   const disc = partIn(all[0] ?? '');
-  const found = findMark(nearest);
-  const mark = found !== 'unclear' && found?.season !== undefined ? found : undefined;
+  const found = findMarker(nearest);
+  const marker = found !== 'unclear' && found?.season !== undefined ? found : undefined;
 
   const seasons = folders.map((text, at) =>
-    at === 0 && mark ? mark : at < 3 ? seasonOf(text, Boolean(titleOf(folders[at + 1] ?? ''))) : undefined,
+    at === 0 && marker ? marker : at < 3 ? seasonOf(text, Boolean(titleOf(folders[at + 1] ?? ''))) : undefined,
   );
   const titles = folders.map((text, at) =>
     titleOf(seasons[at]?.before ?? (disc?.isDisc && !at ? (partIn(text)?.before ?? text) : text)),
@@ -89,14 +89,14 @@ export function readPlace(path: string[]): Place {
     extrasFolder.test(text) || (mayHoldExtras.test(text) && Boolean(titleOf(parent)));
   return {
     work: titles[workAt],
-    titles: titles.filter((titled) => titled !== undefined),
+    titles: titles.filter((parsed) => parsed !== undefined),
     season: seasons[seasonAt]?.season,
     isSeasonOfWork: seasonAt >= 0 && workAt === seasonAt,
-    mark,
-    part: disc && (disc.isDisc || isPassage(all[0] ?? '')) ? disc.part : undefined,
+    marker,
+    part: disc && (disc.isDisc || isGroupingFolder(all[0] ?? '')) ? disc.part : undefined,
     number: number && !/\d ?[-~] ?\d/.test(beforeRelease(nearest)) ? Number(number) : undefined,
-    isLaterPart: disc && !disc.isDisc && disc.part > 1 && isPassage(all[0] ?? ''),
+    isLaterPart: disc && !disc.isDisc && disc.part > 1 && isGroupingFolder(all[0] ?? ''),
     holdsExtras: isExtras(nearest, above) || (seasonAt !== 0 && folders.length > 2 && extrasFolder.test(above)),
-    holdsShows: folders.some((text) => showShelf.test(text.replace(/ \d{4}$/, ''))),
+    holdsShows: folders.some((text) => showsFolder.test(text.replace(/ \d{4}$/, ''))),
   };
 }

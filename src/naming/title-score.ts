@@ -2,11 +2,11 @@
 import { opensWithNumber, type ReadingKind, readingsOf } from './readings.ts';
 import { titleKey, titleWords } from './titles.ts';
 
-/** `run`: the name's words stand together among others, with nothing to set them off. */
-const points: Record<ReadingKind | 'run', number> = { plain: 10, named: 8, tail: 6, head: 3, run: 0 };
+/** `phrase`: the name's words appear together among others, with no punctuation around them. */
+const points: Record<ReadingKind | 'phrase', number> = { plain: 10, named: 8, tail: 6, head: 3, phrase: 0 };
 /** For a name that is the same but for small words, or but for one letter. */
 const deductions = { smallWords: 3, oneLetter: 6 };
-/** For one half of a name such as "Nosferatu: A Symphony of Horror". Only the very year makes up for it. */
+/** For one half of a name such as "Nosferatu: A Symphony of Horror". That is enough only with exactly the right year. */
 const halfNamePoints = 2;
 /** By the number of words that carry meaning: a long name is seldom there by chance. */
 const rarity = [0, 0, 2, 3];
@@ -50,7 +50,7 @@ export const mayHold = (text: string, name: string): boolean =>
   text.includes(name.slice(0, Math.ceil(name.length / 2))) || text.includes(name.slice(Math.floor(name.length / 2)));
 
 /** Whether `name` stands among `words`, and not as part of a sequel's name. */
-function hasRun(words: string[], name: string[]): boolean {
+function containsPhrase(words: string[], name: string[]): boolean {
   const at = words.findIndex((_, from) => name.every((word, step) => words[from + step] === word));
   if (at < 0 || !name.length) return false;
   const [before, after] = [words.slice(0, at), words.slice(at + name.length)];
@@ -61,18 +61,18 @@ function hasRun(words: string[], name: string[]): boolean {
   );
 }
 
-export interface Likeness {
+export interface TitleScore {
   points: number;
   /** The text is the name itself, but for years and remarks. */
   isExact: boolean;
-  /** The name is misspelt or cut short, or nothing sets it off. */
+  /** The name is misspelt or cut short, or no punctuation separates it from other words. */
   isLoose: boolean;
   /** The name is in quotes or brackets, or is too long to be part of another by chance. */
   isDistinct?: boolean;
 }
 
 /** For a work's titles, a function that gives every way in which a text names it. */
-export function likenessTo(titles: string[], looseYears: boolean): (text: string) => Likeness[] {
+export function titleScorer(titles: string[], looseYears: boolean): (text: string) => TitleScore[] {
   const names = titles.map((title) => {
     const words = mainWords(title);
     const meaningful = words.filter((word) => !linkWords.test(word)).length;
@@ -108,7 +108,9 @@ export function likenessTo(titles: string[], looseYears: boolean): (text: string
       ...(readings.some(({ kind, rough }) => kind === 'plain' && name.halves.includes(rough))
         ? [{ points: halfNamePoints, isExact: false, isLoose: true }]
         : []),
-      ...(hasRun(words, name.words) ? [{ points: points.run + name.rarity, isExact: false, isLoose: true }] : []),
+      ...(containsPhrase(words, name.words)
+        ? [{ points: points.phrase + name.rarity, isExact: false, isLoose: true }]
+        : []),
     ]);
   };
 }

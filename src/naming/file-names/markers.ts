@@ -39,7 +39,7 @@ function findDate(text: string): EpisodeMark | 'unclear' | undefined {
 
 export const hasYear = (text: string) => /(?<![\p{L}\d])(?:19|20)\d\d(?![\p{L}\d]|-\d\d-)/u.test(beforeRelease(text));
 
-export function markAt(
+export function markerAt(
   text: string,
   found: RegExpExecArray | RegExpMatchArray,
   episode: number,
@@ -49,8 +49,8 @@ export function markAt(
   return { ...episodesFrom(episode, text.slice(at + found[0].length), season), before: text.slice(0, at) };
 }
 
-/** Marks that only file names have: "2x5", "shows01e02", "Cap 205". */
-const looseMarks = [
+/** Episode markers that only file names have: "2x5", "shows01e02", "Cap 205". */
+const looseMarkers = [
   /(?<![\p{L}\d])(?<!\d[.,])(\d{1,2})x(\d)(?![\p{L}\d])/iu,
   /s(\d\d)e(\d\d)(?!\d)/i,
   /(?<![\p{L}\d])cap[ .]?(\d{1,2})(\d\d)(?!\d)/iu,
@@ -61,50 +61,50 @@ function findJoinedPair(text: string): EpisodeMark | undefined {
   const found = / (\d{1,2})(\d\d)(\d\d)(?= [hp]dtv)/i.exec(text);
   const [season = 0, episode = 0, lastEpisode = 0] = found?.slice(1).map(Number) ?? [];
   const isPair = found && season < 10 && lastEpisode === episode + 1;
-  return isPair ? { ...markAt(text, found, episode, season), lastEpisode } : undefined;
+  return isPair ? { ...markerAt(text, found, episode, season), lastEpisode } : undefined;
 }
 
-function findLooseMark(text: string): EpisodeMark | undefined {
-  const found = looseMarks
+function findLooseMarker(text: string): EpisodeMark | undefined {
+  const found = looseMarkers
     .map((pattern) => pattern.exec(text))
     .find((one) => one && !hasYear(text.slice(one.index + one[0].length)));
   if (!found) return findJoinedPair(text);
-  const mark = markAt(text, found, Number(found[2]), Number(found[1]));
+  const marker = markerAt(text, found, Number(found[2]), Number(found[1]));
   // "Cap 102_104" is a range.
-  const [, season, last] = (/^cap/i.test(found[0]) && /^[ -](\d{1,2})(\d\d)(?![\p{L}\d])/u.exec(mark.after)) || [];
-  return season === found[1] && Number(last) > mark.episode ? { ...mark, lastEpisode: Number(last) } : mark;
+  const [, season, last] = (/^cap/i.test(found[0]) && /^[ -](\d{1,2})(\d\d)(?![\p{L}\d])/u.exec(marker.after)) || [];
+  return season === found[1] && Number(last) > marker.episode ? { ...marker, lastEpisode: Number(last) } : marker;
 }
 
 /** "S03E21 22 HDTV" and "8x01 02 - Name" are two episodes, and "S01E11 12 Quiet Mills" is one. */
-function withNext(mark: EpisodeMark): EpisodeMark {
-  const [all = '', next] = /^ (\d{2,3})(?= - | [A-Z]{3}| \d{3,4}p|$)/.exec(mark.after) ?? [];
-  const follows = Number(next) === mark.lastEpisode + 1;
-  return follows ? { ...mark, lastEpisode: Number(next), after: mark.after.slice(all.length) } : mark;
+function withNext(marker: EpisodeMark): EpisodeMark {
+  const [all = '', next] = /^ (\d{2,3})(?= - | [A-Z]{3}| \d{3,4}p|$)/.exec(marker.after) ?? [];
+  const follows = Number(next) === marker.lastEpisode + 1;
+  return follows ? { ...marker, lastEpisode: Number(next), after: marker.after.slice(all.length) } : marker;
 }
 
-/** A mark or a date that says outright which episode this is. `'unclear'` for a date that reads two ways. */
-export function findMark(text: string): Numbering | 'unclear' | undefined {
+/** A marker such as "S01E02", or a date, that states which episode this is. `'unclear'` for a date that reads two ways. */
+export function findMarker(text: string): Numbering | 'unclear' | undefined {
   // "10x10 (2018)" is a film.
   if (/^\d{1,2}x\d\d \(?(?:19|20)\d\d\)?(?!\S)/.test(text)) return undefined;
-  const [mark, loose] = [findEpisode(text), findLooseMark(text)];
-  // In "2x9-2x10" the first is a loose one.
-  if (mark?.season !== undefined)
-    return loose?.season === mark.season && loose.episode < mark.episode && loose.lastEpisode >= mark.episode
+  const [marker, loose] = [findEpisode(text), findLooseMarker(text)];
+  // In "2x9-2x10" the first is one of the loose markers.
+  if (marker?.season !== undefined)
+    return loose?.season === marker.season && loose.episode < marker.episode && loose.lastEpisode >= marker.episode
       ? loose
-      : withNext(mark);
+      : withNext(marker);
   if (loose) return loose;
   const date = findDate(text);
-  if (!mark || (date && date !== 'unclear' && date.before.length < mark.before.length)) return date;
+  if (!marker || (date && date !== 'unclear' && date.before.length < marker.before.length)) return date;
   // "Star Wars Episode 4 (1977)" is a film, and without its year it may be.
-  const isSpelledOut = /episode \d(?!\d)/i.test(text) && !findSeason(mark.before) && !hasYear(mark.before);
-  return isSpelledOut && trimSeparators(mark.before) ? { ...mark, isGuess: true } : mark;
+  const isSpelledOut = /episode \d(?!\d)/i.test(text) && !findSeason(marker.before) && !hasYear(marker.before);
+  return isSpelledOut && trimSeparators(marker.before) ? { ...marker, isGuess: true } : marker;
 }
 
-/** Television gives a short series in parts: "Show Part 2 HDTV". */
+/** Broadcasters number a short series in parts: "Show Part 2 HDTV". */
 export function findPartOfSeries(text: string): Numbering | undefined {
   const found = televisionWord.test(text) && / part ?(\d{1,2}|[a-z]{1,6})\b/i.exec(beforeRelease(text));
   const episode = found && !hasYear(text) ? Number(titleWords(found[1] ?? '')[0]) : Number.NaN;
   if (!found || !episode) return undefined;
-  const { before, after } = markAt(text, found, episode);
+  const { before, after } = markerAt(text, found, episode);
   return { ...episodesFrom(episode, after.replace(/^ (?:and|&) part ?/i, '&')), before, isGuess: true };
 }
