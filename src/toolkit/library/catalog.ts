@@ -8,9 +8,9 @@ import { compact } from '../../util/values.ts';
 import { seasonsOf } from '../seasons.ts';
 import { addTo, type Index, unreadError, type Video } from './contents.ts';
 import { currentIndex } from './refresh.ts';
-import { posterOf, resultOf, surplusOf } from './result.ts';
+import { excessCopies, posterOf, resultOf } from './result.ts';
+import { type Title, titleIdOf, worksOf } from './titles.ts';
 import type { Call } from './types.ts';
-import { type Title, titleIdOf, worksOf } from './works.ts';
 
 export { find } from './find.ts';
 
@@ -52,15 +52,15 @@ async function pageOf<T>(
   return { items, hasNextPage: all.length > page * pageSize };
 }
 
-const slotOf = ({ episode }: Video) => `${episode?.season} ${episode?.episode} ${episode?.lastEpisode}`;
+const episodeKey = ({ episode }: Video) => `${episode?.season} ${episode?.episode} ${episode?.lastEpisode}`;
 
-function surplusIn({ videos }: Title): Video[] {
+function excessCopiesIn({ videos }: Title): Video[] {
   const slots = new Map<string, Video[]>();
-  for (const video of videos.length > 1 ? videos : []) addTo(slots, slotOf(video), video);
-  return [...slots.values()].flatMap(surplusOf);
+  for (const video of videos.length > 1 ? videos : []) addTo(slots, episodeKey(video), video);
+  return [...slots.values()].flatMap(excessCopies);
 }
 
-/** The files that are offered for nothing, each with the reason, after the folders that could not be read. */
+/** The folders that could not be read, then the files that were skipped, each with the reason. */
 async function skippedPage(index: Index, { page, filters }: CatalogQuery, text = ''): Promise<CatalogPage> {
   const { videos, gaps } = index;
   const wantsExtras = filters.skipped === 'extras';
@@ -70,7 +70,7 @@ async function skippedPage(index: Index, { page, filters }: CatalogQuery, text =
   }));
   const files = videos.filter((video) => video.skipped && (video.skipped === skipped.extra) === wantsExtras);
   const all = (
-    wantsExtras ? files : [...folders, ...files, ...(await worksOf(index)).byName.flatMap(surplusIn)]
+    wantsExtras ? files : [...folders, ...files, ...(await worksOf(index)).byName.flatMap(excessCopiesIn)]
   ).filter(({ path }) => path.toLowerCase().includes(text.toLowerCase()));
   return pageOf(all, page, ({ path, skipped }) => skippedItem(path, skipped));
 }
@@ -92,7 +92,7 @@ export async function list(call: Call, query: CatalogQuery & { text?: string }, 
   return pageOf(titles, query.page, (title) => titleItem(call, title));
 }
 
-/** An id is that of a title, that with ":" and a season's number, or a file's path. */
+/** An id is a title's id, `<title id>:<season>`, or a file's path. */
 async function open(call: Call, id: string): Promise<{ title?: Title; video?: Video; season?: number }> {
   const index = await currentIndex(call);
   const { byId, byPath } = await worksOf(index);
@@ -123,7 +123,7 @@ export async function children(call: Call, id: string): Promise<CatalogItem[]> {
   const inSeason = title.videos
     .filter(({ episode }) => episode?.season === season)
     .sort((a, b) => (a.path < b.path ? 1 : -1));
-  return [...new Map(inSeason.map((video) => [slotOf(video), video])).values()]
+  return [...new Map(inSeason.map((video) => [episodeKey(video), video])).values()]
     .map((video) => episodeItem(call, video))
     .sort((a, b) => Number(a.episode) - Number(b.episode));
 }
@@ -134,7 +134,7 @@ export async function videos(call: Call, id: string): Promise<SourceResult> {
   if (video)
     return resultOf(
       call,
-      (video.episode && title?.videos.filter((other) => slotOf(other) === slotOf(video))) || [video],
+      (video.episode && title?.videos.filter((other) => episodeKey(other) === episodeKey(video))) || [video],
     );
   if (title?.type !== 'movie') throw new NotFoundError('a show has no video of its own: choose an episode');
   return resultOf(call, title.videos);

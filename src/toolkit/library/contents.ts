@@ -15,23 +15,24 @@ export interface Folder {
   path: string[];
   /** Absent for the top. */
   entry?: LibraryEntry;
-  /** That of a folder above. */
+  /** Inherited from a folder above. */
   poster?: string;
 }
 
 /** A folder that could not be read. */
-export interface Gap extends Folder {
+export interface UnreadFolder extends Folder {
   reason: Reason;
   message: string;
 }
 
-/** Asking again does not help a folder that is past a limit. */
-export const mayMend = ({ reason }: Gap): boolean => reason !== 'unsupported';
+/** Retrying does not help a folder that is past a limit. */
+export const isRetryable = ({ reason }: UnreadFolder): boolean => reason !== 'unsupported';
 
 /** All that a scan found. */
 export interface Contents {
   videos: Video[];
-  gaps: Gap[];
+  /** The folders that could not be read. */
+  gaps: UnreadFolder[];
   /** When the whole library was last read, in milliseconds since 1970. */
   readAt: number;
 }
@@ -63,7 +64,7 @@ export async function indexOf(contents: Contents): Promise<Index> {
   return { ...contents, byKey };
 }
 
-/** What to say in place of "not found" while a part of the library is unread. */
+/** The error to give instead of "not found" while a part of the library is unread. */
 export function unreadError({ gaps }: Contents, wanted: string): ScrapeError | undefined {
   const [gap] = gaps;
   if (!gap) return undefined;

@@ -7,14 +7,14 @@ import { allMatches, noMatch } from '../../naming/matching.ts';
 import { looseTitleKey } from '../../naming/titles.ts';
 import { addTo, type Index, keysOf, unreadError, type Video } from './contents.ts';
 import { lookUp } from './refresh.ts';
-import { isThere, resultOf } from './result.ts';
+import { resultOf, stillExists } from './result.ts';
 import type { Call } from './types.ts';
 
 function keysFor({ title, otherTitles = [], imdbId, tmdbId }: ScrapeMedia): Set<string> {
   return new Set([...[title, ...otherTitles].filter(Boolean).map(looseTitleKey), ...keysOf({ imdbId, tmdbId })]);
 }
 
-function holds({ episode }: Video, media: ScrapeMedia): boolean {
+function containsWanted({ episode }: Video, media: ScrapeMedia): boolean {
   if (media.type === 'movie' || !episode) return media.type === 'movie';
   const [season, number] = [media.season.number, media.episode.number];
   // "Show 2017 E07" is also numbered by its year.
@@ -27,13 +27,13 @@ function holds({ episode }: Video, media: ScrapeMedia): boolean {
 /** The files of the work that fits the request best. */
 function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
   const keys = keysFor(media);
-  const works = new Map<string, Array<{ video: Video; name: NamedTitle; place: number }>>();
+  const works = new Map<string, Array<{ video: Video; name: NamedTitle; order: number }>>();
   for (const video of new Set([...keys].flatMap((key) => byKey.get(key) ?? []))) {
     const names = (media.type === 'movie' ? video.film : video.episode?.show) ?? [];
-    if (!holds(video, media)) continue;
-    for (const [place, name] of names.entries()) {
+    if (!containsWanted(video, media)) continue;
+    for (const [order, name] of names.entries()) {
       if (!keysOf(name).some((key) => keys.has(key)) || (name.needsYear && name.year !== media.releaseYear)) continue;
-      // A file whose title had to be shortened is another work than one that has the very title.
+      // A file whose title had to be shortened is a different work from one that has exactly this title.
       const work = [
         name.title.toLowerCase().startsWith('the '),
         name.key,
@@ -44,12 +44,12 @@ function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
         name.isAlias,
         video.work?.duration,
       ];
-      addTo(works, work.join(), { video, name, place });
+      addTo(works, work.join(), { video, name, order });
     }
   }
-  // Folders are read in no fixed order. Of two works with one title and no year asked for, the older is always the one.
+  // Folders are read in no fixed order. Of two works with one title and no year asked for, the older is always chosen.
   const items = [...works]
-    .map(([id, files]) => ({ id, files, isMain: files.some(({ place }) => place === 0) }))
+    .map(([id, files]) => ({ id, files, isMain: files.some(({ order }) => order === 0) }))
     .sort((a, b) => Number(b.isMain) - Number(a.isMain) || (a.id < b.id ? -1 : 1))
     .flatMap(({ files }) =>
       files.slice(0, 1).map(({ name, video }) => ({ ...name, duration: video.work?.duration, files })),
@@ -72,7 +72,7 @@ export async function find(call: Call, media: ScrapeMedia): Promise<SourceResult
   const { index, found } = await lookUp(call, {
     keys,
     look: (index) => choose(index, media),
-    isThere: (videos) => isThere(call, videos),
+    stillExists: (videos) => stillExists(call, videos),
   });
   if (found) return resultOf(call, found, media);
   const unread = unreadError(index, describeMedia(media));

@@ -26,7 +26,7 @@ const headersOf = ({ ctx, lister }: Call, video: Video, url: string) => ({
 });
 
 /** False when the file is known to have gone. */
-export async function isThere(call: Call, [video]: Video[]): Promise<boolean> {
+export async function stillExists(call: Call, [video]: Video[]): Promise<boolean> {
   if (!video) return false;
   const url = await linkOf(call, video.url);
   const headers = { ...headersOf(call, video, url), Range: 'bytes=0-0' };
@@ -43,7 +43,7 @@ const bestFirst = (a: Video, b: Video) =>
   Number(playsAnywhere(b)) - Number(playsAnywhere(a)) ||
   (a.path < b.path ? -1 : 1);
 
-/** The files of one cut are the qualities of one stream. A second file of the same quality begins another. */
+/** The files of one cut are the qualities of one stream. A second file of the same quality begins another stream. */
 function versionsOf(videos: Video[]): Video[][] {
   const versions = new Map<string, Video[]>();
   const taken = new Map<string, number>();
@@ -107,7 +107,7 @@ async function workOf(call: Call, video: Video, media: ScrapeMedia | undefined):
   });
 }
 
-/** A work's files, best first. The second half of a film must not pass for a copy, nor the first beside the whole. */
+/** A work's files, best first. Of a film in several parts only the first is given, and only if no file has the whole film. */
 function playable(videos: Video[]): Video[] {
   const open = videos.filter(({ drm }) => !drm);
   const part = open.reduce((least, video) => Math.min(least, video.part ?? 0), Number.POSITIVE_INFINITY);
@@ -121,10 +121,10 @@ const offered = (videos: Video[]) => {
 };
 
 /** The copies of one film or episode that are past the limit, each with the reason. */
-export function surplusOf(videos: Video[]): Video[] {
+export function excessCopies(videos: Video[]): Video[] {
   const skipped = `Its work has ${maxStreams} better copies. It plays only when it is chosen here.`;
-  const surplus = videos.length > maxStreams ? offered(playable(videos)).slice(maxStreams).flat() : [];
-  return surplus.map((video) => ({ ...video, skipped }));
+  const excess = videos.length > maxStreams ? offered(playable(videos)).slice(maxStreams).flat() : [];
+  return excess.map((video) => ({ ...video, skipped }));
 }
 
 /** The streams of one film or episode. */

@@ -1,36 +1,35 @@
 import { backoffMs } from '../../fetchers/retry.ts';
 import { failureOf, ScrapeError } from '../../model/errors.ts';
 import { isHidden, isSideFolder, maxNameLength } from '../../naming/file-names/index.ts';
-import { inPool } from '../../util/limits.ts';
+import { inPool, makeLimitCheck } from '../../util/limits.ts';
 import { sleep } from '../../util/signals.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { type Contents, type Folder, type Gap, mayMend, type Video } from './contents.ts';
-import { isPoster, isVideo, readShelf, type Shelf } from './shelve.ts';
+import { type Contents, type Folder, isRetryable, type UnreadFolder, type Video } from './contents.ts';
+import { type FileGroup, isPoster, isVideo, readGroup } from './group-files.ts';
 import type { Call, LibraryEntry } from './types.ts';
 
 const limits = { depth: 12, folders: 100_000, videos: 250_000, entries: 1_000_000, url: 8192, characters: 200_000_000 };
-const atOnce = 8;
-/** After so many failures in a row the server has gone, and the folders that are left are not asked for. */
-const failuresInARow = 20;
+const concurrency = 8;
+/** After this many failures in a row the server is taken to be down, and the remaining folders are not requested. */
+const maxFailuresInARow = 20;
 const listingRetries = 2;
 
 const holdsSubtitles = (name: string) => /^sub(?:title)?s$/i.test(name);
 const shortened = (name: string) => (name.length > maxNameLength ? `${name.slice(0, 80)}…` : name);
 
-class TooLarge extends ScrapeError {
-  constructor(what: keyof typeof limits) {
-    super('unsupported', `the library has more than ${limits[what]} ${what}`);
-  }
-}
+/** Ends the whole scan, unlike the failure of one folder. */
+class TooLarge extends ScrapeError {}
 
-function gapOf(folder: Folder, error: unknown): Gap {
+const checkLimit = makeLimitCheck(limits, (excess) => new TooLarge('unsupported', `the library has ${excess}`));
+
+function unreadFolder(folder: Folder, error: unknown): UnreadFolder {
   const { reason, message } = failureOf(error);
   // A folder that is listed and then missing is not known to be empty.
   return { ...folder, reason: reason === 'not-found' ? 'site-failed' : reason, message };
 }
 
 /** Tells whether a video lies in or under one of these folders. */
-function within(folders: Folder[]): (video: Video) => boolean {
+function isUnder(folders: Folder[]): (video: Video) => boolean {
   const paths = new Set(folders.map(({ path }) => path.join('/')));
   return ({ path }) => {
     for (let at = path.indexOf('/'); at >= 0; at = path.indexOf('/', at + 1))
@@ -42,9 +41,9 @@ function within(folders: Folder[]): (video: Video) => boolean {
 /** One walk through the library, or through some of its folders. */
 class Scan {
   readonly videos: Video[] = [];
-  readonly gaps: Gap[] = [];
+  readonly gaps: UnreadFolder[] = [];
   readonly #waiting: Folder[] = [];
-  /** Servers show one file in several views, and some answer for an unknown folder with the top. */
+  /** Prevents duplicates and loops: servers show one file in several views, and some list the top for an unknown folder. */
   readonly #seen = new Set<string>();
   readonly #counts = { folders: 0, videos: 0, entries: 0, characters: 0 };
   readonly #call: Call;
@@ -58,12 +57,12 @@ class Scan {
 
   async walk(from: Folder[]): Promise<void> {
     for (let level = from; level.length; level = this.#waiting.splice(0))
-      await inPool(level, atOnce, (folder) => this.#visit(folder));
+      await inPool(level, concurrency, (folder) => this.#visit(folder));
   }
 
   #count(what: 'folders' | 'videos' | 'entries' | 'characters', more = 1): void {
     this.#counts[what] += more;
-    if (this.#counts[what] > limits[what]) throw new TooLarge(what);
+    checkLimit(what, this.#counts[what]);
   }
 
   async #list(folder: LibraryEntry | undefined, tried = 0): Promise<LibraryEntry[]> {
@@ -87,17 +86,17 @@ class Scan {
     }
   }
 
-  /** The entries of a folder, or `undefined` after noting a gap. */
+  /** The entries of a folder, or `undefined` after recording it as unread. */
   async #tryList(folder: Folder, entry = folder.entry): Promise<LibraryEntry[] | undefined> {
     try {
-      if (this.#failures >= failuresInARow) throw new ScrapeError('site-failed', 'the server stopped answering');
+      if (this.#failures >= maxFailuresInARow) throw new ScrapeError('site-failed', 'the server stopped answering');
       const entries = await this.#list(entry);
       this.#failures = 0;
       return entries;
     } catch (error) {
       if (error instanceof TooLarge || !entry || this.#call.ctx.signal.aborted) throw error;
       if (failureOf(error).isFault) this.#failures++;
-      this.gaps.push(gapOf(folder, error));
+      this.gaps.push(unreadFolder(folder, error));
       return undefined;
     }
   }
@@ -120,12 +119,12 @@ class Scan {
     const entries = subtitles
       ? [...listed.filter((entry) => entry !== subtitles), ...(await this.#subtitlesIn(folder, subtitles))]
       : listed;
-    const shelves = await this.#sort(folder, entries);
-    for (const shelf of shelves) {
-      for (const entry of shelf.files)
-        if (entry.isFolder) this.#enter({ path: [...shelf.path, entry.name], entry, poster: shelf.poster });
-      const files = shelf.files.filter(({ isFolder }) => !isFolder);
-      for (const video of await readShelf({ ...shelf, files }, this.#pace)) this.videos.push(video);
+    const groups = await this.#group(folder, entries);
+    for (const group of groups) {
+      for (const entry of group.files)
+        if (entry.isFolder) this.#enter({ path: [...group.path, entry.name], entry, poster: group.poster });
+      const files = group.files.filter(({ isFolder }) => !isFolder);
+      for (const video of await readGroup({ ...group, files }, this.#pace)) this.videos.push(video);
     }
   }
 
@@ -136,7 +135,7 @@ class Scan {
   }
 
   /** Whether an entry is new and within the limits. One that is past them is noted, so that it can be listed. */
-  #admits(entry: LibraryEntry, path: string[]): boolean {
+  #accepts(entry: LibraryEntry, path: string[]): boolean {
     const isWanted = entry.isFolder || isVideo(entry);
     const names = [...path, entry.name];
     const problem =
@@ -150,60 +149,60 @@ class Scan {
     return !this.#seen.has(key) && Boolean(this.#seen.add(key));
   }
 
-  /** Sorts a listing by folder, since a lister may give a whole tree at once. Upper folders come first. */
-  async #sort(folder: Folder, entries: LibraryEntry[]): Promise<Shelf[]> {
-    const top: Shelf = { path: folder.path, files: [], hasFolders: false, poster: folder.poster };
-    const shelves = new Map([['', { shelf: top, above: undefined as Shelf | undefined }]]);
-    function shelfAt(folders: string[]): Shelf {
-      const known = shelves.get(folders.join('/'));
-      if (known) return known.shelf;
-      const above = shelfAt(folders.slice(0, -1));
+  /** Groups a listing by folder, since a lister may give a whole tree at once. Upper folders come first. */
+  async #group(folder: Folder, entries: LibraryEntry[]): Promise<FileGroup[]> {
+    const top: FileGroup = { path: folder.path, files: [], hasFolders: false, poster: folder.poster };
+    const groups = new Map([['', { group: top, above: undefined as FileGroup | undefined }]]);
+    function groupAt(folders: string[]): FileGroup {
+      const known = groups.get(folders.join('/'));
+      if (known) return known.group;
+      const above = groupAt(folders.slice(0, -1));
       above.hasFolders ||= !isSideFolder(folders.at(-1) ?? '');
-      const shelf = { path: [...folder.path, ...folders], files: [], hasFolders: false };
-      shelves.set(folders.join('/'), { shelf, above });
-      return shelf;
+      const group = { path: [...folder.path, ...folders], files: [], hasFolders: false };
+      groups.set(folders.join('/'), { group, above });
+      return group;
     }
     for (const entry of entries) {
       await this.#pace();
       const { folders = [] } = entry;
-      if (!this.#admits(entry, [...folder.path, ...folders])) continue;
+      if (!this.#accepts(entry, [...folder.path, ...folders])) continue;
       const subtitlesAt = isVideo(entry) ? -1 : folders.findIndex(holdsSubtitles);
-      const shelf = shelfAt(subtitlesAt < 0 ? folders : folders.slice(0, subtitlesAt));
-      shelf.files.push(subtitlesAt < 0 ? entry : { ...entry, folders: folders.slice(subtitlesAt) });
-      if (entry.isFolder) shelf.hasFolders ||= !isSideFolder(entry.name);
-      else if (shelf.path.length && isPoster(entry.name)) shelf.poster = entry.url;
+      const group = groupAt(subtitlesAt < 0 ? folders : folders.slice(0, subtitlesAt));
+      group.files.push(subtitlesAt < 0 ? entry : { ...entry, folders: folders.slice(subtitlesAt) });
+      if (entry.isFolder) group.hasFolders ||= !isSideFolder(entry.name);
+      else if (group.path.length && isPoster(entry.name)) group.poster = entry.url;
     }
-    for (const { shelf, above } of shelves.values()) shelf.poster ??= above?.poster;
-    return [...shelves.values()].map(({ shelf }) => shelf);
+    for (const { group, above } of groups.values()) group.poster ??= above?.poster;
+    return [...groups.values()].map(({ group }) => group);
   }
 }
 
 /**
- * Reads the whole library, or only the gaps of what is known. Whatever was known of a folder that cannot be read stays.
+ * Reads the whole library, or only the folders that failed last time. A folder that cannot be read keeps its known videos.
  * Throws only when nothing is known and the top cannot be read, or the library is past a limit.
  */
 export async function scan(call: Call, known: Contents | undefined, onlyGaps: boolean): Promise<Contents> {
   const top: Folder = { path: [] };
-  // Last first, so that folders which always fail do not keep those behind them from their turn.
-  const from = known && onlyGaps ? known.gaps.filter(mayMend).reverse() : [top];
+  // Last first, so that folders which always fail do not starve the ones after them.
+  const from = known && onlyGaps ? known.gaps.filter(isRetryable).reverse() : [top];
   const readAt = known && from.every(({ entry }) => entry) ? known.readAt : Date.now();
   const walk = new Scan(call);
   try {
     await walk.walk(from.map(({ path, entry, poster }) => ({ path, entry, poster })));
   } catch (error) {
-    const gap = gapOf(top, error);
+    const gap = unreadFolder(top, error);
     if (!known) throw new ScrapeError(gap.reason, gap.message, { cause: error });
     return { videos: known.videos, gaps: [gap], readAt };
   }
 
-  const gaps = [...walk.gaps, ...(known && onlyGaps ? known.gaps.filter((gap) => !mayMend(gap)) : [])];
+  const gaps = [...walk.gaps, ...(known && onlyGaps ? known.gaps.filter((gap) => !isRetryable(gap)) : [])];
   if (known && onlyGaps && !walk.videos.length && gaps.length >= known.gaps.length)
     return { videos: known.videos, gaps, readAt };
 
   const pace = makePacer();
-  const [wasRead, isUnread] = [within(from), within(walk.gaps)];
+  const [wasRead, isUnread] = [isUnder(from), isUnder(walk.gaps)];
   const videos = new Map<string, Video>();
-  // What was known comes last and wins, since a video whose subtitles could not be listed is in a gap too.
+  // What was known comes last and wins, since a video whose subtitles could not be listed is in an unread folder too.
   for (const [list, isKnown] of [
     [walk.videos, false],
     [known?.videos ?? [], true],

@@ -30,9 +30,9 @@ export interface LibraryEntry {
   episode?: { show: string; season: number; episode: number };
 }
 
-/** All that sets one kind of library apart. */
+/** The only code that is particular to one kind of library. */
 export interface LibraryLister<S extends Settings = Settings> {
-  /** What lies in a folder that it gave before, or at the top. Requests through `ctx` are slowed and repeated for it. */
+  /** What lies in a folder that it gave before, or at the top. Requests through `ctx` are throttled and retried. */
   list(ctx: ScrapeContext<S>, folder?: LibraryEntry): AsyncIterable<LibraryEntry>;
   /** The address to hand out for an entry's `url`, where it must be made each time. */
   link?(ctx: ScrapeContext<S>, url: string): string | Promise<string>;
@@ -57,7 +57,7 @@ export interface LibraryOptions<S extends Settings = Settings>
   pathOf?: NonNullable<SourcererOptions<S>['catalog']>['idFromUrl'];
 }
 
-/** What the library's workings are handed for one call. */
+/** What the library's functions are given for one call. */
 export interface Call {
   ctx: ScrapeContext;
   lister: LibraryLister;

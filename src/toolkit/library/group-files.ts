@@ -7,7 +7,7 @@ import { addTo, type Video } from './contents.ts';
 import type { LibraryEntry } from './types.ts';
 
 /** The files of one folder, with those of its folder of subtitles. */
-export interface Shelf {
+export interface FileGroup {
   path: string[];
   files: LibraryEntry[];
   /** It has folders that may hold works. */
@@ -17,7 +17,7 @@ export interface Shelf {
 
 type Pace = () => Promise<void>;
 
-/** More than this for one video is no longer a choice of languages. */
+/** No real video has more subtitle files than this. */
 const maxCaptions = 100;
 const tooMany = `A video takes ${maxCaptions} subtitle files, and a subtitle file serves ${maxCaptions} videos, at most.`;
 
@@ -35,7 +35,7 @@ function workOf({ film, episode }: FileFacts): string | undefined {
   return name && [name.key, name.year, episode?.season, episode?.episode].join();
 }
 
-function labelled({ name, episode }: LibraryEntry): FileFacts {
+function factsFromLabel({ name, episode }: LibraryEntry): FileFacts {
   if (!episode) return readLabel(name);
   return { episode: { ...episode, show: [namedAs(episode.show)], lastEpisode: episode.episode, name } };
 }
@@ -44,7 +44,7 @@ function labelled({ name, episode }: LibraryEntry): FileFacts {
  * A subtitle belongs to the video that it is named after, else to those of the work that it names. One that names no
  * work belongs to the work that is alone in the folder. Gives those that are past the limit, to be listed as skipped.
  */
-async function addSubtitles({ path, files }: Shelf, byStem: Map<string, Video[]>, pace: Pace): Promise<Video[]> {
+async function addSubtitles({ path, files }: FileGroup, byStem: Map<string, Video[]>, pace: Pace): Promise<Video[]> {
   const leftOut: Video[] = [];
   const pictures = new Set(files.filter(({ name }) => extensionOf(name) === 'idx').map(({ name }) => lowerStem(name)));
   let byWork: Map<string | undefined, Video[]> | undefined;
@@ -70,27 +70,27 @@ async function addSubtitles({ path, files }: Shelf, byStem: Map<string, Video[]>
       byStem.get(owner ?? folders?.[1]?.normalize('NFC').toLowerCase() ?? '') ?? (await ownersByWork(stem));
     const tags = owner === undefined ? readTags(stem, false) : readTags(stem.slice(owner.length), true);
     const type = extensionOf(unpacked) === 'srt' ? 'srt' : undefined;
-    const takers = owners?.slice(0, maxCaptions).filter(({ captions = [] }) => captions.length < maxCaptions) ?? [];
-    for (const video of takers) {
+    const receivers = owners?.slice(0, maxCaptions).filter(({ captions = [] }) => captions.length < maxCaptions) ?? [];
+    for (const video of receivers) {
       video.captions ??= [];
       video.captions.push({ url, type, ...tags });
     }
-    if (owners && takers.length < owners.length)
+    if (owners && receivers.length < owners.length)
       leftOut.push({ path: [...path, name].join('/'), url: '', skipped: tooMany });
   }
   return leftOut;
 }
 
 /** The videos of a folder, each with what its name says, its subtitles and its poster. */
-export async function readShelf(shelf: Shelf, pace: Pace): Promise<Video[]> {
-  const entries = shelf.files.filter(isVideo);
+export async function readGroup(group: FileGroup, pace: Pace): Promise<Video[]> {
+  const entries = group.files.filter(isVideo);
   if (!entries.length) return [];
   await pace();
   const stems = entries.filter(({ work }) => !work).map(({ name }) => stemOf(name));
-  const read = (await readFolder(shelf.path, stems, { hasFolders: shelf.hasFolders, pace })).values();
+  const read = (await readFolder(group.path, stems, { hasFolders: group.hasFolders, pace })).values();
   await pace();
   const images = new Map(
-    shelf.files.filter(({ name }) => isImage(name)).map(({ name, url }) => [lowerStem(name), url]),
+    group.files.filter(({ name }) => isImage(name)).map(({ name, url }) => [lowerStem(name), url]),
   );
 
   const videos: Video[] = [];
@@ -98,18 +98,18 @@ export async function readShelf(shelf: Shelf, pace: Pace): Promise<Video[]> {
   const copies = new Map<string, number>();
   for (const entry of entries) {
     const { name, url, modified, height, serves, headers, captions, drm, work } = entry;
-    const facts: FileFacts = (work ? labelled(entry) : read.next().value) ?? {};
+    const facts: FileFacts = (work ? factsFromLabel(entry) : read.next().value) ?? {};
     const copy = (copies.get(name) ?? 0) + 1;
     copies.set(name, copy);
     const stem = lowerStem(name);
     const video = {
       ...facts,
-      path: [...shelf.path, copy > 1 ? `${name} #${copy}` : name].join('/'),
+      path: [...group.path, copy > 1 ? `${name} #${copy}` : name].join('/'),
       url,
       modified,
       height: height ?? facts.height,
       serves: serves ?? containerOf(name),
-      poster: images.get(`${stem}-poster`) ?? (facts.episode ? undefined : images.get(stem)) ?? shelf.poster,
+      poster: images.get(`${stem}-poster`) ?? (facts.episode ? undefined : images.get(stem)) ?? group.poster,
       ...(captions && { captions }),
       ...(headers && { headers }),
       ...(work && { work }),
@@ -119,5 +119,5 @@ export async function readShelf(shelf: Shelf, pace: Pace): Promise<Video[]> {
     addTo(byStem, stem, video);
     await pace();
   }
-  return videos.concat(await addSubtitles(shelf, byStem, pace));
+  return videos.concat(await addSubtitles(group, byStem, pace));
 }

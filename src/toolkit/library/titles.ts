@@ -13,7 +13,7 @@ export interface Title {
   order: string;
 }
 
-/** The index as a catalogue sees it. A look-up needs none of this. */
+/** The index grouped by title and sorted, for the catalogue. A look-up needs none of this. */
 export interface Works {
   byName: Title[];
   newestFirst: Title[];
@@ -21,7 +21,7 @@ export interface Works {
   byPath: Map<string, Video>;
 }
 
-/** A merge sort that lets other work run. */
+/** A merge sort that yields to the event loop. */
 async function sorted<T>(items: T[], compare: (a: T, b: T) => number, pace: () => Promise<void>): Promise<T[]> {
   await pace();
   if (items.length <= 4000) return items.toSorted(compare);
@@ -52,7 +52,7 @@ export function titleIdOf({ film, episode }: Video): string | undefined {
   return name && `${episode ? 'show' : 'movie'}-${name.key.replace(/[ :]/g, '_')}-${name.year ?? ''}`;
 }
 
-async function gather(videos: Video[]): Promise<Works> {
+async function groupByTitle(videos: Video[]): Promise<Works> {
   const pace = makePacer();
   const [byId, byPath] = [new Map<string, Title>(), new Map<string, Video>()];
   for (const video of videos) {
@@ -85,10 +85,10 @@ async function gather(videos: Video[]): Promise<Works> {
   return { byName, newestFirst, byId, byPath };
 }
 
-const gathered = new WeakMap<Video[], Promise<Works>>();
+const cache = new WeakMap<Video[], Promise<Works>>();
 
 export function worksOf({ videos }: Index): Promise<Works> {
-  const works = gathered.get(videos) ?? gather(videos);
-  gathered.set(videos, works);
+  const works = cache.get(videos) ?? groupByTitle(videos);
+  cache.set(videos, works);
   return works;
 }
