@@ -1,5 +1,5 @@
 import { makeEmbed, mediaStream, withLogin } from '../../toolkit/index.ts';
-import { cloudflareUrl } from './platforms/addresses.ts';
+import { cloudflareUrl } from './platforms/site.ts';
 
 /** A media URL of any kind, told by its first bytes. */
 export const direct = makeEmbed({

@@ -6,8 +6,7 @@ import {
   probeLink,
   streamsOf,
 } from '../../../toolkit/index.ts';
-import { cloudflareUrl } from '../platforms/addresses.ts';
-import { isManifest } from '../platforms/iiif-context.ts';
+import { cloudflareUrl, isManifest } from '../platforms/site.ts';
 import { openDocument } from './document.ts';
 import type { Page, PageReader } from './findings.ts';
 import { isDocument, LinkResolver } from './link-resolver.ts';

@@ -12,7 +12,7 @@ import {
   refererFor,
   shortUrl,
 } from '../../../toolkit/index.ts';
-import { isManifest } from '../platforms/iiif-context.ts';
+import { isManifest } from '../platforms/site.ts';
 import { isMediaAddress } from './addresses.ts';
 import { type PlatformPlayer, playerAt } from './platform-players.ts';
 

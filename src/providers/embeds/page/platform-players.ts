@@ -1,5 +1,5 @@
 import type { ForeignPlayer } from '../../../toolkit/index.ts';
-import { cloudflareUrl, jwPlatformUrl, kalturaIds, muxUrl } from '../platforms/addresses.ts';
+import { cloudflareUrl, jwPlatformUrl, kalturaIds, muxUrl } from '../platforms/site.ts';
 import { isUnder } from './addresses.ts';
 
 /** A platform's player. */

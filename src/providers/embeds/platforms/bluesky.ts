@@ -11,8 +11,8 @@ import {
   v,
   yearOf,
 } from '../../../toolkit/index.ts';
-import { blueskyUrl } from './addresses.ts';
 import { maxBytes, refusal, text, titleOfPost } from './common.ts';
+import { blueskyUrl } from './site.ts';
 
 const labels = oneOrMany(v.object({ val: v.string(), neg: lenient(v.boolean()) }));
 const Author = v.object({ handle: v.string(), displayName: text, labels });

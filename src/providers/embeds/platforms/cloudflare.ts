@@ -6,8 +6,8 @@ import {
   hlsStream,
   NotFoundError,
 } from '../../../toolkit/index.ts';
-import { cloudflareUrl } from './addresses.ts';
 import { maxBytes, refusal } from './common.ts';
+import { cloudflareUrl } from './site.ts';
 
 /** A video on Cloudflare Stream. Cloudflare asks that its manifests are neither cached nor proxied. */
 export async function scrape(ctx: EmbedScrapeContext): Promise<EmbedOutput> {

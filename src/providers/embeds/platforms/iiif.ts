@@ -18,9 +18,8 @@ import {
   v,
   yearOf,
 } from '../../../toolkit/index.ts';
-import { iiifManifestUrl } from './addresses.ts';
 import { maxBytes, number, orNotThisKind, refusal, text } from './common.ts';
-import { isManifest } from './iiif-context.ts';
+import { iiifManifestUrl, isManifest } from './site.ts';
 
 const maxParts = 50;
 

@@ -8,7 +8,7 @@ import {
   mastodonPath,
   muxUrl,
   opencastId,
-} from './addresses.ts';
+} from './site.ts';
 
 type Scraper = { scrape(ctx: EmbedScrapeContext): Promise<EmbedOutput> };
 

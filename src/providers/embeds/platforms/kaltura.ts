@@ -12,8 +12,8 @@ import {
   ScrapeError,
   v,
 } from '../../../toolkit/index.ts';
-import { kalturaIds } from './addresses.ts';
 import { maxBytes, number, protectedByDrm, refusal, text } from './common.ts';
+import { kalturaIds } from './site.ts';
 
 const Failure = v.object({ objectType: v.literal('KalturaAPIException'), code: v.string(), message: text });
 const Entry = v.object({

@@ -11,8 +11,8 @@ import {
   v,
   yearOf,
 } from '../../../toolkit/index.ts';
-import { mastodonPath } from './addresses.ts';
 import { maxBytes, number, orNotThisKind, refusal, text, titleOfPost } from './common.ts';
+import { mastodonPath } from './site.ts';
 
 const Attachment = v.object({
   type: v.picklist(['video', 'gifv']),

@@ -14,8 +14,8 @@ import {
   v,
   yearOf,
 } from '../../../toolkit/index.ts';
-import { opencastId } from './addresses.ts';
 import { maxBytes, number, orNotThisKind, text } from './common.ts';
+import { opencastId } from './site.ts';
 
 // The JSON is converted from XML: a list of one is that value, and an empty element is "".
 const Element = v.object({

@@ -1,4 +1,4 @@
-// The addresses of each platform's videos. These load up front, and the rest of an embed on first use.
+// How each platform's videos are recognised. This loads up front, and the rest of an embed on first use.
 
 /** A signature holds for one route alone, so a signed manifest is left to be played as it is. */
 export const jwPlatformUrl =
@@ -40,3 +40,7 @@ export function iiifManifestUrl(url: URL): string | undefined {
   if (carried?.startsWith('http')) return carried;
   return /\/manifest(?:\.json)?$/.test(url.pathname) ? url.href : undefined;
 }
+
+/** Whether text is a IIIF Presentation 3 document, which may stand at any address. PHP writes `/` as `\/`. */
+export const isManifest = (text: string): boolean =>
+  /^\s*\{/.test(text) && /iiif\.io\\?\/api\\?\/presentation\\?\/3\\?\/context\.json/.test(text);
