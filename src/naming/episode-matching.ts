@@ -1,9 +1,9 @@
 import type { MediaRequest } from '../model/media.ts';
 import { coversEpisode, findEpisode, findSeason } from './episodes.ts';
 import { isPiece, type Matchable, titlesOf } from './matching.ts';
-import { isAltered, isPart, readingsOf, yearsIn } from './readings.ts';
 import { isMisspelt, mayHold, roughKey } from './title-score.ts';
 import { titleKey, titleWords } from './titles.ts';
+import { isAltered, isPart, possibleTitles, yearsIn } from './upload-titles.ts';
 
 export interface EpisodeMatchOptions {
   /** The title of the box set that holds the items. Their own titles may then leave out the show and the season. */
@@ -89,7 +89,7 @@ function scorer(media: MediaRequest & { type: 'show' }, { within }: EpisodeMatch
       '',
     );
     const forms = [text, bare, bare.replace(/^in\b|\b(?:classic )?tv\b.{0,200}/gi, '')];
-    return forms.flatMap((form) => readingsOf(form)).some(({ title }) => isName(title));
+    return forms.flatMap((form) => possibleTitles(form)).some(({ title }) => isName(title));
   }
 
   /** Whether the text has words of its own, and none is from the name that the episode is known to have. */
@@ -102,7 +102,7 @@ function scorer(media: MediaRequest & { type: 'show' }, { within }: EpisodeMatch
 
   /** Whether the title is the episode's name and no more, and that name or a keyword gives the show's. */
   const isBareName = (title: string, { subjects = [] }: Matchable) =>
-    readingsOf(title).some((reading) => reading.kind === 'plain' && isName(reading.title)) &&
+    possibleTitles(title).some((reading) => reading.kind === 'plain' && isName(reading.title)) &&
     (subjects.slice(0, 50).some((subject) => showKeys.includes(roughKey(subject.slice(0, 300)))) ||
       Boolean(cutOut(title, shows)));
 

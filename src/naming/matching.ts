@@ -1,8 +1,8 @@
 import { NotFoundError } from '../model/errors.ts';
 import { describeMedia, type MediaRequest } from '../model/media.ts';
 import { findSeason, trimSeparators } from './episodes.ts';
-import { isAbout, isAltered, isFragment, isPart, yearsIn } from './readings.ts';
 import { mayHold, roughKey, titleScorer } from './title-score.ts';
+import { isAbout, isAltered, isFragment, isPart, yearsIn } from './upload-titles.ts';
 
 /** A search result, as far as matching cares. */
 export interface Matchable {

@@ -1,9 +1,10 @@
 // How surely an upload's title names a work, as points. `matching.ts` adds those for year, length and ids.
-import { opensWithNumber, type ReadingKind, readingsOf } from './readings.ts';
+
 import { titleKey, titleWords } from './titles.ts';
+import { opensWithNumber, possibleTitles, type TitleKind } from './upload-titles.ts';
 
 /** `phrase`: the name's words appear together among others, with no punctuation around them. */
-const points: Record<ReadingKind | 'phrase', number> = { plain: 10, named: 8, tail: 6, head: 3, phrase: 0 };
+const points: Record<TitleKind | 'phrase', number> = { plain: 10, named: 8, tail: 6, head: 3, phrase: 0 };
 /** For a name that is the same but for small words, or but for one letter. */
 const deductions = { smallWords: 3, oneLetter: 6 };
 /** For one half of a name such as "Nosferatu: A Symphony of Horror". That is enough only with exactly the right year. */
@@ -87,14 +88,14 @@ export function titleScorer(titles: string[], looseYears: boolean): (text: strin
     };
   });
   return (text) => {
-    const readings = readingsOf(text, looseYears).map(({ title, kind }) => ({
+    const parts = possibleTitles(text, looseYears).map(({ title, kind }) => ({
       kind,
       key: titleKey(title),
       rough: roughKey(title),
     }));
     const words = mainWords(text.slice(0, 500));
     return names.flatMap((name) => [
-      ...readings.flatMap(({ kind, key, rough }) => {
+      ...parts.flatMap(({ kind, key, rough }) => {
         if (rough !== name.rough && key !== name.key && !isMisspelt(name.rough, rough)) return [];
         const deduction = key === name.key ? 0 : deductions[rough === name.rough ? 'smallWords' : 'oneLetter'];
         const isLoose = deduction === deductions.oneLetter;
@@ -105,7 +106,7 @@ export function titleScorer(titles: string[], looseYears: boolean): (text: strin
           isDistinct: !isLoose && (name.rarity === rarity.at(-1) || (kind === 'named' && !deduction)),
         };
       }),
-      ...(readings.some(({ kind, rough }) => kind === 'plain' && name.halves.includes(rough))
+      ...(parts.some(({ kind, rough }) => kind === 'plain' && name.halves.includes(rough))
         ? [{ points: halfNamePoints, isExact: false, isLoose: true }]
         : []),
       ...(containsPhrase(words, name.words)

@@ -3,8 +3,8 @@
 import type { License } from '../../model/work.ts';
 import { findEpisode } from '../../naming/episodes.ts';
 import { allMatches, lengthsOf, type Matchable, sameId, titlesOf, yearsApart } from '../../naming/matching.ts';
-import { isFragment, isPart, readingsOf, yearsIn } from '../../naming/readings.ts';
 import { mayHold, roughKey } from '../../naming/title-score.ts';
+import { isFragment, isPart, possibleTitles, yearsIn } from '../../naming/upload-titles.ts';
 import { asRequest, curatedBefore, isFree, lastFreeYear, type WorkFacts } from '../work.ts';
 
 /** A video on a site where anyone can upload, as its uploader describes it. */
@@ -78,7 +78,7 @@ export function statedYear(upload: Upload): number | undefined {
 export function namesOf({ title }: Upload): string[] {
   const show = findEpisode(title.slice(0, 500))?.before;
   const name = (show || title).replace(/\b(?:part|pt|reel|disc|cd|chapter|season)[ .]?\d.{0,500}|^watch /i, '');
-  const readings = readingsOf(name).filter((reading) => /\p{L}|^\d{3,4}$/u.test(reading.title));
+  const readings = possibleTitles(name).filter((reading) => /\p{L}|^\d{3,4}$/u.test(reading.title));
   // Of the plain readings, the shortest has the fewest remarks left. A number at its end may belong to the name.
   const [shortest] = readings.filter(({ kind }) => kind === 'plain').sort((a, b) => a.title.length - b.title.length);
   const others = readings.filter(({ kind, title: part }) => kind !== 'plain' && !/^\d+$/.test(part));
@@ -117,7 +117,7 @@ const firstDigitalYear = 1995;
  */
 export function mayBe(upload: Upload, work: WorkFacts, trustsYear: boolean): boolean {
   if (isTiedTo(upload, work)) return true;
-  const names = [...namesOf(upload), ...readingsOf(upload.title).map(({ title }) => title)];
+  const names = [...namesOf(upload), ...possibleTitles(upload.title).map(({ title }) => title)];
   const isNamed = names.some((name) => keysOf(work).includes(roughKey(name)));
   if (!isNamed) return allMatches(asRequest(work), [upload], { uploads: true }).length > 0;
   if (hasYearOf(upload, work)) return true;

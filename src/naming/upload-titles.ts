@@ -6,11 +6,11 @@ import { titleKey, titleWords } from './titles.ts';
  * `plain`: it is all there is, but for years and remarks. `named`: by quotes, brackets or "aka".
  * `tail` and `head`: it stands after or before a dash, a colon or a maker's name.
  */
-export type ReadingKind = 'plain' | 'named' | 'tail' | 'head';
+export type TitleKind = 'plain' | 'named' | 'tail' | 'head';
 
-export interface Reading {
+export interface PossibleTitle {
   title: string;
-  kind: ReadingKind;
+  kind: TitleKind;
 }
 
 /** Nothing past this many characters of a title is its name. */
@@ -110,11 +110,11 @@ export const opensWithNumber = (text: string): boolean =>
  * The ways to read a text such as `Charlie Chaplin's "The Immigrant" (1917) [HD]`, likeliest first.
  * With no punctuation before it, a number may be part of the title, as in "Blade Runner 2049": `looseYears` cuts there too.
  */
-export function readingsOf(title: string, looseYears = true): Reading[] {
-  const found = new Map<string, Reading>();
-  function add(text: string | undefined, kind: ReadingKind) {
-    const reading = tidy(text ?? '');
-    if (reading && !found.has(reading)) found.set(reading, { title: reading, kind });
+export function possibleTitles(title: string, looseYears = true): PossibleTitle[] {
+  const found = new Map<string, PossibleTitle>();
+  function add(text: string | undefined, kind: TitleKind) {
+    const name = tidy(text ?? '');
+    if (name && !found.has(name)) found.set(name, { title: name, kind });
   }
 
   const text = asText(title);
