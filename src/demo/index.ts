@@ -3,11 +3,8 @@ import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import { listen, shutDown } from '../host/listen.ts';
 import { type DemoUrls, demoProviders } from './providers.ts';
-import { cinemaSite } from './sites/cinema.ts';
-import { mirrorSite } from './sites/mirror.ts';
-import { reelSite } from './sites/reel.ts';
+import { cinemaSite, mirrorSite, reelSite, vaultSite } from './sites/hls-sites.ts';
 import { shelfSite } from './sites/shelf.ts';
-import { vaultSite } from './sites/vault.ts';
 
 export interface DemoOptions {
   /** The first of five ports in a row. Any free ones by default. */

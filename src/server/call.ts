@@ -1,6 +1,8 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type { Engine } from '../engine/index.ts';
+import { type CatalogControls, openCatalog } from '../engine/index.ts';
+import { decodeFile } from '../formats/charsets.ts';
 import {
   detailsOf,
   InputError,
@@ -14,9 +16,11 @@ import {
 import type { Stream } from '../model/stream.ts';
 import { hopHeader } from '../providers/sources/addons/addon.ts';
 import { HttpError } from '../proxy/errors.ts';
+import { readBody } from '../proxy/node/index.ts';
 import type { Visitor } from '../proxy/routes.ts';
+import { checksum } from '../util/encodings.ts';
 import { type Redact, withoutPaths } from '../util/secrets.ts';
-import { compact } from '../util/values.ts';
+import { compact, isRecord } from '../util/values.ts';
 import type { Backend, View } from './backend.ts';
 import { baseUrlOf } from './clients.ts';
 import { lastingOf, type Traceable } from './mending/origins.ts';
@@ -119,3 +123,33 @@ export const fromProvider = <T>(work: Promise<T>): Promise<T> =>
         : new ScrapeError(reasonOf(error), messageOf(error), detailsOf(error)),
     ),
   );
+
+const maxBodyBytes = 64 * 1024;
+
+export async function jsonBody(c: Context<Env>): Promise<Record<string, unknown>> {
+  // An app that embeds the server may have read and parsed the body already.
+  const parsed = (c.env.incoming as { body?: unknown }).body;
+  if (isRecord(parsed)) return parsed;
+  const text = decodeFile(await readBody(c.env.incoming, maxBodyBytes));
+  try {
+    const body = JSON.parse(text);
+    if (isRecord(body)) return body;
+  } catch {}
+  throw new HttpError('INVALID_PARAMETER', 'The body must be a JSON object.');
+}
+
+type Operation = 'popular' | 'latest' | 'search' | 'details' | 'children';
+
+/** A catalogue call, remembered for a minute: pages and add-on clients ask for the same lists again and again. */
+export function askCatalog<T>(
+  { engine, signal }: Call,
+  sourceId: string,
+  request: [Operation, ...unknown[]],
+  ask: (catalog: CatalogControls, signal: AbortSignal) => Promise<T> | undefined,
+): Promise<T> {
+  const catalog = openCatalog(engine, sourceId);
+  if (!catalog[request[0]]) throw new HttpError('NOT_FOUND', `The catalogue of "${sourceId}" has no "${request[0]}".`);
+  // Engines with other providers may reach other hosts, so they do not share answers.
+  const key = `catalog:${checksum(engine.sources.map(({ id }) => id).join())}:${JSON.stringify([sourceId, ...request])}`;
+  return fromProvider(engine.shared(key, { ttlMs: 60_000, signal }, async (own) => ask(catalog, own) as Promise<T>));
+}

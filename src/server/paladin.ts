@@ -7,8 +7,7 @@ import { describeMedia } from '../model/media.ts';
 import { releaseDate, version } from '../model/version.ts';
 import { parseInput } from './api/route.ts';
 import type { Backend } from './backend.ts';
-import { jsonBody } from './body.ts';
-import { callOf, type Env } from './call.ts';
+import { callOf, type Env, jsonBody } from './call.ts';
 import { emptyError, lookUp, search } from './search.ts';
 
 const number = v.pipe(v.union([v.number(), v.pipe(v.string(), v.digits('must be a number'))]), v.transform(Number));

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { type SearchResult, searchWorks } from '../../engine/index.ts';
 import type { CatalogItem } from '../../model/catalog.ts';
 import type { Call } from '../call.ts';
-import { askCatalog } from '../catalogs.ts';
+import { askCatalog } from '../call.ts';
 import { diagnosticOf } from '../search.ts';
 import { answerOrStream, decodes, providerNamed, route, target, text, whole } from './route.ts';
 import { Findings, Item, Page, Results } from './shapes.ts';

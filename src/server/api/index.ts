@@ -1,7 +1,6 @@
 import { Hono } from 'hono';
 import type { Backend } from '../backend.ts';
-import { jsonBody } from '../body.ts';
-import { callOf, type Env } from '../call.ts';
+import { callOf, type Env, jsonBody } from '../call.ts';
 import { baseUrlOf } from '../clients.ts';
 import { catalogRoutes } from './catalog.ts';
 import { openApiDocument } from './openapi.ts';

@@ -1,6 +1,6 @@
 import type { CatalogItem } from '../../model/catalog.ts';
 import type { Call } from '../call.ts';
-import { askCatalog } from '../catalogs.ts';
+import { askCatalog } from '../call.ts';
 
 export const ownPrefix = 'dowser:';
 
