@@ -7,22 +7,22 @@ import { convertSubtitles } from '../formats/subtitles/convert.ts';
 import { messageOf } from '../model/errors.ts';
 import { withoutPaths, withoutUrls } from '../util/secrets.ts';
 import { makePacer } from '../util/yielding.ts';
+import { type BodyWriter, bufferingWriter } from './body-writers.ts';
 import { HttpError } from './errors.ts';
 import type { Address } from './grant.ts';
 import { isCompressed, rangeOfReply } from './headers.ts';
 import type { PlaylistSealer } from './playlists.ts';
-import type { Job } from './routes.ts';
-import { gathering, type Sink } from './sinks.ts';
-import { type Head, type Outlet, Upstream } from './upstream.ts';
+import type { ProxyRequest } from './routes.ts';
+import { type ReplyHead, Upstream, type UpstreamContext } from './upstream.ts';
 
 /** A whole reply. */
 export interface Document {
   bytes: Uint8Array;
-  head: Head;
+  head: ReplyHead;
 }
 
 /** A site's error page may quote the address that was asked for, so only its status is passed on. */
-export function statusError({ status, headers }: Head): HttpError {
+export function statusError({ status, headers }: ReplyHead): HttpError {
   const { 'content-range': range, 'retry-after': retry } = headers;
   return new HttpError('UPSTREAM_STATUS', `The site answered ${status}.`, {
     status: status < 400 || status > 599 ? 502 : status,
@@ -38,18 +38,18 @@ export function unreadable(what: string, error: unknown, isSecret: boolean): Htt
 }
 
 /** Fetches a playlist, or with `range` a part of a file, for the proxy's own use. */
-export function fetchDocument(address: Address, outlet: Outlet, range?: { first: number; last: number }) {
+export function fetchDocument(address: Address, context: UpstreamContext, range?: { first: number; last: number }) {
   return new Promise<Document>((resolve, reject) => {
     const conditions = range && { range: rangeHeader(range.first, range.last) };
-    const upstream: Upstream = new Upstream(address, { method: 'GET', conditions }, outlet, {
-      receive(head): Sink {
+    const upstream: Upstream = new Upstream(address, { method: 'GET', conditions }, context, {
+      receive(head): BodyWriter {
         if (head.status >= 300) throw statusError(head);
         if (range && (head.status !== 206 || rangeOfReply(head).first !== range.first))
           throw new HttpError('UPSTREAM_FAILED', 'The site does not send parts of a file.');
-        const sink = gathering('playlist', outlet.limits.playlistBytes, (bytes) => resolve({ bytes, head }));
+        const writer = bufferingWriter('playlist', context.limits.playlistBytes, (bytes) => resolve({ bytes, head }));
         return isCompressed(head.headers)
-          ? outlet.decompress(head.headers, upstream, sink, (error) => upstream.fail(error))
-          : sink;
+          ? context.decompress(head.headers, upstream, writer, (error) => upstream.fail(error))
+          : writer;
       },
       fail: reject,
     });
@@ -57,7 +57,7 @@ export function fetchDocument(address: Address, outlet: Outlet, range?: { first:
 }
 
 /** The text of a playlist. An MPD becomes a master, which names the playlist of each track as `<the MPD>#<track>`. */
-export async function playlistIn({ bytes, head }: Document, outlet: Outlet): Promise<string> {
+export async function playlistIn({ bytes, head }: Document, context: UpstreamContext): Promise<string> {
   const text = decodeFile(bytes);
   // FFmpeg takes nothing before the first tag, and NULs would pass for an address.
   if (signatureOf(bytes) !== 'dash') return text.slice(Math.max(0, text.indexOf('#EXTM3U'))).replace(/\0+/g, '');
@@ -68,11 +68,11 @@ export async function playlistIn({ bytes, head }: Document, outlet: Outlet): Pro
   if (!track) return translation.master((id) => `${manifest}#track=${id}`);
   return translation.media(track, async (url, first, length) => {
     const index = { target: { url, kind: 'file' }, grant } as const;
-    return (await fetchDocument(index, outlet, { first, last: first + length - 1 })).bytes;
+    return (await fetchDocument(index, context, { first, last: first + length - 1 })).bytes;
   });
 }
 
-export interface RewriteContext extends Outlet {
+export interface RewriteContext extends UpstreamContext {
   playlists: PlaylistSealer;
 }
 
@@ -82,7 +82,7 @@ export interface Rewriter {
   what: string;
   rewrite(
     file: Document,
-    job: Job,
+    request: ProxyRequest,
     context: RewriteContext,
   ): Promise<{ body: Uint8Array; type: string; caching: string }>;
 }
@@ -90,11 +90,11 @@ export interface Rewriter {
 export const rewriters: Record<'playlist' | 'subtitles' | 'key', Rewriter> = {
   playlist: {
     what: 'playlist',
-    async rewrite(file, job, context) {
+    async rewrite(file, request, context) {
       const pace = makePacer();
       const text = await playlistIn(file, context);
       // A stream that the server has resolved is promised to play. Any other is passed on as it is.
-      const body = await context.playlists.seal(job.grant.secret ? repaired(text) : text, file.head, job, pace);
+      const body = await context.playlists.seal(request.grant.secret ? repaired(text) : text, file.head, request, pace);
       return { body, type: 'application/vnd.apple.mpegurl', caching: 'no-cache' };
     },
   },

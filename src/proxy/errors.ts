@@ -60,7 +60,7 @@ export class HttpError extends Error {
   }
 }
 
-/** What a failure to read a site comes down to. Only its code is told: a message could name a hidden address. */
+/** The error reply for a failure to read a site. It gives only the error's code, since its message could name a hidden address. */
 export function upstreamError(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
   const { code = 'no reason given' } = error as { code?: string };

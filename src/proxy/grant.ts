@@ -4,14 +4,14 @@ import type { Stream } from '../model/stream.ts';
 /** A `Cookie` header for each origin that has set cookies. */
 export type Cookies = Record<string, string>;
 
-/** What all the links of one playlist, or of one stream's files, have in common. */
+/** What all the links of one playlist, or of one stream's files, have in common. Links store it, so its field names stay. */
 export interface Grant {
   headers: Record<string, string>;
   /** The origin that credentials among the headers are for. */
   home: string;
   /** Those that were set on the way here. */
   cookies?: Cookies;
-  /** Tells the stream from all others, by a digest of its first address. */
+  /** Identifies the stream: a digest of its first address. */
   stream?: string;
   /** The folder of the playlist that it was made for. Files there are sealed by name, which halves links and work. */
   folder?: string;
@@ -24,16 +24,16 @@ export interface Grant {
   /** The server resolved the stream itself, so nothing of its addresses may show. */
   secret: boolean;
   /** For a link that lasts: how to find its stream again. */
-  sought?: Sought;
-  /** For a link that lasts: the places that lead from the stream to this grant's playlist. See places.ts. */
+  sought?: StreamRef;
+  /** For a link that lasts: the stable ids that lead from the stream to this grant's playlist. See stable-ids.ts. */
   route?: string[];
 }
 
-/** The one file that a link reaches. */
+/** The one file that a link reaches. Links store it too. */
 export interface Target {
   url: string;
   kind: 'playlist' | 'subtitles' | 'file' | 'key' | 'caption';
-  /** Its place in the playlist of its grant. */
+  /** Its stable id in the playlist of its grant. */
   place?: string;
   /** A link that the server handed out, as opposed to one from a playlist. */
   isEntry?: boolean;
@@ -50,7 +50,7 @@ export interface Address {
 }
 
 /** One playlist or file of one stream of a work. */
-export interface Sought {
+export interface StreamRef {
   /** Where the stream came from, in the finder's own terms. */
   origin: unknown;
   /** `hls`, or a quality. */
@@ -58,8 +58,8 @@ export interface Sought {
   fingerprint?: string;
 }
 
-/** A stream whose part `part` is the same bytes as the one that was sought. */
-export interface Finding {
+/** A stream whose part `part` is the same bytes as the one that failed. */
+export interface Replacement {
   stream: Stream;
   part: string;
   isSameSource: boolean;
@@ -67,5 +67,5 @@ export interface Finding {
   confirm(): void;
 }
 
-/** Yields where a stream is now, likeliest first. It looks only as far as it is asked to. */
-export type Finder = (sought: Sought) => AsyncIterable<Finding>;
+/** Yields replacements for a stream, likeliest first. It resolves no more than the caller reads. */
+export type ReplacementFinder = (sought: StreamRef) => AsyncIterable<Replacement>;

@@ -21,7 +21,7 @@ export const isCompressed = ({ 'content-encoding': encoding }: ReplyHeaders): bo
 const neverUpstream =
   /^(host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|content-length|accept-encoding|via|forwarded|cdn-loop|true-client-ip|(proxy|x-forwarded|cf|sec)-.*)$/;
 
-/** On a request to the proxy these are about the proxy. The caller sends the site's own in disguise. */
+/** On a request to the proxy these are about the proxy. The caller sends the site's own under other names, such as `X-Cookie`. */
 const meantForProxy = new Set(Object.keys(disguisedHeaders));
 
 const conditions = ['range', 'if-range', 'if-none-match', 'if-modified-since', 'if-match', 'if-unmodified-since'];
@@ -40,7 +40,7 @@ const mediaHeaders = [
   'retry-after',
 ];
 
-/** Headers by which a site would get a say over the proxy's own origin, besides those of one connection. */
+/** Headers that describe one connection, or that would let a site set policy for the proxy's own origin. */
 const neverDownstream =
   /^(connection|keep-alive|trailer|transfer-encoding|upgrade|set-cookie|x-set-cookie|x-final-destination|x-proxy-error|strict-transport-security|alt-svc|clear-site-data|refresh|location|nel|report-to|reporting-endpoints|service-worker-allowed|www-authenticate|x-accel-.*|x-sendfile|(proxy|access-control|cross-origin|content-security)-.*)$/;
 
@@ -99,8 +99,8 @@ export const sendableHeaders = (given: Headers): Headers =>
     ),
   );
 
-/** The request that a simple-proxy client means. */
-export function undisguise(given: RequestHeaders, apiKey: string | undefined): Headers {
+/** The headers that a simple-proxy client wants the site to get. */
+export function simpleProxyHeaders(given: RequestHeaders, apiKey: string | undefined): Headers {
   const headers: Headers = {};
   for (const [name, value] of Object.entries(given)) {
     const holdsOurKey =
@@ -137,11 +137,11 @@ export function rawReply(upstream: ReplyHeaders, finalUrl: URL): Headers {
   return headers;
 }
 
-const aboutPacked = /^(content-(encoding|length|range)|accept-ranges|etag)$/;
+const aboutCompressedBody = /^(content-(encoding|length|range)|accept-ranges|etag)$/;
 
-/** The headers of a compressed reply, without those that are untrue of what it unpacks to. */
-export const unpackedHeaders = (headers: ReplyHeaders): ReplyHeaders =>
-  Object.fromEntries(Object.entries(headers).filter(([name]) => !aboutPacked.test(name)));
+/** The headers of a compressed reply, without those that are no longer true once it is decompressed. */
+export const decompressedHeaders = (headers: ReplyHeaders): ReplyHeaders =>
+  Object.fromEntries(Object.entries(headers).filter(([name]) => !aboutCompressedBody.test(name)));
 
 export const rangeOfReply = ({ status, headers }: { status: number; headers: ReplyHeaders }): ContentRange =>
   contentRangeOf(status, headers['content-range'], headers['content-length']);

@@ -5,15 +5,15 @@ import { extensionOf, httpUrl } from '../formats/urls.ts';
 import { flags } from '../model/flags.ts';
 import { filesOf, headersOf, mapLinks, type Stream, streamUrl } from '../model/stream.ts';
 import { compact } from '../util/values.ts';
-import type { Grant, Sought, Target } from './grant.ts';
+import type { Grant, StreamRef, Target } from './grant.ts';
 import { type Headers, sendableHeaders } from './headers.ts';
-import { captionPlace } from './places.ts';
 import { type Sealer, sealedPrefix } from './seal.ts';
+import { captionId } from './stable-ids.ts';
 
 export interface LinkOptions extends Pick<Grant, 'trusted' | 'expiresAt'> {
   /** What goes before `/v1/s/`. */
   base: string;
-  /** Makes the links last: what the finder needs to find the stream again, and its fingerprint for each part. */
+  /** For lasting links: what is needed to resolve the stream again, and its fingerprint for each part. */
   lasting?: { origin: unknown; fingerprints?: Record<string, string> };
 }
 
@@ -47,7 +47,7 @@ function withSealedLinks(sealer: Sealer, stream: Stream, link: LinkOptions): Str
   /** `url` is the address of the part. */
   function grantOf(part: string, url: string): Grant {
     const { origin, fingerprints } = link.lasting ?? {};
-    const sought: Sought | undefined = link.lasting && { origin, part, fingerprint: fingerprints?.[part] };
+    const sought: StreamRef | undefined = link.lasting && { origin, part, fingerprint: fingerprints?.[part] };
     return { ...plain, stream: sealer.digest(JSON.stringify([url, plain.headers, sought])), sought };
   }
 
@@ -55,7 +55,7 @@ function withSealedLinks(sealer: Sealer, stream: Stream, link: LinkOptions): Str
   return mapLinks(stream, (url, kind, caption) => {
     if (kind === 'playlist') return linkTo(sealer, link, main, { url, kind }, 'm3u8');
     if (caption) {
-      const place = captionPlace(stream, caption);
+      const place = captionId(stream, caption);
       return linkTo(sealer, link, main, { url, kind: 'caption', language: caption.language, place }, 'vtt');
     }
     const [quality, file] = files.find(([, one]) => one.url === url) ?? [];
@@ -73,7 +73,7 @@ export function sealStream(sealer: Sealer, stream: Stream, link: LinkOptions): S
   const isDirect = stream.flags.includes(flags.PROXY_BLOCKED);
   const sealed = withSealedLinks(sealer, stream, link);
   const media = isDirect ? stream : sealed;
-  // Providers may hang anything on a stream, so only what is known to be harmless is passed on.
+  // Providers may add any field to a stream, so only what is known to be harmless is passed on.
   return compact({
     ...(media.type === 'hls'
       ? { type: 'hls', playlist: media.playlist, quality: media.quality }

@@ -5,16 +5,16 @@ import { BoundedCache } from '../util/bounded-cache.ts';
 import { checksum, concatBytes } from '../util/encodings.ts';
 import { makePacer } from '../util/yielding.ts';
 import type { Grant } from './grant.ts';
-import { placesIn } from './places.ts';
-import type { Job } from './routes.ts';
+import type { ProxyRequest } from './routes.ts';
 import { fileText, type Sealer } from './seal.ts';
-import type { Head } from './upstream.ts';
+import { stableIdsIn } from './stable-ids.ts';
+import type { ReplyHead } from './upstream.ts';
 
 /** A link is far longer than the name that it replaces, so a playlist within the size limit could still grow without end. */
 const limits = { rewrittenBytes: 64 * 1024 * 1024, playlists: 1000, variableChars: 4096 };
 
-type Asked = Pick<Job, 'target' | 'sealed' | 'linkRoot'>;
-type Source = Pick<Head, 'url' | 'address'>;
+type Asked = Pick<ProxyRequest, 'target' | 'sealed' | 'linkRoot'>;
+type Source = Pick<ReplyHead, 'url' | 'address'>;
 
 const accessOf = ({ headers, home, cookies }: Grant) => JSON.stringify([headers, home, cookies]);
 
@@ -32,19 +32,19 @@ export class PlaylistSealer {
 
   constructor(private readonly sealer: Sealer) {}
 
-  async seal(text: string, source: Source, job: Asked, pace = makePacer()): Promise<Uint8Array> {
+  async seal(text: string, source: Source, request: Asked, pace = makePacer()): Promise<Uint8Array> {
     const { target, grant } = source.address;
     const options = {
       url: source.url.href,
       imports: target.variables,
-      subtitles: job.target.kind === 'subtitles',
+      subtitles: request.target.kind === 'subtitles',
       hideVariables: grant.secret,
     };
     await pace();
     const encoder = new TextEncoder();
     const pieces: Uint8Array[] = [];
     let size = 0;
-    for (const piece of rewritePlaylist(text, options, this.#linker(text, source, job))) {
+    for (const piece of rewritePlaylist(text, options, this.#linker(text, source, request))) {
       size += piece.length;
       if (size > limits.rewrittenBytes) throw new RangeError('it grows past 64 MiB when rewritten');
       pieces.push(encoder.encode(piece));
@@ -61,17 +61,17 @@ export class PlaylistSealer {
     return outline.type === 'EVENT' || (outline.sequence ?? 0) > 1 || this.#live.get(key) === true;
   }
 
-  #linker(text: string, { url, address }: Source, job: Asked) {
+  #linker(text: string, { url, address }: Source, request: Asked) {
     const { sealer } = this;
-    const { linkRoot, sealed: own, target } = job;
+    const { linkRoot, sealed: own, target } = request;
     const outline = outlineOf(text);
     const folder = new URL('.', url).href;
     const stream = address.grant.stream ?? sealer.digest(JSON.stringify([target.url, address.grant.headers]));
     const route = [...(address.grant.route ?? []), ...(target.place === undefined ? [] : [target.place])];
     const grant: Grant = { ...address.grant, stream, route: address.grant.sought && route };
-    const placeOf = grant.sought && placesIn(text, outline, isLive(outline));
+    const idOf = grant.sought && stableIdsIn(text, outline, isLive(outline));
 
-    // Files go beside the playlist's own link, unless something has come up that its grant does not hold.
+    // Files go beside the playlist's own link, unless they need headers or cookies that its grant lacks.
     const isCovered = own && target.place === undefined && accessOf(own.grant) === accessOf(grant);
     const sealed = isCovered ? own : sealer.sealGrant({ ...grant, folder });
     const pathTo = (token: string) => (token === own?.token && linkRoot === '../' ? '' : `${linkRoot}${token}/`);
@@ -80,26 +80,26 @@ export class PlaylistSealer {
 
     const [path, steadyPath] = [pathTo(sealed.token), pathTo(own?.token ?? stream)];
     const query = sealed === own ? '?link=' : `?link=${sealed.token}.`;
-    const fileLink = this.#needsSteadyPaths(outline, job)
+    const fileLink = this.#needsSteadyPaths(outline, request)
       ? (link: PlaylistLink, name?: string) =>
           `${steadyPath}${steadyName(link, outline)}.${link.extension}${query}${name}.${link.extension}`
       : (link: PlaylistLink, name?: string) => `${path}${name}.${link.extension}`;
 
     let playlists = 0;
-    function playlistLink({ url, kind }: PlaylistLink, place: string | undefined, variables: Variables): string {
+    function playlistLink({ url, kind }: PlaylistLink, id: string | undefined, variables: Variables): string {
       if (++playlists > limits.playlists) throw new RangeError(`it names more than ${limits.playlists} playlists`);
       if (JSON.stringify(variables).length > limits.variableChars)
         throw new RangeError('its variables are longer than 4 KiB');
-      const child = place === undefined ? grant : { ...grant, route: [...route, place] };
+      const child = id === undefined ? grant : { ...grant, route: [...route, id] };
       return `${linkRoot}${sealer.sealLink(child, { url, kind, variables })}.m3u8`;
     }
 
     return (links: PlaylistLink[], variables: Variables): string[] => {
-      const places = placeOf ? links.map(placeOf) : [];
-      const texts = links.map((link, at) => fileText((isByName && link.name) || link.url, places[at]));
+      const ids = idOf ? links.map(idOf) : [];
+      const texts = links.map((link, at) => fileText((isByName && link.name) || link.url, ids[at]));
       const names = sealer.sealFiles(sealed, texts);
       return links.map((link, at) =>
-        link.kind === 'file' ? fileLink(link, names[at]) : playlistLink(link, places[at], variables),
+        link.kind === 'file' ? fileLink(link, names[at]) : playlistLink(link, ids[at], variables),
       );
     };
   }

@@ -5,14 +5,14 @@ import { extensionOf, joinUrl } from '../formats/urls.ts';
 import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
 import type { Address, Grant, Target } from './grant.ts';
-import { checkedHeaders, conditionsOf, type Headers, type RequestHeaders, undisguise } from './headers.ts';
+import { checkedHeaders, conditionsOf, type Headers, type RequestHeaders, simpleProxyHeaders } from './headers.ts';
 import { type SealedGrant, type Sealer, sealedPrefix } from './seal.ts';
 
 /** Who is asking, as far as a request shows. */
 export interface Visitor {
   /** May see the user's own libraries. */
   trusted: boolean;
-  /** Showed the key, or is a page on the list. */
+  /** Sent the API key, or is a page on the list. */
   vouched: boolean;
   /** Why it may use nothing but sealed links and health checks. */
   refusal?: HttpError;
@@ -20,8 +20,8 @@ export interface Visitor {
 
 export type ProxyRoute = 'sealed' | 'destination' | 'm3u8-proxy' | 'omss-proxy';
 
-/** What a request on any of the routes comes down to. */
-export interface Job extends Address {
+/** A request on any of the proxy's routes, once it has been read and checked. */
+export interface ProxyRequest extends Address {
   /** Absent on the unsealed routes. */
   sealed?: SealedGrant;
   method: string;
@@ -34,22 +34,22 @@ export interface Job extends Address {
   raw: boolean;
   /** A browser says that it asks for a `<video>` or an `<audio>`. */
   isForElement: boolean;
-  /** That of our own link. */
+  /** The file extension of our own link. */
   extension: string;
   vtt?: SubtitleOptions;
   filename?: string;
-  /** The way to `/v1/s/` from this request's address, for the links of a rewritten playlist. */
+  /** The path to `/v1/s/` from this request's address, for the links of a rewritten playlist. */
   linkRoot: string;
 }
 
-type Opened = Pick<Job, 'target' | 'grant' | 'sealed' | 'extension'>;
+type Opened = Pick<ProxyRequest, 'target' | 'grant' | 'sealed' | 'extension'>;
 
 export interface ViewerRequest {
   method?: string;
   headers: RequestHeaders;
 }
 
-export interface Requested {
+export interface RequestUrl {
   path: string;
   query: URLSearchParams | undefined;
 }
@@ -61,7 +61,7 @@ export interface RouteSettings {
   publicUrl?: string;
 }
 
-export function proxyRouteOf({ path, query }: Requested): ProxyRoute | undefined {
+export function proxyRouteOf({ path, query }: RequestUrl): ProxyRoute | undefined {
   if (path.startsWith(sealedPrefix)) return 'sealed';
   if (path === '/') return query?.has('destination') ? 'destination' : undefined;
   if (path === '/m3u8-proxy') return 'm3u8-proxy';
@@ -70,10 +70,10 @@ export function proxyRouteOf({ path, query }: Requested): ProxyRoute | undefined
 }
 
 /** Whether an OMSS link is one that this server made, which is then as good as a sealed one. */
-export const isSealedOmss = (route: ProxyRoute, { query }: Requested): boolean =>
+export const isSealedOmss = (route: ProxyRoute, { query }: RequestUrl): boolean =>
   route === 'omss-proxy' && /^\{"url":"\/v1\/s\/[\w./-]+"\}$/.test(query?.get('data') ?? '');
 
-function required(query: Requested['query'], name: string): string {
+function required(query: RequestUrl['query'], name: string): string {
   const value = query?.get(name);
   if (!value) throw new HttpError('MISSING_PARAMETER', `The parameter "${name}" is missing.`);
   return value;
@@ -131,13 +131,18 @@ function opened(path: string, link: string | null | undefined, { sealer }: Route
 function readTarget(
   route: ProxyRoute,
   request: ViewerRequest,
-  { path, query }: Requested,
+  { path, query }: RequestUrl,
   visit: () => Visitor,
   settings: RouteSettings,
 ): Opened {
   if (route === 'sealed') return opened(path, query?.get('link'), settings);
   if (route === 'destination')
-    return unsealed(required(query, 'destination'), undisguise(request.headers, settings.apiKey), visit(), settings);
+    return unsealed(
+      required(query, 'destination'),
+      simpleProxyHeaders(request.headers, settings.apiKey),
+      visit(),
+      settings,
+    );
   if (route === 'm3u8-proxy') {
     return unsealed(
       required(query, 'url'),
@@ -153,7 +158,7 @@ function readTarget(
     : unsealed(url, checkedHeaders(headers), visit(), settings);
 }
 
-function subtitleOptions(query: Requested['query'], target: Target): SubtitleOptions | undefined {
+function subtitleOptions(query: RequestUrl['query'], target: Target): SubtitleOptions | undefined {
   const format = query?.get('format');
   if (format && format !== 'vtt') throw new HttpError('INVALID_PARAMETER', '"format" can only be vtt.');
   if (!format && target.kind !== 'caption') return undefined;
@@ -163,7 +168,7 @@ function subtitleOptions(query: Requested['query'], target: Target): SubtitleOpt
   return { offset, language: query?.get('lang') ?? target.language };
 }
 
-function directivesIn(query: Requested['query']): string | undefined {
+function directivesIn(query: RequestUrl['query']): string | undefined {
   let directives: URLSearchParams | undefined;
   query?.forEach((value, name) => {
     if (!/^_HLS_\w+$/.test(name)) return;
@@ -180,13 +185,13 @@ function linkRootFrom(path: string, { publicUrl }: RouteSettings): string {
   return path.startsWith('/v1/proxy/') ? '../../v1/s/' : path === '/v1/proxy' ? '../v1/s/' : 'v1/s/';
 }
 
-export function readJob(
+export function readProxyRequest(
   route: ProxyRoute,
   request: ViewerRequest,
-  requested: Requested,
+  requestUrl: RequestUrl,
   visit: () => Visitor,
   settings: RouteSettings,
-): Job {
+): ProxyRequest {
   const { method = '', headers } = request;
   const methods = route === 'destination' ? ['GET', 'HEAD', 'POST', 'PROPFIND'] : ['GET', 'HEAD'];
   if (!methods.includes(method)) {
@@ -194,8 +199,8 @@ export function readJob(
       headers: { allow: methods.join(', ') },
     });
   }
-  const { path, query } = requested;
-  const { target, grant, sealed, extension } = readTarget(route, request, requested, visit, settings);
+  const { path, query } = requestUrl;
+  const { target, grant, sealed, extension } = readTarget(route, request, requestUrl, visit, settings);
   const vtt = subtitleOptions(query, target);
   return {
     target,

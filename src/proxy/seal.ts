@@ -30,9 +30,8 @@ const maxSealedCookieChars = 1024;
 const invalid = () =>
   new HttpError('INVALID_LINK', 'This link was not made by this server, or by one with the same secret.');
 
-/** A file's address, which may be a name in its grant's folder, and its place if it has one. */
-export const fileText = (address: string, place?: string): string =>
-  place === undefined ? address : `@${place} ${address}`;
+/** A file's address, which may be a name in its grant's folder, and its stable id if it has one. */
+export const fileText = (address: string, id?: string): string => (id === undefined ? address : `@${id} ${address}`);
 
 function targetOf(text: string, { folder }: Grant): Target {
   if (text[0] === '{') return JSON.parse(text);

@@ -4,11 +4,11 @@ import { digestAnswer } from '../fetchers/digest-auth.ts';
 import { isRedirect, redirectedRequest } from '../fetchers/redirects.ts';
 import { lowerCaseNames } from '../fetchers/request.ts';
 import { userAgent } from '../model/version.ts';
+import type { BodyWriter, FlowControl } from './body-writers.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
-import type { Guard } from './guard.ts';
 import { type Headers, type ReplyHeaders, standardizeRange } from './headers.ts';
-import type { Flow, Sink } from './sinks.ts';
+import type { Guard } from './ssrf-guard.ts';
 
 export interface ProxyLimits {
   /** Largest playlist or subtitle file, after decompression. */
@@ -33,7 +33,7 @@ export const defaultLimits: ProxyLimits = {
   concurrency: 1024,
 };
 
-export interface SiteRequest {
+export interface HttpRequest {
   url: URL;
   method: string;
   headers: Record<string, string>;
@@ -43,7 +43,7 @@ export interface SiteRequest {
 /** Gets a head, chunks and the end, or an error at any point. */
 export interface Receiver {
   head(status: number, headers: ReplyHeaders): void;
-  /** The chunk is only lent: see `Sink`. */
+  /** The chunk is only lent: see `BodyWriter`. */
   data(chunk: Uint8Array): void;
   end(): void;
   fail(error: unknown): void;
@@ -52,17 +52,22 @@ export interface Receiver {
 }
 
 /** What a transport gives the proxy's rules, to reach the sites that a grant may reach. */
-export interface Outlet {
+export interface UpstreamContext {
   guard: Guard;
   limits: ProxyLimits;
-  /** Sends one request, if `guard.check` allows it, and follows no redirect. It never calls the receiver at once. */
-  client: { request(request: SiteRequest, receiver: Receiver): Flow };
+  /** Sends one request, if `guard.check` allows it, and follows no redirect. It never calls the receiver synchronously. */
+  client: { request(request: HttpRequest, receiver: Receiver): FlowControl };
   /** Decompresses a body that comes from `source` into `next`. Pausing the result holds back the source. */
-  decompress(headers: ReplyHeaders, source: Flow, next: Sink, fail: (error: unknown) => void): Sink & Flow;
+  decompress(
+    headers: ReplyHeaders,
+    source: FlowControl,
+    next: BodyWriter,
+    fail: (error: unknown) => void,
+  ): BodyWriter & FlowControl;
 }
 
-/** What is asked of an address. */
-export interface Question {
+/** What to ask a site for, before the grant's headers and cookies are added. */
+export interface UpstreamRequest {
   method: string;
   /** `Range` and validators. */
   conditions?: Headers;
@@ -73,7 +78,7 @@ export interface Question {
   isVerbatim?: boolean;
 }
 
-export interface Head {
+export interface ReplyHead {
   status: number;
   headers: ReplyHeaders;
   /** After redirects. */
@@ -82,9 +87,9 @@ export interface Head {
   address: Address;
 }
 
-/** Whatever it or its sink throws comes back to it as a failure. */
-export interface Listener {
-  receive(head: Head): Sink;
+/** An error that it or its writer throws is passed to its `fail`. */
+export interface UpstreamListener {
+  receive(head: ReplyHead): BodyWriter;
   fail(error: HttpError): void;
   silent?(ms: number): void;
 }
@@ -92,14 +97,14 @@ export interface Listener {
 const maxCookieOrigins = 16;
 
 /** A login in an address becomes a header. */
-function withLogin(request: SiteRequest): SiteRequest {
+function withLogin(request: HttpRequest): HttpRequest {
   if (!request.url.username && !request.url.password) return request;
   const { url, headers } = splitUserInfo(request.url.href);
   return { ...request, url: new URL(url), headers: { ...request.headers, ...lowerCaseNames(headers) } };
 }
 
-function firstRequest({ target, grant }: Address, question: Question): SiteRequest {
-  const { method, conditions, directives, body, isVerbatim } = question;
+function firstRequest({ target, grant }: Address, upstreamRequest: UpstreamRequest): HttpRequest {
+  const { method, conditions, directives, body, isVerbatim } = upstreamRequest;
   const url = new URL(target.url);
   if (directives) url.search += `${url.search && '&'}${directives}`;
   const own = url.origin === grant.home ? grant.headers : withoutCredentials(grant.headers);
@@ -108,29 +113,29 @@ function firstRequest({ target, grant }: Address, question: Question): SiteReque
   return { url, method, headers, body };
 }
 
-function redirected(request: SiteRequest, status: number, location: string): SiteRequest {
+function redirected(request: HttpRequest, status: number, location: string): HttpRequest {
   const next = redirectedRequest({ ...request, url: request.url.href }, status, location);
   if (!next) throw new HttpError('UPSTREAM_FAILED', 'The site redirects to something that is not http(s).');
   return { ...next, url: new URL(next.url) };
 }
 
-/** One question to a site, through its redirects, cookies and login. The listener is never called at once. */
-export class Upstream implements Receiver, Flow {
-  #request!: SiteRequest;
-  #flow?: Flow;
-  #sink?: Sink;
+/** One request to a site, through its redirects, cookies and login. The listener is never called synchronously. */
+export class Upstream implements Receiver, FlowControl {
+  #request!: HttpRequest;
+  #flow?: FlowControl;
+  #writer?: BodyWriter;
   #redirects = 0;
   #hasAnsweredChallenge = false;
   #isOver = false;
 
   constructor(
     private address: Address,
-    private readonly question: Question,
-    private readonly outlet: Outlet,
-    private readonly listener: Listener,
+    private readonly upstreamRequest: UpstreamRequest,
+    private readonly context: UpstreamContext,
+    private readonly listener: UpstreamListener,
   ) {
     try {
-      this.#send(firstRequest(address, question));
+      this.#send(firstRequest(address, upstreamRequest));
     } catch (error) {
       queueMicrotask(() => this.fail(error));
     }
@@ -144,9 +149,9 @@ export class Upstream implements Receiver, Flow {
     this.#flow?.resume();
   }
 
-  drop(): void {
+  abort(): void {
     this.#isOver = true;
-    this.#flow?.drop();
+    this.#flow?.abort();
   }
 
   head(status: number, headers: ReplyHeaders): void {
@@ -162,12 +167,12 @@ export class Upstream implements Receiver, Flow {
   }
 
   data(chunk: Uint8Array): void {
-    this.#sink?.write(chunk);
+    this.#writer?.write(chunk);
   }
 
   end(): void {
     try {
-      this.#sink?.end();
+      this.#writer?.end();
     } catch (error) {
       this.fail(error);
     }
@@ -179,14 +184,14 @@ export class Upstream implements Receiver, Flow {
 
   fail(error: unknown): void {
     if (this.#isOver) return;
-    this.drop();
+    this.abort();
     this.listener.fail(upstreamError(error));
   }
 
-  #send(given: SiteRequest, authorization?: string): void {
+  #send(given: HttpRequest, authorization?: string): void {
     const request = withLogin(given);
     const { url } = request;
-    const { guard, client } = this.outlet;
+    const { guard, client } = this.context;
     const { reach, cookies } = this.address.grant;
     if (reach !== 'any' && !guard.declares(url))
       throw new HttpError('HOST_NOT_ALLOWED', `No provider declares ${url.host}. Allow it with --allow-host.`);
@@ -198,8 +203,8 @@ export class Upstream implements Receiver, Flow {
 
   #deliver(given: number, headers: ReplyHeaders): void {
     const { url, headers: sent } = this.#request;
-    const status = this.question.isVerbatim ? given : standardizeRange(given, headers, sent.range !== undefined);
-    this.#sink = this.listener.receive({ status, headers, url, address: this.address });
+    const status = this.upstreamRequest.isVerbatim ? given : standardizeRange(given, headers, sent.range !== undefined);
+    this.#writer = this.listener.receive({ status, headers, url, address: this.address });
   }
 
   #keepCookies(setCookie: string): void {
@@ -213,12 +218,12 @@ export class Upstream implements Receiver, Flow {
   }
 
   #follow(status: number, location: string): void {
-    const { redirects } = this.outlet.limits;
+    const { redirects } = this.context.limits;
     if (this.#redirects++ >= redirects)
       throw new HttpError('UPSTREAM_REDIRECTS', `The site redirects more than ${redirects} times.`);
     const next = redirected(this.#request, status, location);
     this.#hasAnsweredChallenge = false;
-    this.#flow?.drop();
+    this.#flow?.abort();
     this.#send(next);
   }
 
@@ -231,7 +236,7 @@ export class Upstream implements Receiver, Flow {
   #answer(challenge: string): void {
     const request = this.#request;
     this.#hasAnsweredChallenge = true;
-    this.#flow?.drop();
+    this.#flow?.abort();
     digestAnswer(challenge, request.headers.authorization ?? '', request.method, request.url.href)
       .then((answer) => this.#isOver || this.#send(request, answer))
       .catch((error) => this.fail(error));

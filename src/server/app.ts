@@ -18,7 +18,7 @@ export interface DemoControls {
 }
 
 function sendError(c: Context<Env>, error: HttpError) {
-  const body = error.toBody(c.env.arrival.traceId, c.req.path.startsWith('/v1') ? error.omssCode : error.code);
+  const body = error.toBody(c.env.state.traceId, c.req.path.startsWith('/v1') ? error.omssCode : error.code);
   return c.json(body, error.status as ContentfulStatusCode, error.extras.headers);
 }
 
@@ -26,7 +26,7 @@ function sendError(c: Context<Env>, error: HttpError) {
 export function makeApp(backend: Backend, demo?: DemoControls): Hono<Env> {
   const app = new Hono<Env>({ strict: false });
   app.use(async (c, next) => {
-    c.env.arrival.route =
+    c.env.state.route =
       matchedRoutes(c)
         .findLast(({ method }) => method !== 'ALL')
         ?.path.replace(/\{.*/s, '') ?? 'unknown';
@@ -40,7 +40,7 @@ export function makeApp(backend: Backend, demo?: DemoControls): Hono<Env> {
     .route('/paladin', paladin(backend));
 
   app.get('/metrics', (c) => {
-    if (!c.env.arrival.visitor.trusted)
+    if (!c.env.state.visitor.trusted)
       throw new HttpError('ORIGIN_NOT_ALLOWED', 'Metrics are not for pages on other sites.');
     const gauges = {
       dowser_proxy_active: backend.proxy.active,
@@ -65,6 +65,6 @@ export function makeApp(backend: Backend, demo?: DemoControls): Hono<Env> {
       return sendError(c, new HttpError('METHOD_NOT_ALLOWED', `This route takes ${allow}.`, { headers: { allow } }));
     return sendError(c, new HttpError('ENDPOINT_NOT_FOUND', 'There is no such route. See /api/v1/openapi.json.'));
   });
-  app.onError((error, c) => sendError(c, toHttpError(backend, error, c.env.arrival)));
+  app.onError((error, c) => sendError(c, toHttpError(backend, error, c.env.state)));
   return app;
 }

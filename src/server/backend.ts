@@ -25,9 +25,9 @@ import { looksLikeKey, secretsInUserInfo } from '../util/find-secrets.ts';
 import { type JsonStore, jsonStore } from '../util/json-store.ts';
 import { makeMasker, makeRedactor, type Redact } from '../util/secrets.ts';
 import { mapTexts } from '../util/values.ts';
-import { makeMending } from './mending/index.ts';
 import { Metrics } from './metrics.ts';
 import { type LogEntry, normalizeHost, type ServerOptions } from './options.ts';
+import { makeReResolver } from './re-resolve/index.ts';
 
 /** Which providers a request gets, and for what kind of player. */
 export interface View {
@@ -99,7 +99,7 @@ export async function makeBackend(
   const proxy = makeProxy({
     ...options,
     declaredOnly,
-    mending: makeMending(() => backend),
+    failover: makeReResolver(() => backend),
     secret: options.secret ?? randomBytes(32).toString('hex'),
     hosts: [
       ...hostsIn(enabled.filter((provider) => !provider.private)),

@@ -23,10 +23,10 @@ import { type Redact, withoutPaths } from '../util/secrets.ts';
 import { compact, isRecord } from '../util/values.ts';
 import type { Backend, View } from './backend.ts';
 import { baseUrlOf } from './clients.ts';
-import { lastingOf, type Traceable } from './mending/origins.ts';
+import { lastingOf, type Traceable } from './re-resolve/origins.ts';
 
-/** What the front door has found out about a request. */
-export interface Arrival {
+/** What the request handler has found out about a request. */
+export interface RequestState {
   visitor: Visitor;
   traceId: string;
   /** `/key/<key>` when the key came in the address, for links that need it too. */
@@ -37,10 +37,10 @@ export interface Arrival {
   route: string;
 }
 
-export type Env = { Bindings: HttpBindings & { arrival: Arrival } };
+export type Env = { Bindings: HttpBindings & { state: RequestState } };
 
-/** One request's way to the engine and the proxy. */
-export interface Call extends Arrival {
+/** The engine and the proxy, as one request may use them. */
+export interface Call extends RequestState {
   backend: Backend;
   engine: Engine;
   base: string;
@@ -54,12 +54,12 @@ export interface Call extends Arrival {
 const hourMs = 3_600_000;
 
 /** Only a caller who has shown the API key sees the paths of upstream addresses. */
-const tellerFor = ({ options, redact }: Backend, { visitor }: Arrival): Redact =>
+const redactorFor = ({ options, redact }: Backend, { visitor }: RequestState): Redact =>
   options.apiKey && visitor.vouched ? redact : (text) => withoutPaths(redact(text));
 
 export function callOf(backend: Backend, c: Context<Env>, target: View['target'] = 'browser'): Call {
-  const { arrival, incoming } = c.env;
-  const { trusted } = arrival.visitor;
+  const { state, incoming } = c.env;
+  const { trusted } = state.visitor;
   const base = baseUrlOf(incoming, backend.options);
   const life = (backend.options.linkHours ?? 12) * hourMs;
   // In steps, so that a link stays the same for a while and browsers can cache posters.
@@ -70,13 +70,13 @@ export function callOf(backend: Backend, c: Context<Env>, target: View['target']
   const posterHeaders = (url: string) =>
     engine.sources.map((source) => source.posterHeaders?.(url, engine.settingsOf(source))).find(Boolean);
   return {
-    ...arrival,
+    ...state,
     backend,
     base,
-    tell: tellerFor(backend, arrival),
+    tell: redactorFor(backend, state),
     engine,
     sealStream({ stream, origin }, prefix = base) {
-      // All viewers share what mending finds, and a transcode is for one viewer.
+      // All viewers share a stream that was resolved again, and a transcode is for one viewer.
       const lasting = stream.type === 'hls' && stream.session ? undefined : lastingOf(view, origin);
       return backend.proxy.sealStream(stream, { base: prefix, trusted, expiresAt, lasting });
     },
@@ -98,10 +98,10 @@ export function errorForReason(reason: Reason, message: string, details: Record<
 }
 
 /** The reply for anything that a handler throws. */
-export function toHttpError(backend: Backend, error: unknown, arrival: Arrival): HttpError {
+export function toHttpError(backend: Backend, error: unknown, state: RequestState): HttpError {
   if (error instanceof HttpError) return error;
-  const { traceId } = arrival;
-  const message = tellerFor(backend, arrival)(messageOf(error));
+  const { traceId } = state;
+  const message = redactorFor(backend, state)(messageOf(error));
   if (error instanceof InputError)
     return new HttpError('INVALID_PARAMETER', message, error.code ? { details: { code: error.code } } : {});
   if (error instanceof ScrapeError || /^(Scrape|NotFound|SiteChanged)Error$/.test((error as Error)?.name))

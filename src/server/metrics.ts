@@ -3,7 +3,7 @@ const help = {
   dowser_http_request_seconds: ['histogram', 'Time to answer, for everything but media.'],
   dowser_attempts_total: ['counter', 'Attempts of sources and embeds, by outcome.'],
   dowser_searches_total: ['counter', 'Searches, by whether the cache answered.'],
-  dowser_mendings_total: ['counter', 'Requests on lasting links that met a failure, by how they went on.'],
+  dowser_mendings_total: ['counter', 'Failovers of requests on lasting links, by outcome.'],
   dowser_mending_lookups_total: ['counter', 'Look-ups for streams that had failed, by whether they found one.'],
   dowser_proxy_active: ['gauge', 'Upstream requests under way.'],
   dowser_store_up: ['gauge', '0 while Redis is out of reach.'],

@@ -8,8 +8,8 @@ import type { Qualities } from '../model/stream.ts';
 import type { Candidate } from '../model/work.ts';
 import type { HttpError } from '../proxy/errors.ts';
 import { type Call, errorForReason } from './call.ts';
-import type { Traceable } from './mending/origins.ts';
 import { label } from './metrics.ts';
+import type { Traceable } from './re-resolve/origins.ts';
 
 export interface Score {
   total: number;

@@ -3,8 +3,8 @@ import type { MemoryOptions } from '../engine/index.ts';
 import { listen, shutDown } from '../host/listen.ts';
 import type { DemoControls } from './app.ts';
 import { makeBackend } from './backend.ts';
-import { makeFrontDoor } from './front-door.ts';
 import { checkExposure, checkOptions, type ListenOptions, type ServerOptions } from './options.ts';
+import { makeRequestHandler } from './request-handler.ts';
 
 export interface DowserServer {
   /** For an HTTP server of your own. Under a sub-path, strip it from `request.url` and set `publicUrl`. */
@@ -28,7 +28,7 @@ export interface Extras {
 export async function makeServer(options: ServerOptions, { demo, memory }: Extras = {}): Promise<DowserServer> {
   checkOptions(options);
   const backend = await makeBackend(options, Boolean(demo), memory);
-  const handle = makeFrontDoor(backend, demo);
+  const handle = makeRequestHandler(backend, demo);
   // Longer than the 60 s of the usual front ends, so that it is they who close an idle connection.
   const server = createHttpServer({ keepAliveTimeout: 65_000 }, handle);
   return {

@@ -1,21 +1,28 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Stream } from '../../model/stream.ts';
-import { MediaTypes } from '../contents.ts';
+import { MediaTypes } from '../content-sniffing.ts';
 import { HttpError } from '../errors.ts';
-import type { Finder } from '../grant.ts';
-import { makeGuard } from '../guard.ts';
+import type { ReplacementFinder } from '../grant.ts';
 import { errorReply, type Headers } from '../headers.ts';
 import { type LinkOptions, sealFile, sealStream } from '../links.ts';
 import { PlaylistSealer } from '../playlists.ts';
 import { Relay, type RelayContext } from '../relay.ts';
-import { type Job, type ProxyRoute, type Requested, type RouteSettings, readJob, type Visitor } from '../routes.ts';
+import {
+  type ProxyRequest,
+  type ProxyRoute,
+  type RequestUrl,
+  type RouteSettings,
+  readProxyRequest,
+  type Visitor,
+} from '../routes.ts';
+import { makeGuard } from '../ssrf-guard.ts';
 import { defaultLimits, type ProxyLimits } from '../upstream.ts';
 import { makeSealer } from './crypto.ts';
+import { type FailoverOutcome, StreamRelocator } from './failover/relocator.ts';
+import { FailoverUpstream } from './failover/upstream.ts';
 import { Client } from './http/client.ts';
-import { unpacking } from './http/decoders.ts';
+import { decompressingWriter } from './http/decoders.ts';
 import { fetchOver } from './http/fetch.ts';
-import { Mender, type MendingOutcome } from './lasting/mender.ts';
-import { LastingUpstream } from './lasting/upstream.ts';
 import { NodeViewer } from './viewer.ts';
 
 export interface ProxyOptions extends Omit<RouteSettings, 'sealer'> {
@@ -26,8 +33,8 @@ export interface ProxyOptions extends Omit<RouteSettings, 'sealer'> {
   /** Reach nothing but the exact `host:port` patterns, as the demo promises. */
   declaredOnly?: boolean;
   limits?: Partial<ProxyLimits>;
-  /** What makes links last. */
-  mending?: { find: Finder; report(outcome: MendingOutcome, cause: HttpError): void };
+  /** Lets lasting links fail over to a stream that has been resolved again. */
+  failover?: { find: ReplacementFinder; report(outcome: FailoverOutcome, cause: HttpError): void };
 }
 
 export type StreamProxy = ReturnType<typeof makeProxy>;
@@ -61,7 +68,7 @@ export function makeProxy(options: ProxyOptions) {
   const limits = { ...defaultLimits, ...options.limits };
   const sealer = makeSealer(options.secret);
   const settings = { ...options, sealer };
-  const mender = options.mending && new Mender(options.mending.find, options.mending.report);
+  const relocator = options.failover && new StreamRelocator(options.failover.find, options.failover.report);
   const common = { limits, sealer, playlists: new PlaylistSealer(sealer), types: new MediaTypes() };
 
   function contextFor(hosts: string[]) {
@@ -70,10 +77,11 @@ export function makeProxy(options: ProxyOptions) {
       ...common,
       guard,
       client: new Client(guard, limits.idleMs),
-      decompress: unpacking,
+      decompress: decompressingWriter,
       withFailover:
-        mender &&
-        ((job, question, listener, viewer) => new LastingUpstream(job, question, context, mender, listener, viewer)),
+        relocator &&
+        ((proxyRequest, upstreamRequest, listener, viewer) =>
+          new FailoverUpstream(proxyRequest, upstreamRequest, context, relocator, listener, viewer)),
     };
     return context;
   }
@@ -81,15 +89,15 @@ export function makeProxy(options: ProxyOptions) {
   const [forAll, forTrusted] = [contextFor(options.hosts), contextFor([...options.hosts, ...options.privateHosts])];
   let active = 0;
 
-  function relay(job: Job, response: ServerResponse, fail: (error: HttpError) => void): void {
+  function relay(proxyRequest: ProxyRequest, response: ServerResponse, fail: (error: HttpError) => void): void {
     if (response.destroyed) return;
     if (active >= limits.concurrency) {
       throw new HttpError('BUSY', `The proxy is at its limit of ${limits.concurrency} upstream requests.`, {
         headers: { 'retry-after': '1' },
       });
     }
-    const viewer = new NodeViewer(response, job.method !== 'HEAD', limits.viewerIdleMs);
-    const running = new Relay(job, viewer, job.grant.trusted ? forTrusted : forAll, fail);
+    const viewer = new NodeViewer(response, proxyRequest.method !== 'HEAD', limits.viewerIdleMs);
+    const running = new Relay(proxyRequest, viewer, proxyRequest.grant.trusted ? forTrusted : forAll, fail);
     active++;
     response.on('close', () => {
       active--;
@@ -109,18 +117,18 @@ export function makeProxy(options: ProxyOptions) {
       route: ProxyRoute,
       request: IncomingMessage,
       response: ServerResponse,
-      requested: Requested,
+      requestUrl: RequestUrl,
       visit: () => Visitor,
       fail: (error: HttpError) => void,
     ): void {
       const refuse = (error: unknown) =>
         fail(error instanceof HttpError ? error : new HttpError('INVALID_PARAMETER', 'The request cannot be read.'));
       try {
-        const job = readJob(route, request, requested, visit, settings);
-        if (job.method === 'GET' || job.method === 'HEAD') relay(job, response, fail);
+        const proxyRequest = readProxyRequest(route, request, requestUrl, visit, settings);
+        if (proxyRequest.method === 'GET' || proxyRequest.method === 'HEAD') relay(proxyRequest, response, fail);
         else {
           readBody(request, limits.bodyBytes)
-            .then((body) => relay({ ...job, body }, response, fail))
+            .then((body) => relay({ ...proxyRequest, body }, response, fail))
             .catch(refuse);
         }
       } catch (error) {

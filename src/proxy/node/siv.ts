@@ -145,23 +145,23 @@ export class Siv {
     const ending = this.#subkey.slice();
     mix(ending, 0, context, 0);
 
-    const inPlay = starts.map((_, n) => n);
+    const unfinished = starts.map((_, n) => n);
     let state: Buffer = zeroed(starts.length);
-    for (let round = 0, count = inPlay.length; count > 0; round++) {
+    for (let round = 0, count = unfinished.length; count > 0; round++) {
       let stateWords = wordsOf(state);
       for (let slot = 0; slot < count; slot++) {
-        const n = inPlay[slot] as number;
+        const n = unfinished[slot] as number;
         mix(stateWords, slot, words, (starts[n] as number) + round);
         if (lengths[n] === round + 1) mix(stateWords, slot, ending, 0);
       }
       state = this.#mac.update(state.length === count * block ? state : state.subarray(0, count * block));
       stateWords = wordsOf(state);
-      // A message that has ended gives its slot to the last one in play.
+      // A message that has ended gives its slot to the last unfinished one.
       for (let slot = count - 1; slot >= 0; slot--) {
-        const n = inPlay[slot] as number;
+        const n = unfinished[slot] as number;
         if (lengths[n] !== round + 1) continue;
         mix(macWords, n, stateWords, slot);
-        inPlay[slot] = inPlay[--count] as number;
+        unfinished[slot] = unfinished[--count] as number;
         if (slot < count) stateWords.copyWithin(slot * 4, count * 4, count * 4 + 4);
       }
     }

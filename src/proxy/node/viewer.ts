@@ -1,9 +1,9 @@
 import { ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
+import { type BodyWriter, discardingWriter, type FlowControl } from '../body-writers.ts';
 import type { Headers } from '../headers.ts';
 import type { Viewer } from '../relay.ts';
-import { type Flow, nowhere, type Sink } from '../sinks.ts';
-import { keep } from './http/connection.ts';
+import { retain } from './http/connection.ts';
 
 /** How much may wait for a slow viewer before the site is made to wait too. */
 const highWaterMark = 64 * 1024;
@@ -26,9 +26,9 @@ export class NodeViewer implements Viewer {
     clearTimeout(this.#idle);
   }
 
-  stream(status: number, headers: Headers, source: Flow): Sink {
+  stream(status: number, headers: Headers, source: FlowControl): BodyWriter {
     let left = Number(headers['content-length']);
-    if (!this.#begin(status, headers)) return nowhere;
+    if (!this.#begin(status, headers)) return discardingWriter;
     return {
       write: (chunk) => {
         left -= chunk.length;
@@ -41,7 +41,7 @@ export class NodeViewer implements Viewer {
     };
   }
 
-  /** Sends a body that is at hand, in pieces so that a slow viewer can be told from an idle one. */
+  /** Sends a body that is in memory, in pieces so that a slow viewer can be told from an idle one. */
   send(headers: Headers, body: Uint8Array): void {
     const sendFrom = (start: number): void => {
       let at = start;
@@ -62,7 +62,7 @@ export class NodeViewer implements Viewer {
     return hasBody;
   }
 
-  /** Hands the chunk to the kernel at once where that can be done, and else makes it our own. */
+  /** Writes a chunk of a pooled buffer. Unless the kernel takes it at once, it is copied or its buffer is retained. */
   #writeLent(chunk: Uint8Array, isLast: boolean): void {
     const { response } = this;
     const { socket } = response;
@@ -80,7 +80,7 @@ export class NodeViewer implements Viewer {
       response.write(bytes);
       socket?.uncork();
     }
-    if (isDirect && response.writableLength) keep(chunk);
+    if (isDirect && response.writableLength) retain(chunk);
   }
 
   #isBehind(): boolean {

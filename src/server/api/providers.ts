@@ -6,7 +6,7 @@ import type { Provider } from '../../model/provider.ts';
 import type { Work } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
 import { type Call, fromProvider } from '../call.ts';
-import { offersAt, type Traceable } from '../mending/origins.ts';
+import { offersAt, type Traceable } from '../re-resolve/origins.ts';
 import { emptyError, search } from '../search.ts';
 import { decodes, providerNamed, route, target, text } from './route.ts';
 import { Checked, Decoded, Providers } from './shapes.ts';

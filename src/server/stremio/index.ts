@@ -46,7 +46,7 @@ function manifestOf({ engine, base }: Call) {
   };
 }
 
-/** An id that we cannot place is no error to Stremio: it asks every add-on about everything. */
+/** An id that we do not know is no error to Stremio: it asks every add-on about everything. */
 async function findingsFor(call: Call, type: string, id: string): Promise<Partial<Findings>> {
   const item = decodeId(call, id);
   if (item) return search(call, { subject: item });

@@ -4,10 +4,10 @@ import { connect as connectTls } from 'node:tls';
 import { portOf } from '../../../formats/urls.ts';
 import { BoundedCache } from '../../../util/bounded-cache.ts';
 import { unbracketed } from '../../addresses.ts';
-import { addressRefusal, type Guard } from '../../guard.ts';
+import type { FlowControl } from '../../body-writers.ts';
 import { isHeaderName, isHeaderValue, type ReplyHeaders } from '../../headers.ts';
-import type { Flow } from '../../sinks.ts';
-import type { Receiver, SiteRequest } from '../../upstream.ts';
+import { addressRefusal, type Guard } from '../../ssrf-guard.ts';
+import type { HttpRequest, Receiver } from '../../upstream.ts';
 import { Connection, type Exchange, errorWithCode } from './connection.ts';
 
 /** Less than the 5 s after which Node and Apache close an idle connection. */
@@ -28,7 +28,7 @@ const publicLookup: LookupFunction = (hostname, options, callback) =>
     else callback(null, first.address, first.family);
   });
 
-function headOf({ url, method, headers, body }: SiteRequest): string {
+function headOf({ url, method, headers, body }: HttpRequest): string {
   if (url.protocol !== 'http:' && url.protocol !== 'https:')
     throw errorWithCode('INVALID_URL', 'the address is not http(s)');
   if (!isHeaderName(method)) throw errorWithCode('INVALID_METHOD', 'the method is not valid');
@@ -42,13 +42,13 @@ function headOf({ url, method, headers, body }: SiteRequest): string {
   return hasLength ? `${head}content-length: ${body?.length ?? 0}\r\n\r\n` : `${head}\r\n`;
 }
 
-class Transfer implements Exchange, Flow {
+class Transfer implements Exchange, FlowControl {
   readonly method: string;
   #connection?: Connection;
-  #isDropped = false;
+  #isAborted = false;
 
   constructor(
-    private readonly request: SiteRequest,
+    private readonly request: HttpRequest,
     private readonly receiver: Receiver,
     private readonly take: (url: URL, fresh: boolean) => Connection,
   ) {
@@ -79,17 +79,17 @@ class Transfer implements Exchange, Flow {
     this.#own?.resume();
   }
 
-  drop(): void {
-    this.#isDropped = true;
+  abort(): void {
+    this.#isAborted = true;
     this.#own?.abandon();
   }
 
   head(status: number, headers: ReplyHeaders): void {
-    if (!this.#isDropped) this.receiver.head(status, headers);
+    if (!this.#isAborted) this.receiver.head(status, headers);
   }
 
   data(chunk: Buffer): void {
-    if (!this.#isDropped) this.receiver.data(chunk);
+    if (!this.#isAborted) this.receiver.data(chunk);
   }
 
   silent(ms: number): void {
@@ -97,12 +97,12 @@ class Transfer implements Exchange, Flow {
   }
 
   end(): void {
-    if (!this.#isDropped) this.receiver.end();
+    if (!this.#isAborted) this.receiver.end();
   }
 
-  fail(error: unknown, isUnheard: boolean): void {
-    if (this.#isDropped) return;
-    if (isUnheard && !isOnceOnly(this.method)) this.#send(true);
+  fail(error: unknown, isStale: boolean): void {
+    if (this.#isAborted) return;
+    if (isStale && !isOnceOnly(this.method)) this.#send(true);
     else this.receiver.fail(error);
   }
 }
@@ -126,7 +126,7 @@ export class Client {
   ) {}
 
   /** The receiver is never called before this returns. */
-  request(request: SiteRequest, receiver: Receiver): Flow {
+  request(request: HttpRequest, receiver: Receiver): FlowControl {
     return new Transfer(request, receiver, this.#take);
   }
 

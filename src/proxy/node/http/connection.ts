@@ -2,34 +2,34 @@ import type { OnReadOpts, Socket } from 'node:net';
 import { type ReplyListener, ReplyReader } from './reply-reader.ts';
 
 // A connection reads into the same buffer again and again. A new one for each read, as Node's streams have it, costs
-// several times what the rest of relaying does. So a chunk is only lent: whoever needs it for longer copies or keeps it.
+// several times what the rest of relaying does. So a chunk is only lent: whoever needs it for longer copies or retains it.
 
 const bufferBytes = 256 * 1024;
 const maxSpare = 64;
 
-const kept = new WeakSet<ArrayBufferLike>();
+const retained = new WeakSet<ArrayBufferLike>();
 const spare: Buffer[] = [];
 
-/** Takes a lent chunk for good, with the whole buffer that it lies in. */
-export function keep(chunk: Uint8Array): void {
-  kept.add(chunk.buffer);
+/** Stops the pooled buffer that holds this chunk from being reused. */
+export function retain(chunk: Uint8Array): void {
+  retained.add(chunk.buffer);
 }
 
-/** Where to read next: into `last` again, unless someone has kept it. */
+/** Where to read next: into `last` again, unless someone has retained it. */
 const nextBuffer = (last?: Buffer): Buffer =>
-  last && !kept.has(last.buffer) ? last : (spare.pop() ?? Buffer.allocUnsafeSlow(bufferBytes));
+  last && !retained.has(last.buffer) ? last : (spare.pop() ?? Buffer.allocUnsafeSlow(bufferBytes));
 
 /** For the buffer of a connection that has closed. */
 function release(buffer: Buffer): void {
-  if (spare.length < maxSpare && !kept.has(buffer.buffer)) spare.push(buffer);
+  if (spare.length < maxSpare && !retained.has(buffer.buffer)) spare.push(buffer);
 }
 
 /** One request, and whoever waits for its reply. */
 export interface Exchange extends ReplyListener {
   readonly method: string;
   end(): void;
-  /** `isUnheard` when a connection that had lain idle gave not one byte: the site had most likely closed it before. */
-  fail(error: unknown, isUnheard: boolean): void;
+  /** `isStale` when a reused connection gave not one byte: the site had most likely closed it while it was idle. */
+  fail(error: unknown, isStale: boolean): void;
   /** Called as time passes while the site sends nothing. */
   silent(ms: number): void;
 }
@@ -51,7 +51,7 @@ export class Connection {
   #buffer = nextBuffer();
   #isPaused = false;
   #isUsed = false;
-  #isHeard = false;
+  #hasReplied = false;
   #isReading = false;
   #isAbandoned = false;
 
@@ -82,7 +82,7 @@ export class Connection {
   send(exchange: Exchange, head: string, body?: Uint8Array): void {
     this.exchange = exchange;
     this.#reader = new ReplyReader(exchange.method, exchange);
-    [this.silentMs, this.#isHeard, this.#isAbandoned] = [0, false, false];
+    [this.silentMs, this.#hasReplied, this.#isAbandoned] = [0, false, false];
     // The requests of one turn of the loop leave together, which costs less than writing between reads.
     this.socket.cork();
     setImmediate(() => this.socket.uncork());
@@ -90,7 +90,7 @@ export class Connection {
     else this.socket.write(head, 'latin1');
   }
 
-  /** Closes it, unless the rest of the reply lies in the bytes that are being read, as that of a redirect does. */
+  /** Closes it, unless the current read holds the rest of the reply, as it often does for a redirect. */
   abandon(): void {
     if (this.#isReading) this.#isAbandoned = true;
     else this.close();
@@ -113,22 +113,22 @@ export class Connection {
   }
 
   /** Without an error, the exchange is not told. */
-  close(error?: unknown, isUnheard = false): void {
+  close(error?: unknown, isStale = false): void {
     const { exchange } = this;
     this.exchange = undefined;
     this.socket.destroy();
     this.owner.closed(this);
-    if (error) exchange?.fail(error, isUnheard);
+    if (error) exchange?.fail(error, isStale);
   }
 
   #lost(error: unknown): void {
-    this.close(error, this.#isUsed && !this.#isHeard);
+    this.close(error, this.#isUsed && !this.#hasReplied);
   }
 
   #read(chunk: Buffer): void {
     const { exchange } = this;
     const reader = this.#reader;
-    [this.silentMs, this.#isHeard, this.#isReading] = [0, true, true];
+    [this.silentMs, this.#hasReplied, this.#isReading] = [0, true, true];
     try {
       if (!exchange || !reader) throw errorWithCode('EPROTO', 'the site sent bytes that nobody asked for');
       reader.read(chunk);

@@ -1,10 +1,10 @@
 import type { Transform } from 'node:stream';
 import { constants, createBrotliDecompress, createInflateRaw, createUnzip } from 'node:zlib';
+import type { BodyWriter, FlowControl } from '../../body-writers.ts';
 import { HttpError } from '../../errors.ts';
 import type { ReplyHeaders } from '../../headers.ts';
-import type { Flow, Sink } from '../../sinks.ts';
 
-/** As in browsers, the end of the packed data may be missing: HTTP itself tells when a body is cut. */
+/** As in browsers, the end of the compressed data may be missing: HTTP itself tells when a body is cut. */
 const lenient = { finishFlush: constants.Z_SYNC_FLUSH };
 
 /** `deflate` comes with the two bytes of a zlib header, as it should, or without. */
@@ -21,20 +21,20 @@ function inflater(): Transform {
   return raw;
 }
 
-/** What unpacks a compressed reply. */
+/** The decompressor for a reply's `Content-Encoding`. */
 export function decoderFor(headers: ReplyHeaders): Transform {
   const encoding = headers['content-encoding']?.toLowerCase();
   if (encoding === 'br') return createBrotliDecompress({ finishFlush: constants.BROTLI_OPERATION_FLUSH });
   return encoding === 'deflate' ? inflater() : createUnzip(lenient);
 }
 
-/** Unpacks what comes from `source`. It is a flow in its turn: pausing it holds back the source. */
-export function unpacking(
+/** Decompresses what comes from `source` into `next`. Pausing the result holds back the source. */
+export function decompressingWriter(
   headers: ReplyHeaders,
-  source: Flow,
-  next: Sink,
+  source: FlowControl,
+  next: BodyWriter,
   fail: (error: unknown) => void,
-): Sink & Flow {
+): BodyWriter & FlowControl {
   const decoder = decoderFor(headers);
   const guarded = (work: (chunk: Uint8Array) => void) => (chunk: Uint8Array) => {
     try {
@@ -54,6 +54,6 @@ export function unpacking(
     end: () => void decoder.end(),
     pause: () => void decoder.pause(),
     resume: () => void decoder.resume(),
-    drop: () => void decoder.destroy(),
+    abort: () => void decoder.destroy(),
   };
 }

@@ -5,14 +5,14 @@ import type { FetchLike, FetchOps, FetchReply } from '../../../model/fetcher.ts'
 import { onAbort } from '../../../util/signals.ts';
 import { HttpError } from '../../errors.ts';
 import { isCompressed } from '../../headers.ts';
-import type { SiteRequest } from '../../upstream.ts';
+import type { HttpRequest } from '../../upstream.ts';
 import type { Client } from './client.ts';
 import { decoderFor } from './decoders.ts';
 
 /** The client writes these itself. */
 const framing = /^(host|connection|keep-alive|content-length|transfer-encoding|upgrade|expect)$/;
 
-async function requestOf(url: string, ops: Partial<FetchOps>): Promise<SiteRequest> {
+async function requestOf(url: string, ops: Partial<FetchOps>): Promise<HttpRequest> {
   // The platform knows how each kind of body is written, and under which type.
   const written = ops.body == null ? undefined : new Response(ops.body);
   const given = [...(written?.headers ?? []), ...new Headers(ops.headers)].filter(([name]) => !framing.test(name));
@@ -38,7 +38,7 @@ export const fetchOver =
 
       function leave() {
         stopListening();
-        flow.drop();
+        flow.abort();
       }
 
       function fail(error: unknown) {

@@ -1,7 +1,7 @@
 import { HttpError } from '../../errors.ts';
 import type { ReplyHeaders } from '../../headers.ts';
 
-/** Chunks are lent: see `Sink`. */
+/** Chunks are lent: see `BodyWriter`. */
 export interface ReplyListener {
   head(status: number, headers: ReplyHeaders): void;
   data(chunk: Buffer): void;
@@ -37,7 +37,7 @@ function trimmedSlice(text: string, from: number, to: number): string {
   return text.slice(start, end);
 }
 
-/** Sites use the same few names. Lowering one anew makes a string that V8 must look up before it can be a key. */
+/** Sites use the same few names. Lower-casing one each time makes a string that V8 must look up before it can be a key. */
 const lowerNames = new Map<string, string>();
 
 function lowered(name: string): string {
@@ -89,8 +89,8 @@ function saysChunked(header: string): boolean {
 }
 
 /**
- * Reads one HTTP/1.1 reply. It forgives the spelling of headers, but never doubt about where the body ends: such a reply
- * is refused, or its connection is not used again, so that no bytes can pass for the reply to another request.
+ * Reads one HTTP/1.1 reply. It accepts malformed headers. But if it is unclear where the body ends, the reply is refused
+ * or its connection is not reused, so that no bytes can be taken for the reply to another request.
  */
 export class ReplyReader {
   state: 'head' | 'body' | 'chunk-size' | 'chunk' | 'trailers' | 'until-close' | 'done' = 'head';

@@ -4,18 +4,18 @@ import type { SharedStore } from '../../host/stores/redis.ts';
 import type { Metadata } from '../../metadata/index.ts';
 import { flags } from '../../model/flags.ts';
 import type { HttpError } from '../../proxy/errors.ts';
-import type { Finding, Sought } from '../../proxy/grant.ts';
+import type { Replacement, StreamRef } from '../../proxy/grant.ts';
 import { sha256 } from '../../proxy/node/crypto.ts';
-import type { MendingOutcome } from '../../proxy/node/lasting/mender.ts';
+import type { FailoverOutcome } from '../../proxy/node/failover/relocator.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
 import { jsonStore } from '../../util/json-store.ts';
 import { after } from '../../util/signals.ts';
 import type { Metrics } from '../metrics.ts';
 import type { LogEntry } from '../options.ts';
-import { type Offer, offersFor, type Recipe, type Scope } from './origins.ts';
+import { type Offer, offersFor, type Scope, type SealedOrigin } from './origins.ts';
 
-/** As much of the server as mending needs. */
-interface MendingHost<View> {
+/** The parts of the server that resolving a stream again needs. */
+interface ResolverHost<View> {
   engineFor(view: View): Engine;
   metadata: Metadata;
   store: SharedStore;
@@ -27,12 +27,12 @@ const times = {
   lookUpMs: 8000,
   /** How long a look-up that has found the stream waits for more copies of it. */
   afterFindingMs: 100,
-  /** How long after a look-up that mended nothing there is no other. */
-  restMs: 10_000,
-  /** For this long after one that found nothing, viewers wait only `briefMs` for the next, which goes on without them. */
-  doubtMs: 60_000,
+  /** The cooldown after a look-up whose result served no request. */
+  cooldownMs: 10_000,
+  /** For this long after a look-up that found nothing, viewers wait only `briefMs` for the next one's result. */
+  impatientMs: 60_000,
   briefMs: 1000,
-  /** The least time between two look-ups, however well they mend. */
+  /** The least time between two look-ups, even if the first one worked. */
   gapMs: 250,
   keptMs: 30 * 60_000,
   pollMs: 100,
@@ -41,41 +41,40 @@ const times = {
 const maxCopies = 4;
 
 /** One look-up's result, as replicas share it. */
-interface Round {
+interface LookUpResult {
   /** When it ended. */
   at: number;
-  copies: Array<Omit<Finding, 'confirm'>>;
-  /** It has mended a request. So its failure is news, which is worth another look-up at once. */
-  hasMended?: boolean;
+  copies: Array<Omit<Replacement, 'confirm'>>;
+  /** This result worked before, so skip the cooldown if it fails. */
+  hasWorked?: boolean;
 }
 
-type Known = Round & { findings: Finding[] };
+type LoadedResult = LookUpResult & { replacements: Replacement[] };
 
-/** The part of an offer that is the same bytes as what is sought. With no fingerprint, only the same stream is. */
-function partOf({ stream, fingerprints = {}, id, sourceId }: Offer, sought: Sought): string | undefined {
-  if (stream.flags.includes(flags.PROXY_BLOCKED) || (stream.type === 'hls') !== (sought.part === 'hls'))
-    return undefined;
-  if (sought.fingerprint) return Object.keys(fingerprints).find((part) => fingerprints[part] === sought.fingerprint);
-  const origin = sought.origin as Recipe<unknown>;
-  return sourceId === origin.sourceId && id === origin.id ? sought.part : undefined;
+/** The part of an offer that is the same bytes as the stream that failed. With no fingerprint, only the same stream is. */
+function partOf({ stream, fingerprints = {}, id, sourceId }: Offer, ref: StreamRef): string | undefined {
+  if (stream.flags.includes(flags.PROXY_BLOCKED) || (stream.type === 'hls') !== (ref.part === 'hls')) return undefined;
+  if (ref.fingerprint) return Object.keys(fingerprints).find((part) => fingerprints[part] === ref.fingerprint);
+  const origin = ref.origin as SealedOrigin<unknown>;
+  return sourceId === origin.sourceId && id === origin.id ? ref.part : undefined;
 }
 
 /** The look-ups for one stream in one scope. All viewers share them, on all replicas that share a store. */
-class Rounds<View> {
-  #last?: Known;
-  #running?: Promise<Known>;
+class SharedLookUps<View> {
+  #last?: LoadedResult;
+  #running?: Promise<LoadedResult>;
   #beganAt = 0;
   #reading?: Promise<void>;
 
   constructor(
     private readonly key: string,
-    private readonly sought: Sought,
+    private readonly ref: StreamRef,
     private readonly scope: Scope,
-    private readonly host: MendingHost<View>,
+    private readonly host: ResolverHost<View>,
   ) {}
 
   /** Viewers share a reading of the store: a thousand at once would make Redis late, and it would count as down. */
-  async latest(): Promise<Known | undefined> {
+  async latest(): Promise<LoadedResult | undefined> {
     this.#reading ??= this.#read().finally(() => {
       after(times.pollMs / 2, () => {
         this.#reading = undefined;
@@ -86,26 +85,26 @@ class Rounds<View> {
   }
 
   async #read(): Promise<void> {
-    const stored = await jsonStore(this.host.store).get<Round>(this.key);
+    const stored = await jsonStore(this.host.store).get<LookUpResult>(this.key);
     const last = this.#last;
     if (Array.isArray(stored?.copies) && stored.at > (last?.at ?? 0)) this.#learn(stored);
-    else if (last && stored?.at === last.at) last.hasMended ||= stored.hasMended;
+    else if (last && stored?.at === last.at) last.hasWorked ||= stored.hasWorked;
   }
 
-  /** The findings of a later round than `spent`, or none if it is too soon to look again. */
-  async after(spent: Known | undefined): Promise<Finding[]> {
-    if (this.#last !== spent) return this.#last?.findings ?? [];
-    if (spent && !spent.hasMended && Date.now() - spent.at < times.restMs) return [];
+  /** The replacements from a later look-up than `spent`, or none during the cooldown. */
+  async after(spent: LoadedResult | undefined): Promise<Replacement[]> {
+    if (this.#last !== spent) return this.#last?.replacements ?? [];
+    if (spent && !spent.hasWorked && Date.now() - spent.at < times.cooldownMs) return [];
     this.#running ??= this.#next(spent?.at ?? 0).finally(() => {
       this.#running = undefined;
     });
-    const findings = this.#running.then((known) => known.findings);
-    const isInDoubt = spent && !spent.copies.length && Date.now() - spent.at < times.doubtMs;
-    if (!isInDoubt) return findings;
-    return Promise.race([findings, wait(Math.max(0, this.#beganAt + times.briefMs - Date.now()), [])]);
+    const replacements = this.#running.then((known) => known.replacements);
+    const isUnlikely = spent && !spent.copies.length && Date.now() - spent.at < times.impatientMs;
+    if (!isUnlikely) return replacements;
+    return Promise.race([replacements, wait(Math.max(0, this.#beganAt + times.briefMs - Date.now()), [])]);
   }
 
-  async #next(spentAt: number): Promise<Known> {
+  async #next(spentAt: number): Promise<LoadedResult> {
     this.#beganAt = Date.now();
     const isOurs = (await this.host.store.count(`${this.key}:after:${spentAt}`, times.lookUpMs)) === 1;
     for (const until = Date.now() + times.lookUpMs; !isOurs && Date.now() < until; await wait(times.pollMs)) {
@@ -119,33 +118,33 @@ class Rounds<View> {
     return known;
   }
 
-  #share({ at, copies, hasMended }: Round) {
-    // A site whose links may not be kept is still asked only once, so they are there for as long as that takes.
-    const life = copies.some(({ stream }) => stream.cacheable === false) ? times.restMs : times.keptMs;
-    return jsonStore(this.host.store).set(this.key, { at, copies, hasMended }, life);
+  #share({ at, copies, hasWorked }: LookUpResult) {
+    // Even links that may not be cached are kept through the cooldown, so that their site is asked only once.
+    const life = copies.some(({ stream }) => stream.cacheable === false) ? times.cooldownMs : times.keptMs;
+    return jsonStore(this.host.store).set(this.key, { at, copies, hasWorked }, life);
   }
 
-  #learn(round: Round): Known {
+  #learn(result: LookUpResult): LoadedResult {
     const confirm = () => {
-      if (known.hasMended) return;
-      known.hasMended = true;
+      if (known.hasWorked) return;
+      known.hasWorked = true;
       if (this.#last === known) this.#share(known);
     };
-    const known: Known = { ...round, findings: round.copies.map((copy) => ({ ...copy, confirm })) };
+    const known: LoadedResult = { ...result, replacements: result.copies.map((copy) => ({ ...copy, confirm })) };
     this.#last = known;
     return known;
   }
 
-  async #lookUp(): Promise<Round['copies']> {
-    const { host, sought, scope } = this;
-    const origin = sought.origin as Recipe<View>;
+  async #lookUp(): Promise<LookUpResult['copies']> {
+    const { host, ref, scope } = this;
+    const origin = ref.origin as SealedOrigin<View>;
     const [began, controller] = [Date.now(), new AbortController()];
     const timers = [after(times.lookUpMs, () => controller.abort())];
-    const copies: Round['copies'] = [];
+    const copies: LookUpResult['copies'] = [];
     try {
       const tools = { engine: host.engineFor(origin.view), metadata: host.metadata, signal: controller.signal };
       for await (const offer of offersFor(origin, scope, tools)) {
-        const part = partOf(offer, sought);
+        const part = partOf(offer, ref);
         if (!part) continue;
         if (copies.push({ stream: offer.stream, part, isSameSource: scope === 'own' }) === maxCopies) break;
         timers.push(after(times.afterFindingMs, () => controller.abort()));
@@ -168,7 +167,7 @@ class Rounds<View> {
   }
 }
 
-/** How long the same source has to itself before the others are asked too. */
+/** How long only the original source is asked, before the others are too. */
 const headStartMs = 1500;
 
 /** Yields the items of each list as it comes. */
@@ -181,21 +180,21 @@ async function* asTheyCome<T>(lists: Array<Promise<T[]>>): AsyncGenerator<T> {
   }
 }
 
-/** The server's half of links that last: it finds a stream again, and counts what comes of it. */
-export function makeMending<View>(hostOf: () => MendingHost<View>) {
-  const all = new BoundedCache<string, Rounds<View>>(4000);
+/** The server's part in lasting links: it resolves a failed stream again, and records how each failover ended. */
+export function makeReResolver<View>(hostOf: () => ResolverHost<View>) {
+  const all = new BoundedCache<string, SharedLookUps<View>>(4000);
 
-  function roundsFor(sought: Sought, scope: Scope): Rounds<View> {
-    const key = `mend:${scope}:${sha256(JSON.stringify(sought)).toString('base64url').slice(0, 32)}`;
-    return all.get(key) ?? all.set(key, new Rounds(key, sought, scope, hostOf()));
+  function lookUpsFor(ref: StreamRef, scope: Scope): SharedLookUps<View> {
+    const key = `mend:${scope}:${sha256(JSON.stringify(ref)).toString('base64url').slice(0, 32)}`;
+    return all.get(key) ?? all.set(key, new SharedLookUps(key, ref, scope, hostOf()));
   }
 
-  async function* find(sought: Sought): AsyncGenerator<Finding> {
-    const mayBeElsewhere = sought.fingerprint && 'media' in (sought.origin as Recipe<View>).subject;
-    const own = roundsFor(sought, 'own');
-    const others = mayBeElsewhere ? roundsFor(sought, 'others') : undefined;
+  async function* find(ref: StreamRef): AsyncGenerator<Replacement> {
+    const mayBeElsewhere = ref.fingerprint && 'media' in (ref.origin as SealedOrigin<View>).subject;
+    const own = lookUpsFor(ref, 'own');
+    const others = mayBeElsewhere ? lookUpsFor(ref, 'others') : undefined;
     const [knownOwn, knownOthers] = await Promise.all([own.latest(), others?.latest()]);
-    yield* [...(knownOwn?.findings ?? []), ...(knownOthers?.findings ?? [])];
+    yield* [...(knownOwn?.replacements ?? []), ...(knownOthers?.replacements ?? [])];
 
     const fromOwn = own.after(knownOwn);
     const early = await Promise.race([fromOwn, wait(headStartMs, undefined, { ref: false })]);
@@ -203,7 +202,7 @@ export function makeMending<View>(hostOf: () => MendingHost<View>) {
     yield* asTheyCome([...(early ? [] : [fromOwn]), ...(others ? [others.after(knownOthers)] : [])]);
   }
 
-  function report(outcome: MendingOutcome, cause: HttpError): void {
+  function report(outcome: FailoverOutcome, cause: HttpError): void {
     const { metrics, log } = hostOf();
     metrics.add('dowser_mendings_total', `outcome="${outcome}"`);
     // A refusal's message names a host.

@@ -4,25 +4,25 @@ import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import type { HttpError } from '../proxy/errors.ts';
 import { preflightHeaders } from '../proxy/headers.ts';
 import { sendError } from '../proxy/node/index.ts';
-import { isSealedOmss, type ProxyRoute, proxyRouteOf, type Requested } from '../proxy/routes.ts';
+import { isSealedOmss, type ProxyRoute, proxyRouteOf, type RequestUrl } from '../proxy/routes.ts';
 import { cancelled } from '../util/signals.ts';
 import { makeAccess, splitKeyPrefix } from './access.ts';
 import { type DemoControls, makeApp } from './app.ts';
 import type { Backend } from './backend.ts';
-import type { Arrival } from './call.ts';
+import type { RequestState } from './call.ts';
 import { overLimit } from './clients.ts';
 
 /** Health checks and the page's own files need no key, and do not count towards the rate limit. */
 const openPaths = /^\/(v1\/?|v1\/health\/?|logo\.png|assets\/[\w-][\w.-]*|demo)?$/;
 
 /** Sends media straight to the proxy, on Node's own request and response, and the rest to the routes. */
-export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestListener {
+export function makeRequestHandler(backend: Backend, demo?: DemoControls): RequestListener {
   const { proxy, metrics, options, store } = backend;
   const access = makeAccess(options);
   const app = makeApp(backend, demo);
-  const arrivals = new WeakMap<object, Arrival>();
+  const states = new WeakMap<object, RequestState>();
   const toRoutes = getRequestListener(
-    (request, env) => app.fetch(request, { ...(env as HttpBindings), arrival: arrivals.get(env.incoming) }),
+    (request, env) => app.fetch(request, { ...(env as HttpBindings), state: states.get(env.incoming) }),
     { overrideGlobalObjects: false },
   );
 
@@ -30,7 +30,7 @@ export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestLis
     route: ProxyRoute,
     request: IncomingMessage,
     response: ServerResponse,
-    requested: Requested,
+    requestUrl: RequestUrl,
     key?: string,
   ) {
     let failure: object | undefined;
@@ -46,15 +46,15 @@ export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestLis
       failure = { traceId, code: error.code };
       sendError(response, error, traceId, route === 'omss-proxy');
     };
-    const serve = () => proxy.serve(route, request, response, requested, () => access(request, key), fail);
-    if (route === 'sealed' || options.rateLimit === 0 || isSealedOmss(route, requested)) return serve();
+    const serve = () => proxy.serve(route, request, response, requestUrl, () => access(request, key), fail);
+    if (route === 'sealed' || options.rateLimit === 0 || isSealedOmss(route, requestUrl)) return serve();
     return overLimit(request, store, options).then((refusal) => (refusal ? fail(refusal) : serve()));
   }
 
   async function serveRoutes(request: IncomingMessage, response: ServerResponse, path: string, key?: string) {
     const began = performance.now();
     const controller = new AbortController();
-    const arrival: Arrival = {
+    const state: RequestState = {
       visitor: access(request, key),
       traceId: randomUUID(),
       keyPrefix: key ? `/key/${encodeURIComponent(key)}` : '',
@@ -63,7 +63,7 @@ export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestLis
     };
     response.on('close', () => {
       if (!response.writableFinished) controller.abort(cancelled('the client left'));
-      const { route, traceId } = arrival;
+      const { route, traceId } = state;
       const [status, ms] = [response.headersSent ? response.statusCode : 499, performance.now() - began];
       metrics.countRequest(route, status);
       metrics.observe('dowser_http_request_seconds', `route="${route}"`, ms / 1000);
@@ -81,15 +81,15 @@ export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestLis
     // The limit comes first, so that it also slows whoever is guessing the key.
     const refusal = openPaths.test(path)
       ? undefined
-      : ((await overLimit(request, store, options)) ?? arrival.visitor.refusal);
-    if (refusal) return sendError(response, refusal, arrival.traceId, path.startsWith('/v1/'));
+      : ((await overLimit(request, store, options)) ?? state.visitor.refusal);
+    if (refusal) return sendError(response, refusal, state.traceId, path.startsWith('/v1/'));
     // Any page may read replies: what a page on another site must not see is left out of them.
     response.setHeader('access-control-allow-origin', '*').setHeader('access-control-expose-headers', '*');
     response
       .setHeader('cache-control', 'no-store')
       .setHeader('x-content-type-options', 'nosniff')
-      .setHeader('x-trace-id', arrival.traceId);
-    arrivals.set(request, arrival);
+      .setHeader('x-trace-id', state.traceId);
+    states.set(request, state);
     await toRoutes(request, response);
   }
 
@@ -97,16 +97,16 @@ export function makeFrontDoor(backend: Backend, demo?: DemoControls): RequestLis
     if (request.method === 'OPTIONS') return void response.writeHead(204, preflightHeaders(request.headers)).end();
     const { key: pathKey, rest } = splitKeyPrefix(request.url ?? '/');
     const mark = rest.indexOf('?');
-    const requested =
+    const requestUrl =
       mark < 0
         ? { path: rest, query: undefined }
         : { path: rest.slice(0, mark), query: new URLSearchParams(rest.slice(mark)) };
-    const key = pathKey ?? requested.query?.get('key') ?? undefined;
-    const route = proxyRouteOf(requested);
+    const key = pathKey ?? requestUrl.query?.get('key') ?? undefined;
+    const route = proxyRouteOf(requestUrl);
     request.url = rest;
     const serving = route
-      ? serveMedia(route, request, response, requested, key)
-      : serveRoutes(request, response, requested.path, key);
+      ? serveMedia(route, request, response, requestUrl, key)
+      : serveRoutes(request, response, requestUrl.path, key);
     serving?.catch((error) => {
       backend.log({ level: 'error', event: 'unexpected', stack: error?.stack });
       response.destroy();

@@ -3,8 +3,8 @@ import { containerOfExtension, isText, peekBytes, type Signature, signatureOf } 
 import { extensionOf } from '../formats/urls.ts';
 import { BoundedCache } from '../util/bounded-cache.ts';
 import { binaryString } from '../util/encodings.ts';
-import type { Job } from './routes.ts';
-import type { Head } from './upstream.ts';
+import type { ProxyRequest } from './routes.ts';
+import type { ReplyHead } from './upstream.ts';
 
 /** False as soon as the first byte rules out a playlist, a manifest and a page, so that media is not held back. */
 function mayBeDocument(start: Uint8Array): boolean {
@@ -17,8 +17,8 @@ function mayBeDocument(start: Uint8Array): boolean {
 /** Whether these first bytes show a body's type, if it is media. */
 export const showsType = (start: Uint8Array): boolean => start.length >= 64;
 
-/** Whether they show what it is, be it a playlist. */
-export const isTelling = (start: Uint8Array): boolean =>
+/** Whether they are enough to tell media from a playlist, a manifest or a page. */
+export const showsContent = (start: Uint8Array): boolean =>
   start.length >= peekBytes || (mayBeDocument(start) ? signatureOf(start) === 'hls' : showsType(start));
 
 /** What a body is when it may be text, and `undefined` for what is plainly media. */
@@ -26,7 +26,7 @@ export const documentIn = (start: Uint8Array): Signature | undefined =>
   mayBeDocument(start) ? signatureOf(start) : undefined;
 
 /** Whether a site has sent a message, with a status of 200, in place of the file. It may quote the address. */
-export function isExcuse(start: Uint8Array, wantsPlaylist: boolean): boolean {
+export function isErrorPage(start: Uint8Array, wantsPlaylist: boolean): boolean {
   if (wantsPlaylist) return !start.length || isText(signatureOf(start));
   return documentIn(start) === 'html' && /<(!doctype )?html[\s>]/i.test(binaryString(start.subarray(0, 512)));
 }
@@ -49,7 +49,11 @@ export class MediaTypes {
   readonly #seen = new BoundedCache<string, string>(1024 * 1024);
 
   /** `start` is given when the body is the start of its file. */
-  of({ status, headers, url }: Head, { target, conditions, extension, isForElement }: Job, start?: Uint8Array) {
+  of(
+    { status, headers, url }: ReplyHead,
+    { target, conditions, extension, isForElement }: ProxyRequest,
+    start?: Uint8Array,
+  ) {
     const declared = headers['content-type'];
     if (isPlayable(declared)) return declared;
     if (start) {

@@ -2,26 +2,29 @@ import { concatBytes } from '../util/encodings.ts';
 import { HttpError } from './errors.ts';
 
 /** Where a reply's body goes. A chunk is only lent: its memory is reused after `write`, so copy what is needed later. */
-export interface Sink {
+export interface BodyWriter {
   write(chunk: Uint8Array): void;
   end(): void;
 }
 
 /** A reply on its way. */
-export interface Flow {
+export interface FlowControl {
   pause(): void;
   resume(): void;
   /** Nothing is reported after this. */
-  drop(): void;
+  abort(): void;
 }
 
-export const nowhere: Sink = { write() {}, end() {} };
+export const discardingWriter: BodyWriter = { write() {}, end() {} };
 
 /** Holds back the first bytes until `choose` can tell from them where the body goes. */
-export function peeking(isEnough: (start: Uint8Array) => boolean, choose: (start: Uint8Array) => Sink): Sink {
+export function peekingWriter(
+  isEnough: (start: Uint8Array) => boolean,
+  choose: (start: Uint8Array) => BodyWriter,
+): BodyWriter {
   let held: Uint8Array | undefined;
-  let next: Sink | undefined;
-  function pass(start: Uint8Array): Sink {
+  let next: BodyWriter | undefined;
+  function pass(start: Uint8Array): BodyWriter {
     next = choose(start);
     if (start.length) next.write(start);
     return next;
@@ -37,7 +40,7 @@ export function peeking(isEnough: (start: Uint8Array) => boolean, choose: (start
   };
 }
 
-export function gathering(what: string, limit: number, done: (bytes: Uint8Array) => void): Sink {
+export function bufferingWriter(what: string, limit: number, done: (bytes: Uint8Array) => void): BodyWriter {
   const chunks: Uint8Array[] = [];
   let size = 0;
   return {

@@ -24,7 +24,7 @@ export interface Traceable {
 }
 
 /** An origin as a link carries it, with the view of whoever made the link. */
-export type Recipe<View> = Omit<Origin, 'fingerprints'> & { view: View; isShortened?: boolean };
+export type SealedOrigin<View> = Omit<Origin, 'fingerprints'> & { view: View; isShortened?: boolean };
 
 export type Offer = Pick<Candidate, 'id' | 'stream' | 'fingerprints'> & { sourceId?: string };
 
@@ -34,7 +34,7 @@ export type Scope = 'own' | 'others';
 /** FFmpeg takes addresses of up to 4,096 characters, and a link has more to hold than this. */
 const limits = { mediaChars: 400, recipeChars: 1200 };
 
-/** Enough to have the rest looked up again, and for most sources enough as it is. */
+/** The fields from which metadata can look up the rest. Most sources need no more. */
 function shortened(media: ScrapeMedia): ScrapeMedia {
   const { title, releaseYear, tmdbId, imdbId, wikidataId, duration } = media;
   const common = { title, releaseYear, tmdbId, imdbId, wikidataId, duration };
@@ -43,11 +43,11 @@ function shortened(media: ScrapeMedia): ScrapeMedia {
     : { ...common, type: 'show', season: media.season, episode: media.episode };
 }
 
-/** What makes a stream's links last, unless its origin is too long for a link. */
+/** What a stream's lasting links must carry. Nothing, if its origin is too long for a link. */
 export function lastingOf<View>(view: View, { fingerprints, subject, ...rest }: Origin): LinkOptions['lasting'] {
   const isLong = 'media' in subject && JSON.stringify(subject).length > limits.mediaChars;
   const about = isLong ? { subject: { media: shortened(subject.media) }, isShortened: true } : { subject };
-  const origin: Recipe<View> = { view, ...rest, ...about };
+  const origin: SealedOrigin<View> = { view, ...rest, ...about };
   return JSON.stringify(origin).length > limits.recipeChars ? undefined : { origin, fingerprints };
 }
 
@@ -77,7 +77,7 @@ export async function offersAt(
 
 /** Scrapes anew, and yields each stream as soon as it is verified. */
 export async function* offersFor(
-  { subject, sourceId, skip = [], decodes, isShortened }: Recipe<unknown>,
+  { subject, sourceId, skip = [], decodes, isShortened }: SealedOrigin<unknown>,
   scope: Scope,
   { engine, metadata, signal }: { engine: Engine; metadata: Metadata; signal: AbortSignal },
 ): AsyncGenerator<Offer> {
