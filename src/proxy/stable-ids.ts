@@ -1,9 +1,9 @@
 // A stable id names a file within its stream, and is the same on a mirror and under a new token. A lasting link carries
 // the ids that lead to its file, so that the proxy can find that file in a stream that has been resolved again.
 
+import { attributesOf } from '../formats/hls/lines.ts';
 import { cutsOf, type Outline } from '../formats/hls/outline.ts';
 import type { PlaylistLink } from '../formats/hls/rewrite.ts';
-import { attributesOf } from '../formats/hls/lines.ts';
 import type { Caption, Stream } from '../model/stream.ts';
 import { checksum } from '../util/encodings.ts';
 

@@ -1,7 +1,7 @@
 import { aessiv } from '@noble/ciphers/aes.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Siv } from '../../src/proxy/node/siv.ts';
+import { Siv } from '../../../src/proxy/node/siv.ts';
 
 const padded = (text) => Buffer.from(text + ' '.repeat(text ? (16 - (Buffer.byteLength(text) % 16)) % 16 : 16));
 

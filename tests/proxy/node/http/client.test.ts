@@ -5,14 +5,14 @@ import { Duplex } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Client } from '../../src/proxy/node/http/client.ts';
-import { fetchOver } from '../../src/proxy/node/http/fetch.ts';
-import { ReplyReader } from '../../src/proxy/node/http/reply-reader.ts';
-import { makeGuard } from '../../src/proxy/ssrf-guard.ts';
-import { later } from '../support/cleanup.ts';
-import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
-import { raw, server } from '../support/server.ts';
-import { site } from '../support/site.ts';
+import { Client } from '../../../../src/proxy/node/http/client.ts';
+import { fetchOver } from '../../../../src/proxy/node/http/fetch.ts';
+import { ReplyReader } from '../../../../src/proxy/node/http/reply-reader.ts';
+import { makeGuard } from '../../../../src/proxy/ssrf-guard.ts';
+import { later } from '../../../support/cleanup.ts';
+import { fuzz, fuzzTimeout } from '../../../support/fuzz.ts';
+import { raw, server } from '../../../support/server.ts';
+import { site } from '../../../support/site.ts';
 
 /** Reads a reply that arrives in pieces of these sizes, each in a buffer that is then overwritten. */
 function read(text, sizes = [Number.POSITIVE_INFINITY], method = 'GET') {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { raw } from '../../support/server.ts';
-import { reply } from '../../support/site.ts';
-import { clipAt, linked, mirror, ranged } from '../mirrors.ts';
+import { raw } from '../../../support/server.ts';
+import { reply } from '../../../support/site.ts';
+import { clipAt, linked, mirror, ranged } from '../../mirrors.ts';
 
 const film = clipAt('film.mp4');
 
