@@ -27,7 +27,7 @@ export const takesBareId = (sources: Sourcerer[], { imdbId, tmdbId }: MediaName)
 export const needingTitle = (sources: Sourcerer[], { title }: ScrapeMedia): string[] =>
   title ? [] : sources.flatMap(({ id, worksById }) => (worksById ? [] : id));
 
-export function mediaJob(engine: Engine, options: RunnerOptions, firstOnly: boolean): KeyedPlan {
+export function mediaPlan(engine: Engine, options: RunnerOptions, firstOnly: boolean): KeyedPlan {
   const media = completeMedia(options.media);
   return {
     subject: Object.entries(media).sort(([a], [b]) => (a < b ? -1 : 1)),

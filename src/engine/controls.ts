@@ -3,7 +3,7 @@ import { InputError } from '../model/errors.ts';
 import type { MetaOutput } from '../model/provider.ts';
 import type { Candidate } from '../model/work.ts';
 import type { EmbedRunnerOptions, ResolveOptions, RunnerOptions, SourceRunnerOptions } from '../runner/options.ts';
-import { candidates, collect, mediaJob } from './candidates.ts';
+import { candidates, collect, mediaPlan } from './candidates.ts';
 import { type CatalogControls, openCatalog } from './catalog.ts';
 import type { Engine } from './engine.ts';
 import { describeProvider } from './listing.ts';
@@ -39,8 +39,9 @@ export function checkPlatform(): void {
 export function makeControls(engine: Engine): ProviderControls {
   checkPlatform();
   return {
-    runAll: async (options) => (await collect(candidates(engine, mediaJob(engine, options, true), options)))[0] ?? null,
-    streams: (options) => candidates(engine, mediaJob(engine, options, false), options),
+    runAll: async (options) =>
+      (await collect(candidates(engine, mediaPlan(engine, options, true), options)))[0] ?? null,
+    streams: (options) => candidates(engine, mediaPlan(engine, options, false), options),
     resolveUrl: (options) => resolveUrl(engine, options),
     runSourceScraper: (options) => runSource(engine, options),
     runEmbedScraper: (options) => runEmbed(engine, options),

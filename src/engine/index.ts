@@ -5,7 +5,7 @@ export type { EmbedRunnerOptions, RunnerOptions, SourceRunnerOptions } from '../
 export { bestFirst, demeritOf } from '../runner/ranking.ts';
 export { demerits, type VerifyDepth } from '../verify/stream.ts';
 export { makeBuilder, type ProviderBuilder } from './builder.ts';
-export { candidates, collect, mediaJob, needingTitle, supports, takesBareId } from './candidates.ts';
+export { candidates, collect, mediaPlan, needingTitle, supports, takesBareId } from './candidates.ts';
 export { type CatalogControls, itemCandidates, openCatalog } from './catalog.ts';
 export { checkPlatform, makeControls, type ProviderControls } from './controls.ts';
 export {

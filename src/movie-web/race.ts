@@ -1,5 +1,5 @@
 // `runAll`: the engine runs the providers at once, and reports as if it had asked them one by one.
-import { candidates, collect, type RunnerOptions as EngineOptions, makeEngine, mediaJob } from '../engine/index.ts';
+import { candidates, collect, type RunnerOptions as EngineOptions, makeEngine, mediaPlan } from '../engine/index.ts';
 import type { ScrapeContext, SourceResult } from '../model/context.ts';
 import { isNotFound } from '../model/errors.ts';
 import type { FullScraperEvents } from '../model/events.ts';
@@ -124,7 +124,7 @@ export async function runAll(setup: Setup, options: RunnerOptions): Promise<RunO
     timeoutMs,
     ...(setup.isSequential && { concurrency: 1 }),
   };
-  const [found] = await collect(candidates(engine, mediaJob(engine, run, true), run));
+  const [found] = await collect(candidates(engine, mediaPlan(engine, run, true), run));
   const stream = found && streams[Number(found.stream.id)];
   return stream ? { sourceId: found.sourceId, ...(found.embedId && { embedId: found.embedId }), stream } : null;
 }

@@ -1,4 +1,4 @@
-import { bestFirst, candidates, itemCandidates, mediaJob, needingTitle, takesBareId } from '../engine/index.ts';
+import { bestFirst, candidates, itemCandidates, mediaPlan, needingTitle, takesBareId } from '../engine/index.ts';
 import type { MediaName } from '../metadata/ids.ts';
 import type { LookUpOptions } from '../metadata/index.ts';
 import { detailsOf, type ErrorDetails, isFault, messageOf, type Reason, reasonOf } from '../model/errors.ts';
@@ -125,7 +125,7 @@ export async function search(
   const options = { signal, skip, fresh, decodes, waitMs, onPending, onTrace: watch };
   const found =
     'media' in subject
-      ? candidates(engine, mediaJob(engine, subject, false), options)
+      ? candidates(engine, mediaPlan(engine, subject, false), options)
       : itemCandidates(engine, subject.sourceId, subject.itemId, options);
   for await (const { fingerprints, ...candidate } of found) {
     const origin = { subject, sourceId: candidate.sourceId, id: candidate.id, skip, decodes, fingerprints };

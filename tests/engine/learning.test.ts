@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { candidates, makeEngine, makeMemoryStore, mediaJob } from '../../src/engine/index.ts';
+import { candidates, makeEngine, makeMemoryStore, mediaPlan } from '../../src/engine/index.ts';
 import { NotFoundError } from '../../src/index.ts';
 import { fileStream } from '../../src/toolkit/streams.ts';
 import { collect, embed, engine, episode, eventLog, film, movie, source, traced } from '../support/engine.ts';
@@ -224,7 +224,7 @@ describe('leaving a run early', () => {
     return async (waitMs) => {
       const pending = [];
       const options = { waitMs, onPending: (ids) => pending.push(...ids) };
-      const { value, ms } = await timed(collect(candidates(made, mediaJob(made, { media: film }, false), options)));
+      const { value, ms } = await timed(collect(candidates(made, mediaPlan(made, { media: film }, false), options)));
       return { ids: value.map(({ sourceId }) => sourceId), pending, ms };
     };
   }

@@ -4,7 +4,7 @@ import {
   collect,
   type Engine,
   hostsOf,
-  mediaJob,
+  mediaPlan,
   missingSettings,
   openCatalog,
   runEmbed,
@@ -61,7 +61,7 @@ async function trySource(engine: Engine, source: Sourcerer, example: MediaReques
     example === 'catalog'
       ? await openCatalog(engine, source.id).videos?.(await firstItem(engine, source, onTrace), listeners)
       : await collect(
-          candidates(engine, { ...mediaJob(engine, { media: example }, true), sources: [source] }, listeners),
+          candidates(engine, { ...mediaPlan(engine, { media: example }, true), sources: [source] }, listeners),
         );
   if (found?.length) return;
   throw (

@@ -1,4 +1,4 @@
-import { candidates, type Engine, itemCandidates, mediaJob, resolveUrl, runEmbed } from '../../engine/index.ts';
+import { candidates, type Engine, itemCandidates, mediaPlan, resolveUrl, runEmbed } from '../../engine/index.ts';
 import type { Metadata } from '../../metadata/index.ts';
 import type { ScrapeMedia } from '../../model/media.ts';
 import type { Stream } from '../../model/stream.ts';
@@ -86,7 +86,7 @@ export async function* offersFor(
     const media = isShortened ? await inFull(subject.media, metadata, signal) : subject.media;
     const ids = engine.sources.map(({ id }) => id);
     const left = ids.filter((id) => (id === sourceId) !== (scope === 'own'));
-    yield* candidates(engine, mediaJob(engine, { media }, false), { ...options, skip: [...skip, ...left] });
+    yield* candidates(engine, mediaPlan(engine, { media }, false), { ...options, skip: [...skip, ...left] });
   } else if ('itemId' in subject) {
     yield* itemCandidates(engine, subject.sourceId, subject.itemId, options);
   } else {
