@@ -59,6 +59,8 @@ function creditsOf({ name, work: { license, credit, url } }: Found): string | un
   return license || credit ? lines.join('') : undefined;
 }
 
+const diskFullCodes = ['ENOSPC', 'EDQUOT'];
+
 /** Downloads the video into `parts`, and returns its path there. */
 async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, parts: string, extension: string) {
   const url = streamUrl(stream);
@@ -82,9 +84,10 @@ async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, pa
       await rm(parts, { recursive: true });
       throw error;
     }
-    if (/no space left|disk quota/i.test(messageOf(error))) throw new Error(`The disk is full. Make room. ${goOn}`);
+    if (diskFullCodes.includes((error as NodeJS.ErrnoException).code ?? ''))
+      throw new Error(`The disk is full. Make room. ${goOn}`);
     if (error instanceof TypeError) throw new ScrapeError('site-failed', `the download broke off. ${goOn}`);
-    throw error instanceof ScrapeError ? new ScrapeError(error.reason, `${error.message}. ${goOn}`) : error;
+    throw error instanceof ScrapeError ? new ScrapeError(error.reason, `${error.message}. ${goOn}`, error) : error;
   } finally {
     process.off('SIGINT', onInterrupt);
     progress.finish();

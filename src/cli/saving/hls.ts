@@ -166,7 +166,9 @@ export async function saveHls(
   const other = `${parts.replace(/(\.\w{2,4})?\.part$/, '')}.mkv`;
   const advice =
     extension === 'mkv' ? '' : ` MKV takes any codec: rename ${parts} to ${other}.part, and save to ${other}.`;
-  throw new Error(`FFmpeg cannot join it into .${extension} (${cause}).${advice}`);
+  // FFmpeg reports a full disk only in words.
+  const code = /no space left|disk quota/i.test(stderr) ? 'ENOSPC' : undefined;
+  throw Object.assign(new Error(`FFmpeg cannot join it into .${extension} (${cause}).${advice}`), { code });
 }
 
 /** The segments of a subtitle playlist as one WebVTT file. A cue that spans two segments stands in both. */
