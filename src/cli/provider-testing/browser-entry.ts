@@ -1,7 +1,6 @@
 import { type DemoUrls, demoProviders } from '../../demo/providers.ts';
 import type { GivenSettings } from '../../engine/index.ts';
-import { makeInstance } from '../../host/config/instances.ts';
-import { providersIn } from '../../host/config/provider-exports.ts';
+import { makeInstance, providersIn } from '../../host/config/instances.ts';
 import type { ServerInstance } from '../../host/config/schema.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Targets } from '../../model/flags.ts';

@@ -1,4 +1,6 @@
-import type { Sourcerer } from '../../model/provider.ts';
+// Makes providers from the config's instances and from extensions' exports. It runs in `dowser test --browser` too.
+
+import type { EmbedOptions, Provider, Sourcerer, SourcererOptions } from '../../model/provider.ts';
 import { omssSource } from '../../providers/sources/addons/omss.ts';
 import { paladinSource } from '../../providers/sources/addons/paladin.ts';
 import { stremioSource } from '../../providers/sources/addons/stremio.ts';
@@ -10,6 +12,8 @@ import {
   s3Source,
 } from '../../providers/sources/libraries/index.ts';
 import { embySource, jellyfinSource, kodiSource, plexSource } from '../../providers/sources/media-servers/index.ts';
+import { makeEmbed, makeSourcerer } from '../../toolkit/define.ts';
+import { isRecord } from '../../util/values.ts';
 import type { Instance, ServerInstance } from './schema.ts';
 
 const factories = {
@@ -35,3 +39,23 @@ export const switched = (source: Sourcerer, { enabled, adult }: Instance): Sourc
 
 export const makeInstance = (instance: ServerInstance): Sourcerer =>
   switched(factories[instance.type](instance), instance);
+
+function toProvider(value: Record<string, unknown>): Provider {
+  const { id, name, rank } = value;
+  if (typeof id !== 'string' || !id) throw new Error('it exports a provider with no id');
+  if (typeof name !== 'string') throw new Error(`"${id}" has no name`);
+  if (!Number.isFinite(rank)) throw new Error(`"${id}" has no rank`);
+  return 'scrape' in value
+    ? makeEmbed(value as EmbedOptions)
+    : makeSourcerer({ flags: [], ...value } as unknown as SourcererOptions);
+}
+
+/** The providers among a module's exports, each of which may be one provider or a list. */
+export function providersIn(module: Record<string, unknown>): Provider[] {
+  const looksLikeOne = (value: unknown): value is Record<string, unknown> =>
+    isRecord(value) &&
+    (value.type === 'source' || ['scrape', 'scrapeMovie', 'scrapeShow', 'catalog'].some((key) => key in value));
+  // A CommonJS module's exports arrive under `default`.
+  const exported = [...Object.values(module), ...(isRecord(module.default) ? Object.values(module.default) : [])];
+  return [...new Set(exported.flat())].filter(looksLikeOne).map(toProvider);
+}
