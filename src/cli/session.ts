@@ -83,7 +83,7 @@ function sessionOf(setup: Setup & { demo?: Demo }, configFile: string): Session 
     metadataOver: (over) =>
       makeMetadata({ ...setup.metadata, ...(over ? { fetcher: makeStandardFetcher(over) } : { fetcher, store }) }),
     search(text, { only, signal }) {
-      const engine = session.engine({ providers: narrowed(setup, only), memory: session.memory });
+      const engine = session.engine({ providers: withOnly(setup, only), memory: session.memory });
       const ask = async (id: string, words: string) =>
         (await openCatalog(engine, id).search?.(words, { signal }))?.items ?? [];
       return searchWorks(text, {
@@ -147,7 +147,7 @@ export const episodeOptions = (command: Command): Command =>
     .option('--episode <n>', 'episode', wholeNumber);
 
 /** Disables the providers that are not named. Naming only sources leaves every embed on, and the other way round. */
-export function narrowed({ providers }: Pick<Session, 'providers'>, only: string[] = []): Provider[] {
+export function withOnly({ providers }: Pick<Session, 'providers'>, only: string[] = []): Provider[] {
   const unknown = only.find((id) => !providers.some((provider) => provider.id === id));
   if (unknown)
     throw new InputError(

@@ -5,17 +5,17 @@ import type { Targets } from '../../model/flags.ts';
 import type { Candidate } from '../../model/work.ts';
 import { idOf } from '../detecting/add-instance.ts';
 import { chosen, printingOptions, printUrl } from '../output/print-url.ts';
-import { announce, printStream, sayNotFound } from '../output/results.ts';
+import { printLookingFor, printNotFound, printStream } from '../output/results.ts';
 import { printJson, warn } from '../output/terminal.ts';
 import { showTimeline } from '../output/timeline.ts';
 import type { Choice } from '../playing/choice.ts';
 import {
   episodeOptions,
-  narrowed,
   onlyOption,
   proxyOption,
   type Session,
   targetOption,
+  withOnly,
   withSession,
 } from '../session.ts';
 
@@ -34,13 +34,13 @@ interface Options extends Choice {
 async function find(session: Session, request: string, options: Options) {
   const { year, season, episode, all, only, target, proxy, json } = options;
   const isQuiet = json || options.printUrl;
-  const engine = session.engine({ target, proxy, providers: narrowed(session, only), memory: session.memory });
+  const engine = session.engine({ target, proxy, providers: withOnly(session, only), memory: session.memory });
   const controls = makeControls(engine);
   const name = parseMediaName(request);
   const media = await session
     .metadataOver()
     .lookUp(name, { year, season, episode, allowUntitled: takesBareId(engine.sources, name) });
-  if (!isQuiet) announce(media);
+  if (!isQuiet) printLookingFor(media);
   const timeline = isQuiet && !process.stderr.isTTY ? undefined : showTimeline();
   const run = { media, skip: needingTitle(engine.sources, media), onTrace: timeline?.onTrace };
   const running = all ? collect(controls.streams(run)) : controls.runAll(run).then((best) => (best ? [best] : []));
@@ -58,7 +58,7 @@ async function find(session: Session, request: string, options: Options) {
   const isInFolder = ({ sourceId }: Candidate) =>
     session.config.instances?.some((one) => one.type === 'folder' && idOf(one) === sourceId);
   if (found.some(isInFolder)) warn('\nAn address in a folder ends with this command. Use dowser play, save or serve.');
-  if (!found.length) await sayNotFound(session, media, { suggest: !isQuiet });
+  if (!found.length) await printNotFound(session, media, { suggest: !isQuiet });
   return found.length ? 0 : 1;
 }
 

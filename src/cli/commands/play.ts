@@ -11,16 +11,28 @@ import { printFacts } from '../output/results.ts';
 import { paint, print, safe } from '../output/terminal.ts';
 import { choose } from '../playing/choice.ts';
 import { type ExternalPlayer, findPlayer } from '../playing/external-players.ts';
-import { type Found, type OwnServer, pageUrlIn, type Wish, wishOptions, withOwnServer } from '../playing/own-server.ts';
+import {
+  addRequestOptions,
+  type FoundStream,
+  type OwnServer,
+  pageUrlIn,
+  type RequestOptions,
+  withOwnServer,
+} from '../playing/own-server.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
 import { untilStopped } from '../serving/options.ts';
 import { withSession } from '../session.ts';
 
-interface Options extends Wish {
+interface Options extends RequestOptions {
   player?: string;
 }
 
-async function playIn(player: ExternalPlayer, server: OwnServer, found: Found, options: Options): Promise<number> {
+async function playIn(
+  player: ExternalPlayer,
+  server: OwnServer,
+  found: FoundStream,
+  options: Options,
+): Promise<number> {
   const variant =
     options.quality || options.subtitles ? await downloadVariant(found.stream, options.quality) : undefined;
   const stream = choose(found.stream, options, variant?.subtitles);
@@ -59,7 +71,7 @@ async function playInPage({ url }: OwnServer, request: string, { year, season, e
 }
 
 export function addPlay(program: Command): void {
-  wishOptions(program.command('play'))
+  addRequestOptions(program.command('play'))
     .description('play a film or an episode in mpv, VLC, ffplay or the page')
     .option('--player <name>', 'mpv, vlc, ffplay, or the path of a player (default: the first that is installed)')
     .action((words: string[], options: Options, command) =>

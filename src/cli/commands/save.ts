@@ -9,7 +9,7 @@ import { filesOf, type Stream, streamUrl } from '../../model/stream.ts';
 import { licenseText } from '../../model/work.ts';
 import { print, safe, warn } from '../output/terminal.ts';
 import { choose, isInLanguage } from '../playing/choice.ts';
-import { type Found, type Wish, wishOptions, withOwnServer } from '../playing/own-server.ts';
+import { addRequestOptions, type FoundStream, type RequestOptions, withOwnServer } from '../playing/own-server.ts';
 import type { ChosenVariant } from '../playing/variant.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
 import { saveFile } from '../saving/file.ts';
@@ -17,7 +17,7 @@ import { joinSubtitles, saveHls } from '../saving/hls.ts';
 import { showProgress } from '../saving/progress.ts';
 import { withSession } from '../session.ts';
 
-interface Options extends Wish {
+interface Options extends RequestOptions {
   output?: string;
   force?: boolean;
 }
@@ -53,7 +53,7 @@ async function moveIntoPlace(from: string, to: string, options: Options): Promis
   await rename(from, to);
 }
 
-function creditsOf({ name, work: { license, credit, url } }: Found): string | undefined {
+function creditsOf({ name, work: { license, credit, url } }: FoundStream): string | undefined {
   const rows = { Title: name, Credit: credit, Licence: licenseText(license), Terms: license?.url, Source: url };
   const lines = Object.entries(rows).flatMap(([label, value]) => (value ? `${label}: ${safe(value)}\n` : []));
   return license || credit ? lines.join('') : undefined;
@@ -65,10 +65,10 @@ const diskFullCodes = ['ENOSPC', 'EDQUOT'];
 async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, parts: string, extension: string) {
   const url = streamUrl(stream);
   const progress = showProgress();
-  const goOn = `Run the command again to go on from ${parts}.`;
+  const howToResume = `Run the command again to go on from ${parts}.`;
   function onInterrupt() {
     progress.finish();
-    warn(safe(`Stopped. ${goOn}`));
+    warn(safe(`Stopped. ${howToResume}`));
     process.exit(130);
   }
   process.once('SIGINT', onInterrupt);
@@ -85,16 +85,18 @@ async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, pa
       throw error;
     }
     if (diskFullCodes.includes((error as NodeJS.ErrnoException).code ?? ''))
-      throw new Error(`The disk is full. Make room. ${goOn}`);
-    if (error instanceof TypeError) throw new ScrapeError('site-failed', `the download broke off. ${goOn}`);
-    throw error instanceof ScrapeError ? new ScrapeError(error.reason, `${error.message}. ${goOn}`, error) : error;
+      throw new Error(`The disk is full. Make room. ${howToResume}`);
+    if (error instanceof TypeError) throw new ScrapeError('site-failed', `the download broke off. ${howToResume}`);
+    throw error instanceof ScrapeError
+      ? new ScrapeError(error.reason, `${error.message}. ${howToResume}`, error)
+      : error;
   } finally {
     process.off('SIGINT', onInterrupt);
     progress.finish();
   }
 }
 
-async function save(found: Found, options: Options): Promise<number> {
+async function save(found: FoundStream, options: Options): Promise<number> {
   if (found.work.downloadable === false)
     throw new NotFoundError('its site does not allow downloads. `dowser play` can show it.', 'unsupported');
   if (found.stream.type === 'hls' && !findProgram('ffmpeg'))
@@ -145,7 +147,7 @@ async function save(found: Found, options: Options): Promise<number> {
 }
 
 export function addSave(program: Command): void {
-  wishOptions(program.command('save'))
+  addRequestOptions(program.command('save'))
     .description('save a film or an episode, with its subtitles, licence and credit')
     .option('-o, --output <file>', 'a file, or a folder for one named after the title (default: this folder)')
     .option('--force', 'replace files that exist')

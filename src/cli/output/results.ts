@@ -21,7 +21,7 @@ function captionName({ language, label }: Caption): string {
 
 type Facts = Work & Partial<Pick<Candidate, 'qualities' | 'videoCodec' | 'audioCodec' | 'warning'>>;
 
-/** What is known of a stream and its work, under a heading and after `first`. */
+/** Prints a title, the rows in `first`, and what is known of a stream and its work. */
 export function printFacts(
   title: string,
   stream: Stream,
@@ -82,7 +82,7 @@ export const resultsTable = (results: SearchResult[], indent = ''): string =>
   );
 
 /** Says which work is meant and, where others have its title, how to ask for those. */
-export function announce(media: ScrapeMedia): ScrapeMedia {
+export function printLookingFor(media: ScrapeMedia): ScrapeMedia {
   warn(`Looking for ${paint('bold', safe(describeMedia(media)), process.stderr)}`);
   const others = (media.namesakes ?? []).map(({ title, year, imdbId, wikidataId = '' }) =>
     `${title}${year ? ` (${year})` : ''} ${imdbId ?? wikidataId}`.trim(),
@@ -92,7 +92,7 @@ export function announce(media: ScrapeMedia): ScrapeMedia {
 }
 
 /** Says that nothing was found, and what the person may have meant. */
-export async function sayNotFound(session: Session, media: ScrapeMedia, { suggest = true } = {}): Promise<void> {
+export async function printNotFound(session: Session, media: ScrapeMedia, { suggest = true } = {}): Promise<void> {
   warn(`${suggest ? '\n' : ''}No stream found for ${safe(describeMedia(media))}.`);
   if (!media.releaseYear && / (19|20)\d\d$/.test(media.title)) warn('If that number is the year, give it with --year.');
   if (!suggest || !media.title) return;

@@ -4,9 +4,9 @@ import { heightOf } from '../../formats/qualities.ts';
 import { filesOf, type Stream } from '../../model/stream.ts';
 import { safe, warn } from '../output/terminal.ts';
 
-/** What a person asks for of a stream. */
+/** The quality and subtitles that were asked for. */
 export interface Choice {
-  /** Lines of picture at most. The lowest is taken when all have more. */
+  /** The greatest height. The lowest quality is taken when all are taller. */
   quality?: number;
   subtitles?: string;
 }
@@ -22,7 +22,7 @@ export const choiceOptions = (command: Command): Command =>
     .option('--quality <quality>', 'best, worst, or a height such as 720: that or the next below', lines)
     .option('--subtitles <language>', 'only the subtitles in this language, such as fr; or none');
 
-/** Of a list that has the best first. One of unknown height is taken only when no height is known. */
+/** Picks from a list that has the best first. One of unknown height is taken only when no height is known. */
 export function pickQuality<T>(
   list: T[],
   heightOfOne: (one: T) => number,
@@ -32,7 +32,7 @@ export function pickQuality<T>(
   return known.find((one) => heightOfOne(one) <= most) ?? known.at(-1) ?? (most === 1 ? list.at(-1) : list[0]);
 }
 
-/** "pt" takes in "pt-BR", and a language may be given by its code or its name. */
+/** "pt" includes "pt-BR", and a language may be given by its code or its name. */
 export function isInLanguage(language: string, wanted: string | undefined): boolean {
   if (!wanted) return true;
   const [code, prefix] = [language, wanted].map((given) => `${normalizeLanguage(given).toLowerCase()}-`) as [

@@ -13,26 +13,26 @@ import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
 import type { Stream } from '../../model/stream.ts';
 import type { Candidate, Work } from '../../model/work.ts';
 import { compact } from '../../util/values.ts';
-import { announce, sayNotFound } from '../output/results.ts';
+import { printLookingFor, printNotFound } from '../output/results.ts';
 import { showTimeline } from '../output/timeline.ts';
-import { episodeOptions, narrowed, onlyOption, type Session } from '../session.ts';
+import { episodeOptions, onlyOption, type Session, withOnly } from '../session.ts';
 import { type Choice, choiceOptions } from './choice.ts';
 
-/** The options of the commands that take a title, an id or a URL to a stream of their own server. */
-export interface Wish extends Choice {
+/** The options of `play` and `save`, which get their stream through a server that they start on loopback. */
+export interface RequestOptions extends Choice {
   year?: number;
   season?: number;
   episode?: number;
   only?: string[];
 }
 
-export const wishOptions = (command: Command): Command =>
+export const addRequestOptions = (command: Command): Command =>
   choiceOptions(episodeOptions(command))
     .argument('<title...>', 'a title, an id, or the URL of a page or a video')
     .addOption(onlyOption());
 
 /** A stream whose links last and need no headers. */
-export interface Found {
+export interface FoundStream {
   stream: Stream;
   work: Work;
   /** As a person would name it: "Paper Lanterns (1931)". */
@@ -42,15 +42,15 @@ export interface Found {
 export interface OwnServer {
   url: string;
   /** The best stream, or `undefined` once it has said why there is none. */
-  find(): Promise<Found | undefined>;
-  /** An address for a playlist of our own making. */
+  find(): Promise<FoundStream | undefined>;
+  /** Serves a playlist that we wrote, and returns its address. */
   publish(playlist: string): string;
 }
 
 export const pageUrlIn = (request: string): string | undefined =>
   parseMediaId(request) ? undefined : httpUrl(request);
 
-interface Refusal {
+interface ErrorReply {
   error: {
     code: string;
     message: string;
@@ -58,54 +58,57 @@ interface Refusal {
   };
 }
 
-const errorOf = ({ error: { code, message, details } }: Refusal) =>
+const errorOf = ({ error: { code, message, details } }: ErrorReply) =>
   code.endsWith('_PARAMETER') ? new InputError(message) : new NotFoundError(message, details?.reason, details);
 
-type Ask = (path: string, init: RequestInit) => Promise<Response>;
+type ApiRequest = (path: string, init: RequestInit) => Promise<Response>;
 
-/** The last part of an address that says something: "Night Train" of `/Night%20Train/hls/master.m3u8`. */
+/** The last meaningful part of an address: "Night Train" of `/Night%20Train/hls/master.m3u8`. */
 function nameInAddress(url: string): string {
   const { pathname, hostname } = new URL(url);
   const names = pathname.split('/').map((part) => unescapeUrl(posix.parse(part).name));
   return names.findLast((name) => !/^(|index|master|playlist|manifest|hls|dash)$/i.test(name)) ?? hostname;
 }
 
-async function findOnPage(ask: Ask, url: string): Promise<Found> {
+async function findOnPage(callApi: ApiRequest, url: string): Promise<FoundStream> {
   const { streams, work = {} } = await (
-    await ask('resolve', { method: 'POST', body: JSON.stringify({ url, target: 'native' }) })
+    await callApi('resolve', { method: 'POST', body: JSON.stringify({ url, target: 'native' }) })
   ).json();
   return { stream: streams[0], work, name: work.title ?? nameInAddress(url) };
 }
 
 /** Candidates come best first, so the first one ends the search. */
 async function findWork(
-  ask: Ask,
+  callApi: ApiRequest,
   session: Session,
   q: string,
-  { year, season, episode }: Wish,
-): Promise<Found | undefined> {
+  { year, season, episode }: RequestOptions,
+): Promise<FoundStream | undefined> {
   const query = new URLSearchParams(
     Object.entries(compact({ q, year, season, episode, target: 'native' })).map(([name, value]) => [name, `${value}`]),
   );
-  const leaving = new AbortController();
-  const reply = await ask(`streams?${query}`, { headers: { accept: 'text/event-stream' }, signal: leaving.signal });
+  const controller = new AbortController();
+  const reply = await callApi(`streams?${query}`, {
+    headers: { accept: 'text/event-stream' },
+    signal: controller.signal,
+  });
   let media: ScrapeMedia | undefined;
   let best: Candidate | undefined;
   const timeline = showTimeline();
   try {
     for await (const { event, data: json } of readEvents(reply.body)) {
       const data = JSON.parse(json);
-      if (event === 'begin') media = announce(data.media);
+      if (event === 'begin') media = printLookingFor(data.media);
       if (event === 'attempt') timeline.onTrace(data);
       if (event === 'error' && !data.error.details?.diagnostics) throw errorOf(data);
       if (event === 'candidate') best = data;
       if (best) break;
     }
   } finally {
-    leaving.abort();
+    controller.abort();
     timeline.finish({ leaveOutRunning: true });
   }
-  if (!best || !media) return void (media && (await sayNotFound(session, media)));
+  if (!best || !media) return void (media && (await printNotFound(session, media)));
   const { stream, match, ...facts } = best;
   const name = describeMedia({
     ...media,
@@ -119,7 +122,7 @@ async function findWork(
 export async function withOwnServer<T>(
   session: Session,
   request: string,
-  wish: Wish & { forPage?: boolean },
+  requestOptions: RequestOptions & { forPage?: boolean },
   work: (server: OwnServer) => Promise<T>,
 ): Promise<T> {
   // A path taken for a title would be sent to every catalogue.
@@ -130,30 +133,30 @@ export async function withOwnServer<T>(
   const { makeServer } = await import('../../server/server.ts');
   const { config, settings, metadata, demo, memory } = session;
   const page = pageUrlIn(request);
-  const apiKey = wish.forPage ? undefined : randomUUID();
+  const apiKey = requestOptions.forPage ? undefined : randomUUID();
   const allowHosts = [...(config.server?.allowHosts ?? []), ...(page && !demo ? [page] : [])];
   const options = {
-    providers: narrowed(session, wish.only),
+    providers: withOnly(session, requestOptions.only),
     settings,
     metadata,
     adult: config.adult,
     limits: config.server?.limits,
   };
-  // The links end with this process anyway, and must outlast any pause before that.
+  // The links end with this process anyway, and must not expire while playback is paused.
   const dowser = await makeServer(
     { ...options, apiKey, allowHosts, rateLimit: 0, linkHours: 24 * 30 },
     { demo, memory },
   );
 
   const playlists = new Map<string | undefined, string>();
-  const front = createServer((incoming, response) => {
+  const httpServer = createServer((incoming, response) => {
     const playlist = playlists.get(incoming.url);
     if (playlist) response.writeHead(200, { 'content-type': 'application/vnd.apple.mpegurl' }).end(playlist);
     else dowser.handle(incoming, response);
   });
-  const url = await listen(front);
+  const url = await listen(httpServer);
 
-  const ask: Ask = async (path, init) => {
+  const callApi: ApiRequest = async (path, init) => {
     const reply = await fetch(`${url}/api/v1/${path}`, {
       ...init,
       headers: { ...init.headers, 'x-api-key': apiKey ?? '' },
@@ -164,7 +167,7 @@ export async function withOwnServer<T>(
   try {
     return await work({
       url,
-      find: () => (page ? findOnPage(ask, page) : findWork(ask, session, request, wish)),
+      find: () => (page ? findOnPage(callApi, page) : findWork(callApi, session, request, requestOptions)),
       publish(playlist) {
         const path = `/${randomUUID()}.m3u8`;
         playlists.set(path, playlist);
@@ -172,7 +175,7 @@ export async function withOwnServer<T>(
       },
     });
   } finally {
-    await shutDown(front);
+    await shutDown(httpServer);
     await dowser.close(0);
   }
 }
