@@ -3,6 +3,7 @@ import { makeStandardFetcher } from '../../src/fetchers/standard.ts';
 import * as movieWeb from '../../src/movie-web/index.ts';
 import { forEngine } from '../../src/movie-web/requests.ts';
 import { engine, film, source } from '../support/engine.ts';
+import { server } from '../support/server.ts';
 import { mp4, redirect, reply, site } from '../support/site.ts';
 
 const perMinute = (requests, host = '*') => ({ [host]: { requests, perMs: 60_000 } });
@@ -38,6 +39,14 @@ describe('every attempt takes a turn', () => {
     const { url, requests } = await site({ '/': reply(429) });
     const answer = await outcome(perMinute(1), (ctx) => ctx.fetcher.full(url), fetcher);
     expect([answer.statusCode, requests.length]).toEqual([429, 1]);
+  });
+
+  test('nor by the server', async () => {
+    const { url, host, requests } = await site({ '/': reply(429) });
+    const limited = source('a', 1, (ctx) => ctx.fetcher(url), { rateLimits: perMinute(1) });
+    const dowser = await server({ providers: [limited], allowHosts: [host] });
+    await dowser.json('/api/v1/streams?title=Paper+Lanterns');
+    expect(requests).toHaveLength(1);
   });
 
   test('retries use the turns that there are', async () => {
@@ -77,7 +86,7 @@ describe('every attempt takes a turn', () => {
     expect(limited.requests).toHaveLength(1);
   });
 
-  test('so does the answer to a Digest challenge', async () => {
+  test('the answer to a Digest challenge takes a turn', async () => {
     const { url, requests } = await site({
       '/': reply(401, '', { 'www-authenticate': 'Digest realm="r", nonce="n"' }),
     });
