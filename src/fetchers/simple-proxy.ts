@@ -15,11 +15,12 @@ export const disguisedHeaders: Record<string, string> = {
 /** Set by our proxy on errors of its own, to `refused` or `upstream`. */
 export const proxyErrorHeader = 'x-proxy-error';
 
-export const proxyMessageOf = (body: string): string | undefined =>
-  /"message":"((?:[^"\\]|\\.){0,1000})/.exec(body)?.[1];
+/** A text field of the JSON that our proxy answers errors with. The body may have been cut short. */
+export const proxyErrorField = (body: string, name: 'message' | 'reason'): string | undefined =>
+  /^(?:[^"\\]|\\.){1,1000}/.exec(body.split(`"${name}":"`, 2)[1] ?? '')?.[0];
 
 async function proxyError(reply: FetchReply, kind: string): Promise<ScrapeError> {
-  const message = proxyMessageOf(await reply.text()) ?? `HTTP ${reply.status}`;
+  const message = proxyErrorField(await reply.text(), 'message') ?? `HTTP ${reply.status}`;
   if (kind === 'refused') return new ScrapeError('proxy-failed', `the proxy refused: ${message}`);
   return new ScrapeError(reply.status === 504 ? 'timed-out' : 'site-failed', message, { code: 'network' });
 }

@@ -4,7 +4,7 @@ import { repaired } from '../formats/hls/rewrite.ts';
 import { rangeHeader } from '../formats/ranges.ts';
 import { aesKeyOf, signatureOf } from '../formats/signatures.ts';
 import { convertSubtitles } from '../formats/subtitles/convert.ts';
-import { messageOf } from '../model/errors.ts';
+import { isNotFound, messageOf, reasonOf } from '../model/errors.ts';
 import { withoutPaths, withoutUrls } from '../util/secrets.ts';
 import { makePacer } from '../util/yielding.ts';
 import { type BodyWriter, bufferingWriter } from './body-writers.ts';
@@ -34,7 +34,9 @@ export function statusError({ status, headers }: ReplyHead): HttpError {
 export function unreadable(what: string, error: unknown, isSecret: boolean): HttpError {
   if (error instanceof HttpError) return error;
   const problem = isSecret ? withoutUrls(messageOf(error)) : withoutPaths(messageOf(error));
-  return new HttpError('UPSTREAM_FAILED', `The ${what} cannot be read: ${problem}`);
+  // The verifier tells DRM and unsupported manifests apart by this reason.
+  const details = isNotFound(error) ? { reason: reasonOf(error) } : undefined;
+  return new HttpError('UPSTREAM_FAILED', `The ${what} cannot be read: ${problem}`, { details });
 }
 
 /** Fetches a playlist, or with `range` a part of a file, for the proxy's own use. */

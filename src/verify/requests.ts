@@ -2,7 +2,7 @@ import { bytesOf } from '../fetchers/body.ts';
 import { headersFor } from '../fetchers/credentials.ts';
 import { isInvalidHeaderError, shortUrl } from '../fetchers/request.ts';
 import { retryDelayMs } from '../fetchers/retry.ts';
-import { proxyErrorHeader, proxyMessageOf } from '../fetchers/simple-proxy.ts';
+import { proxyErrorField, proxyErrorHeader } from '../fetchers/simple-proxy.ts';
 import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import { contentRangeOf, rangeHeader } from '../formats/ranges.ts';
@@ -126,9 +126,10 @@ async function request(route: Route, what: string, url: string, options: Fetcher
 function proxyFailure(reply: FetcherResponse, what: string, bytes: Uint8Array): Error | undefined {
   const kind = headerOf(reply, proxyErrorHeader);
   if (!kind) return undefined;
-  const why = proxyMessageOf(decodeFile(bytes)) ?? `HTTP ${reply.statusCode}`;
-  if (/\bDRM\b/.test(why)) return new NotFoundError(why, 'drm');
-  if (/\bDASH\b/.test(why)) return new NotFoundError(why, 'unsupported');
+  const body = decodeFile(bytes);
+  const why = proxyErrorField(body, 'message') ?? `HTTP ${reply.statusCode}`;
+  const reason = proxyErrorField(body, 'reason');
+  if (reason === 'drm' || reason === 'unsupported' || reason === 'dead-link') return new NotFoundError(why, reason);
   return kind === 'refused'
     ? new ScrapeError('proxy-failed', `the stream proxy refused the ${what}: ${why}`)
     : undefined;
