@@ -20,6 +20,7 @@ export { videoExtensionOf } from '../formats/media-types.ts';
 export { qualityOf } from '../formats/qualities.ts';
 export { containerOf } from '../formats/signatures.ts';
 export { httpUrl, joinUrl } from '../formats/urls.ts';
+export { type XmlElement, xmlElements } from '../formats/xml.ts';
 export type { Catalog, CatalogItem, CatalogPage, CatalogQuery } from '../model/catalog.ts';
 export type {
   EmbedOutput,

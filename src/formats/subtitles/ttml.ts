@@ -68,7 +68,7 @@ export async function ttml(text: string): Promise<Iterable<Cue>> {
   }
 
   function wordsIn(element: XmlElement, style: Style): string {
-    const pieces = element.children.map((child) => {
+    const pieces = element.content.map((child) => {
       if (typeof child !== 'string') {
         // A `<br>` that was left open holds the rest of its paragraph.
         if (child.name === 'br') return `\n${wordsIn(child, style)}`;
@@ -88,7 +88,7 @@ export async function ttml(text: string): Promise<Iterable<Cue>> {
     const never = Number.POSITIVE_INFINITY;
     const end = Math.min(outer.end, outer.start + (seconds(until) ?? never), start + (seconds(dur) ?? never));
     const scope = { start, end, language: lang, style: styleOf(element, outer.style) };
-    const inner = element.children.filter((child) => typeof child !== 'string').filter(isContent);
+    const inner = element.children.filter(isContent);
     const leavesTimesToSpans = !begin && !until && !dur && inner.some(({ attributes }) => attributes.begin);
     if (/^(p|span)$/.test(element.name) && !leavesTimesToSpans) {
       const words = wordsIn(element, scope.style).replace(/ {2,}/g, ' ');

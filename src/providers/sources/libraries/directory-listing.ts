@@ -9,8 +9,8 @@ import {
   makePacer,
   ScrapeError,
   shortUrl,
+  xmlElements,
 } from '../../../toolkit/index.ts';
-import { elementsOf, findIn, textOf } from './xml.ts';
 
 interface Link {
   href: string;
@@ -111,13 +111,13 @@ export async function* readListing(text: string, folder: string): AsyncGenerator
 export async function* readWebDav(xml: string, folder: string): AsyncGenerator<LibraryEntry> {
   const rows: Array<{ depth: number; entry: LibraryEntry }> = [];
   let least = Number.POSITIVE_INFINITY;
-  for await (const response of elementsOf(xml, 'response')) {
-    const link = parseLink(textOf(response, 'href') ?? '', folder);
+  for await (const response of xmlElements(xml, 'response')) {
+    const link = parseLink(response.find('href')?.text ?? '', folder);
     if (!link) continue;
     const { names, endsInSlash } = link;
-    const isFolder = endsInSlash || Boolean(findIn(response, 'collection'));
+    const isFolder = endsInSlash || Boolean(response.find('collection'));
     least = Math.min(least, isFolder ? names.length : names.length - 1);
-    const entry = entryIn(folder, names.at(-1) ?? '', isFolder, textOf(response, 'getlastmodified'));
+    const entry = entryIn(folder, names.at(-1) ?? '', isFolder, response.find('getlastmodified')?.text);
     if (rows.push({ depth: names.length, entry }) > maxLinks)
       throw new ScrapeError('unsupported', `${shortUrl(folder)} lists more than ${maxLinks} entries`);
   }

@@ -10,8 +10,9 @@ import {
   type Setting,
   shortUrl,
   videoExtensionOf,
+  type XmlElement,
+  xmlElements,
 } from '../../../toolkit/index.ts';
-import { childrenOf, elementsOf, firstElement, textOf, type XmlElement } from './xml.ts';
 
 type Context = ScrapeContext<{ url: Setting & { type: 'url'; required: true } }>;
 
@@ -23,6 +24,9 @@ const pageSize = 200;
 /** Servers show each file in many views. These are the ones that keep the owner's folders. */
 const folderView = /^(?:browse folders|pc directory|(?:by )?folders?)$/i;
 
+const firstElement = async (xml: string, name: string): Promise<XmlElement | undefined> =>
+  (await xmlElements(xml, name).next()).value;
+
 async function topOf(ctx: Context): Promise<Container> {
   const { url } = ctx.settings;
   // minidlna refuses a request whose Host is a name, even "localhost".
@@ -32,10 +36,10 @@ async function topOf(ctx: Context): Promise<Container> {
   const xml = await fetchText(ctx, url, {
     explain: (status) => (status === 400 || status === 404 ? noServer(`answered ${status}`) : undefined),
   });
-  const base = httpUrl(/<URLBase>([^<]*)/.exec(xml)?.[1]);
-  for await (const element of elementsOf(xml, 'service')) {
-    const service = textOf(element, 'servicetype') ?? '';
-    const control = httpUrl(textOf(element, 'controlurl'), base ?? url);
+  const base = httpUrl((await firstElement(xml, 'urlbase').catch(() => undefined))?.text);
+  for await (const element of xmlElements(xml, 'service')) {
+    const service = element.find('servicetype')?.text ?? '';
+    const control = httpUrl(element.find('controlurl')?.text, base ?? url);
     if (control && /^urn:schemas-upnp-org:service:ContentDirectory:\d$/.test(service))
       return { control, service, id: '0' };
   }
@@ -62,27 +66,29 @@ async function* browse(ctx: Context, { control, service, id }: Container): Async
     if (!reply) throw new ScrapeError('site-failed', `${shortUrl(control)} did not answer as a DLNA server does`);
     const known = seen.size;
     // The result is a document of its own, escaped as text.
-    for await (const element of elementsOf(textOf(reply, 'result') ?? '', 'container', 'item')) {
+    for await (const element of xmlElements(reply.find('result')?.text ?? '', 'container', 'item')) {
       start++;
       if (!seen.has(element.attributes.id)) yield element;
       seen.add(element.attributes.id);
     }
     // A total of 0 means that the server has not counted.
-    isLast = seen.size === known || start >= (Number(textOf(reply, 'totalmatches')) || Number.POSITIVE_INFINITY);
+    isLast = seen.size === known || start >= (Number(reply.find('totalmatches')?.text) || Number.POSITIVE_INFINITY);
   }
 }
 
 /** A video with its subtitles, each named as its file would be, or a file of another kind. */
 function* filesOf(item: XmlElement, control: string): Generator<LibraryEntry> {
-  const title = (textOf(item, 'title') ?? '').replaceAll('/', '-');
-  const links = childrenOf(item, 'res').flatMap(({ text, attributes: { protocolInfo = '', resolution } }) => {
-    const url = httpUrl(text, control);
-    // A transcode has no byte ranges.
-    return url && !protocolInfo.includes('DLNA.ORG_CI=1')
-      ? [{ url, type: protocolInfo.split(':')[2], resolution }]
-      : [];
-  });
-  if (!textOf(item, 'class')?.startsWith('object.item.videoItem')) {
+  const title = (item.find('title')?.text ?? '').replaceAll('/', '-');
+  const links = item.children
+    .filter(({ name }) => name === 'res')
+    .flatMap(({ text, attributes: { protocolInfo = '', resolution } }) => {
+      const url = httpUrl(text, control);
+      // A transcode has no byte ranges.
+      return url && !protocolInfo.includes('DLNA.ORG_CI=1')
+        ? [{ url, type: protocolInfo.split(':')[2], resolution }]
+        : [];
+    });
+  if (!item.find('class')?.text?.startsWith('object.item.videoItem')) {
     if (links[0] && !containerOf(title)) yield { name: title, url: links[0].url };
     return;
   }
@@ -90,17 +96,17 @@ function* filesOf(item: XmlElement, control: string): Generator<LibraryEntry> {
   if (!video) return;
   // minidlna gives no extension, and takes the title of an episode from its .nfo, with the numbers apart.
   const hasExtension = title.includes('.') && containerOf(title);
-  const [season, episode] = [textOf(item, 'episodeseason'), textOf(item, 'episodenumber')];
+  const [season, episode] = [item.find('episodeseason')?.text, item.find('episodenumber')?.text];
   const mark =
     episode && findEpisode(title)?.season === undefined ? `${season ? `S${season}E` : 'Episode '}${episode} ` : '';
   const stem = mark + (hasExtension ? title.slice(0, title.lastIndexOf('.')) : title);
   const extension = hasExtension ? title.slice(title.lastIndexOf('.') + 1) : (videoExtensionOf(video.type) ?? 'mp4');
   const [width, height = 0] = video.resolution?.split('x').map(Number) ?? [];
   const lines = Math.max(height, Math.round(((width ?? 0) * 9) / 16)) || undefined;
-  const modified = Math.max(0, Date.parse(textOf(item, 'date') ?? '')) || undefined;
+  const modified = Math.max(0, Date.parse(item.find('date')?.text ?? '')) || undefined;
   yield { name: `${stem}.${extension}`, url: video.url, height: lines, modified };
 
-  const poster = httpUrl(textOf(item, 'albumarturi'), control);
+  const poster = httpUrl(item.find('albumarturi')?.text, control);
   if (poster) yield { name: `${stem}-poster.jpg`, url: poster };
   for (const { url, type = '' } of links) {
     const [, kind] = /^(?:text|smi|application)\/(?:x-)?(srt|subrip|caption|vtt|ass|ssa)/.exec(type) ?? [];
@@ -116,14 +122,14 @@ export async function* list(ctx: Context, folder?: LibraryEntry): AsyncGenerator
   let hasFiles = false;
   for await (const element of browse(ctx, container)) {
     const { id } = element.attributes;
-    const name = (textOf(element, 'title') ?? '').replaceAll('/', '-');
+    const name = (element.find('title')?.text ?? '').replaceAll('/', '-');
     if (element.name === 'item') {
       hasFiles = true;
       yield* filesOf(element, container.control);
     } else if (
       id &&
       id !== '0' &&
-      !/^object\.container\.(?:album\.music|person|genre\.music)/.test(textOf(element, 'class') ?? '')
+      !/^object\.container\.(?:album\.music|person|genre\.music)/.test(element.find('class')?.text ?? '')
     )
       folders.push({ name, url: JSON.stringify({ ...container, id }), isFolder: true });
   }

@@ -1,7 +1,14 @@
-import { httpUrl, type LibraryEntry, plainText, ScrapeError, secondsOf } from '../../../toolkit/index.ts';
+import {
+  httpUrl,
+  type LibraryEntry,
+  plainText,
+  ScrapeError,
+  secondsOf,
+  type XmlElement,
+  xmlElements,
+} from '../../../toolkit/index.ts';
 import { type Context, fetchList } from './lists.ts';
 import { servesOf } from './media-types.ts';
-import { elementsOf, type XmlElement } from './xml.ts';
 
 export { access } from './lists.ts';
 
@@ -24,7 +31,7 @@ function withinLimit(elements: XmlElement[], what: string): XmlElement[] {
 
 function all(element: XmlElement | undefined, tag: Tag): XmlElement[] {
   const [space, name] = tag.split(':') as [keyof typeof spaces, string];
-  return element?.children.filter((child) => child.name === name && spaces[space].test(child.space)) ?? [];
+  return element?.children.filter((child) => child.name === name && spaces[space].test(child.namespace)) ?? [];
 }
 
 const first = (element: XmlElement | undefined, ...tags: Tag[]) => tags.flatMap((tag) => all(element, tag))[0];
@@ -34,9 +41,7 @@ const inherited = (element: XmlElement | undefined, ...tags: Tag[]): XmlElement 
   element && (first(element, ...tags) ?? inherited(element.parent, ...tags));
 
 const baseOf = (element: XmlElement | undefined, feed: string): string =>
-  element
-    ? (httpUrl(element.attributes['xml:base'], baseOf(element.parent, feed)) ?? baseOf(element.parent, feed))
-    : feed;
+  element ? (httpUrl(element.attributes.base, baseOf(element.parent, feed)) ?? baseOf(element.parent, feed)) : feed;
 
 function linkOf(element: XmlElement | undefined, feed: string): string | undefined {
   const { url, href, uri } = element?.attributes ?? {};
@@ -93,7 +98,12 @@ function captionsOf(item: XmlElement, { element }: Form, feed: string): LibraryE
   });
 }
 
-function workOf(item: XmlElement, channel: XmlElement, { element }: Form, feed: string): LibraryEntry['work'] {
+function workOf(
+  item: XmlElement,
+  channel: XmlElement | undefined,
+  { element }: Form,
+  feed: string,
+): LibraryEntry['work'] {
   const above = (...tags: Tag[]) =>
     [element, element.parent, item, channel].map((holder) => first(holder, ...tags)).find(Boolean);
   const license = above('media:license', 'podcast:license', 'any:license');
@@ -116,26 +126,16 @@ function workOf(item: XmlElement, channel: XmlElement, { element }: Form, feed: 
 }
 
 /** The few elements of a channel that its items draw on, since each item looks through them. */
-function summaryOf(channel: XmlElement | undefined): XmlElement {
-  const children =
-    channel?.children.filter(({ name }) =>
-      /^(?:title|medium|license|thumbnail|image|logo|credit|author)$/.test(name),
-    ) ?? [];
-  return {
-    name: '',
-    space: '',
-    text: '',
-    attributes: channel?.attributes ?? {},
-    parent: channel?.parent && { ...channel.parent, children: [] },
-    children: children.slice(0, maxForms),
-  };
+function summaryOf(channel: XmlElement | undefined): XmlElement | undefined {
+  const isUsed = ({ name }: XmlElement) => /^(?:title|medium|license|thumbnail|image|logo|credit|author)$/.test(name);
+  return channel?.copyWith(channel.children.filter(isUsed).slice(0, maxForms), channel.parent?.copyWith([]));
 }
 
 export async function* readFeed(xml: string, feed: string): AsyncGenerator<LibraryEntry> {
   if (!/<(?:\w{1,20}:)?(?:rss|feed|rdf)[\s>]/i.test(xml))
     throw new ScrapeError('site-failed', 'the address gave no RSS or Atom feed');
   let channel: XmlElement | undefined;
-  for await (const item of elementsOf(xml, 'item', 'entry', 'liveitem')) {
+  for await (const item of xmlElements(xml, 'item', 'entry', 'liveitem')) {
     channel ??= summaryOf(item.parent);
     item.parent = channel;
     const name = plainText((first(item, 'plain:title', 'media:title', 'itunes:title')?.text ?? '').slice(0, 2000));

@@ -5,9 +5,9 @@ import {
   type LibraryEntry,
   type ScrapeContext,
   ScrapeError,
+  xmlElements,
 } from '../../../toolkit/index.ts';
 import type { s3Settings } from './site.ts';
-import { elementsOf, textOf } from './xml.ts';
 
 interface Signer {
   accessKeyId: string;
@@ -119,18 +119,20 @@ export async function* list(ctx: Context): AsyncGenerator<LibraryEntry> {
       timeoutMs: 60_000,
     });
     let isListing = false;
-    for await (const element of elementsOf(xml, 'contents', 'listbucketresult')) {
+    for await (const element of xmlElements(xml, 'contents', 'listbucketresult')) {
       if (element.name === 'listbucketresult') {
         isListing = true;
         // A server that gives no token for a further page is caught above, as one that repeats itself.
         token =
-          textOf(element, 'istruncated') === 'true' ? (textOf(element, 'nextcontinuationtoken') ?? '') : undefined;
+          element.find('istruncated')?.text === 'true'
+            ? (element.find('nextcontinuationtoken')?.text ?? '')
+            : undefined;
         continue;
       }
-      const key = textOf(element, 'key') ?? '';
+      const key = element.find('key')?.text ?? '';
       const folders = key.slice(prefix.length).split('/');
       const name = folders.pop();
-      const modified = Date.parse(textOf(element, 'lastmodified') ?? '') || undefined;
+      const modified = Date.parse(element.find('lastmodified')?.text ?? '') || undefined;
       if (name && key.startsWith(prefix)) yield { name, folders: folders.filter(Boolean), url: key, modified };
     }
     if (!isListing)

@@ -1,6 +1,15 @@
 // The readers of what a page declares to search engines and other sites: schema.org, Open Graph, Twitter cards, oEmbed.
 
-import { httpUrl, isRecord, licenseFromUrl, listOf, loadHtml, secondsOf, yearOf } from '../../../../toolkit/index.ts';
+import {
+  httpUrl,
+  isRecord,
+  licenseFromUrl,
+  listOf,
+  loadHtml,
+  secondsOf,
+  xmlElements,
+  yearOf,
+} from '../../../../toolkit/index.ts';
 import { isMediaAddress } from '../addresses.ts';
 import type { Clue } from '../clues.ts';
 import { contains, isTag, sourceOf, type Tag, wordsIn } from '../document.ts';
@@ -194,8 +203,8 @@ export const oembed: PageReader = {
     if (!endpoint || endpoint.includes('/wp-json/oembed/')) return [];
     const text = await page.fetchText(endpoint);
     const json = parseJson(page, text);
-    const xml = json ? undefined : await loadHtml(text, { xml: true });
-    const value = (name: string) => (xml ? xml(name).first().text() : textOf(field(json, name))) || undefined;
+    const xml = json ? undefined : (await xmlElements(text, 'oembed').next()).value;
+    const value = (name: string) => (xml ? xml.find(name)?.text : textOf(field(json, name))) || undefined;
     const $ = await loadHtml(value('html') ?? '');
     const tags = $('iframe, video, source, embed').toArray().slice(0, maxSources);
     return [
