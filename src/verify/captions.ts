@@ -1,7 +1,7 @@
 import { captionTypeOf, peekBytes } from '../formats/signatures.ts';
 import { subtitleFormatOf } from '../formats/subtitles/detect.ts';
 import { httpUrl } from '../formats/urls.ts';
-import { messageOf } from '../model/errors.ts';
+import { detailsOf } from '../model/errors.ts';
 import type { Caption } from '../model/stream.ts';
 import { after } from '../util/signals.ts';
 import { get, type Route } from './requests.ts';
@@ -24,8 +24,8 @@ async function look(route: Route, url: string, isDoubted: boolean): Promise<Find
     return !isDoubted && signature === 'text' && bytes.length >= peekBytes ? undefined : 'gone';
   } catch (error) {
     // An app may fetch a caption with a login of its own, and our proxy has none but the stream's. A 416 is an empty file.
-    const isGone = route.served ? / answered 4(0[134]|1[06])$/ : / answered 4(04|10)$/;
-    return isGone.test(messageOf(error)) ? 'gone' : undefined;
+    const goneStatuses = route.served ? [401, 403, 404, 410, 416] : [404, 410];
+    return goneStatuses.includes(detailsOf(error).status ?? 0) ? 'gone' : undefined;
   }
 }
 

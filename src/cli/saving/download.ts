@@ -1,17 +1,26 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { retryDelayMs } from '../../fetchers/retry.ts';
 import { rangeHeader } from '../../formats/ranges.ts';
 import { messageOf, ScrapeError } from '../../model/errors.ts';
 import type { Caption, Stream } from '../../model/stream.ts';
 import { safe, warn } from '../output/terminal.ts';
 import { type ChosenVariant, chooseVariant } from '../playing/variant.ts';
 
+/** A film is hundreds of requests, and one that fails for a moment should not end the save. */
+const retryPolicy = { retries: 2, maxDelayMs: 10_000 };
+
 /** A request to our own server, whose refusals say what went wrong at the site. */
 export async function download(url: string, range?: { from: number; to?: number }): Promise<Response> {
-  const reply = await fetch(url, { headers: range ? { range: rangeHeader(range.from, range.to) } : {} });
-  if (reply.ok) return reply;
-  const why = reply.headers.has('x-proxy-error')
-    ? (await reply.json()).error.message
-    : `the site answered ${reply.status}`;
-  throw new ScrapeError('site-failed', why);
+  for (let retry = 0; ; retry++) {
+    const reply = await fetch(url, { headers: range ? { range: rangeHeader(range.from, range.to) } : {} });
+    const { ok, status, headers } = reply;
+    if (ok) return reply;
+    const why = headers.has('x-proxy-error') ? (await reply.json()).error.message : `the site answered ${status}`;
+    if (!reply.bodyUsed) await reply.body?.cancel();
+    const delay = retryDelayMs(status, headers, retry, retryPolicy);
+    if (delay === undefined) throw new ScrapeError('site-failed', why, { status });
+    await sleep(delay);
+  }
 }
 
 export const downloadText = async (url: string): Promise<string> => (await download(url)).text();

@@ -90,6 +90,14 @@ describe.skipIf(lacks('ffmpeg'))('an HLS stream', { timeout: 60_000 }, () => {
     expect(stdout).toBe(`${host.url}/low.m3u8\n`);
   });
 
+  test('is saved though its host is busy for a moment', async () => {
+    let refusals = 2;
+    const busy = () => (refusals-- > 0 ? reply(429, '', { 'retry-after': '0' }) : readFileSync(`${made}/2.ts`));
+    const { cwd, url } = await offer({ '/index.m3u8': segments('ts'), '/2.ts': busy });
+    expect(await dowser(['save', url, '-o', 'film.mp4'], { cwd })).toMatchObject({ code: 0 });
+    expect(await frameTimes(`${cwd}/film.mp4`)).toHaveLength(4 * seconds * framesASecond);
+  });
+
   test.each([
     ['in the middle', segments('ts', 1), 4],
     ['at the start', segments('ts', 0), 3],
