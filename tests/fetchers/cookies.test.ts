@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { makeCookieJar } from '../../src/fetchers/cookies.ts';
+import { engine, film, source } from '../support/engine.ts';
+import { reply, site } from '../support/site.ts';
 
 function sentTo(to, from, domain) {
   const jar = makeCookieJar();
@@ -24,4 +26,24 @@ test.each(['com', 'de', 'com.', 'co.uk', 'me.uk', 'com.au', 'ne.jp', 'gov.br', '
 test('a cookie from an IP address is for that address alone', () => {
   expect(sentTo('127.0.0.1', '127.0.0.1', '127.0.0.1')).toBe('sid=1');
   for (const tail of ['0.0.1', '0.1', '1']) expect(sentTo('127.0.0.1', '127.0.0.1', tail)).toBeUndefined();
+});
+
+test('cookies last for one attempt, through redirects, and stay with their path', async () => {
+  const cookies = [
+    `sid=1; Expires=${new Date(Date.now() + 86_400_000).toUTCString()}; Path=/`,
+    'admin=2; Path=/admin',
+    'gone=3; Max-Age=0',
+    'other=4; Domain=example.test',
+  ];
+  const { url, requests } = await site({
+    '/login': reply(302, '', { location: '/home', 'set-cookie': cookies }),
+    '*': 'ok',
+  });
+  const scrape = async (ctx) => {
+    for (const path of ['/login', '/admin/a']) await ctx.fetcher(url + path);
+  };
+  const controls = engine([source('a', 1, scrape, { cookies: true })]);
+  for (let run = 0; run < 2; run++) await controls.runAll({ media: film });
+  const perRun = [undefined, 'sid=1', 'sid=1; admin=2'];
+  expect(requests.map(({ headers }) => headers.cookie)).toEqual([...perRun, ...perRun]);
 });

@@ -110,3 +110,22 @@ describe('every attempt takes a turn', () => {
     expect(requests).toHaveLength(1);
   });
 });
+
+test('a rate limit holds across the runs of one engine, and not across engines', async () => {
+  const { url, host, requests } = await site({ '/': 'ok' });
+  const limited = source('a', 1, (ctx) => ctx.fetcher(url), { rateLimits: { [host]: { requests: 2, perMs: 60_000 } } });
+  const controls = engine([limited]);
+  await Promise.all([1, 2, 3].map(() => controls.runAll({ media: film, timeoutMs: 500 })));
+  expect(requests).toHaveLength(2);
+  await engine([limited]).runAll({ media: film });
+  expect(requests).toHaveLength(3);
+});
+
+test('a request that waited for its turn is sent when the window has passed', async () => {
+  const times = [];
+  const { url } = await site({ '/': () => `${times.push(Date.now())}` });
+  const began = Date.now();
+  const scrape = (ctx) => Promise.all([ctx.fetcher(url), ctx.fetcher(url)]);
+  await engine([source('a', 1, scrape, { rateLimits: { '*': { requests: 1, perMs: 200 } } })]).runAll({ media: film });
+  expect(times[1] - began).toBeGreaterThanOrEqual(195);
+});

@@ -1,29 +1,13 @@
-import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { describe, expect, test, vi } from 'vitest';
-import { findProgram } from '../../src/host/programs.ts';
-import { folder } from '../support/cleanup.ts';
-import { dowser, start } from '../support/cli.ts';
-import { root } from '../support/root.ts';
-import { clip, mp4, reply, site } from '../support/site.ts';
-import { lacks, run } from '../support/tools.ts';
+import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { folder } from '../../support/cleanup.ts';
+import { dowser, start } from '../../support/cli.ts';
+import { root } from '../../support/root.ts';
+import { clip, mp4, reply, site } from '../../support/site.ts';
+import { lacks, run } from '../../support/tools.ts';
+import { files, offering, playlist } from '../support.ts';
 
 const film = clip('film.mp4');
-
-/** A folder whose only source gives this result for every film. */
-const offering = (result, hosts) =>
-  folder({
-    'dowser.config.json': '{"version":1,"builtins":false,"metadata":{"enabled":false}}',
-    'providers/one.mjs': `export default { id: 'one', name: 'One', rank: 1, hosts: ${JSON.stringify(hosts)}, scrapeMovie: async () => (${JSON.stringify(result)}) };`,
-  });
-
-const files = (qualities, more = {}) => ({
-  id: 'a',
-  type: 'file',
-  qualities: Object.fromEntries(Object.entries(qualities).map(([quality, url]) => [quality, { type: 'mp4', url }])),
-  ...more,
-});
-
-const playlist = (url, more = {}) => ({ id: 'a', type: 'hls', playlist: url, ...more });
 
 /** Sends bytes with `Range`, up to where `end` says that the line breaks. */
 const ranged =
@@ -48,61 +32,6 @@ const probe = async (file) => {
     (await run('ffprobe', ['-v', 'error', '-count_packets', '-show_entries', entries, '-of', 'json', file])).stdout,
   ).streams;
 };
-
-describe('--print-url', () => {
-  const captions = ['en', 'fr'].map((language) => ({
-    id: language,
-    type: 'srt',
-    language,
-    url: `${clips.url}/film.${language}.srt`,
-  }));
-  const stream = files(
-    { 1080: `${clips.url}/film.mp4?1080`, 480: `${clips.url}/film.mp4?480`, 360: `${clips.url}/film.mp4?360` },
-    { captions },
-  );
-  const cwd = offering({ stream: [stream] });
-
-  test.each([
-    [[], '1080'],
-    [['--quality', '720'], '480'],
-    [['--quality', 'worst'], '360'],
-  ])('%j prints one bare address', async (flags, quality) => {
-    expect(await dowser(['find', 'A', '--print-url', ...flags], { cwd })).toMatchObject({
-      stdout: `${clips.url}/film.mp4?${quality}\n`,
-      stderr: '',
-    });
-  });
-
-  test('subtitles and the need for headers are told on stderr', async () => {
-    const guarded = offering({ stream: [{ ...stream, headers: { Cookie: 'a=hush' } }] });
-    const { stdout, stderr } = await dowser(['find', 'A', '--print-url', '--subtitles', 'French'], { cwd: guarded });
-    expect([stdout.split('\n').length, stderr]).toEqual([
-      2,
-      expect.stringMatching(/^warning: .*headers: Cookie\..*\nSubtitles: \S+fr\.srt\n$/),
-    ]);
-  });
-
-  test('resolve gives the playlist of one quality', async () => {
-    const { stdout } = await dowser(['resolve', `${clips.url}/hls/master.m3u8`, '--print-url', '--quality', '360p']);
-    expect(stdout).toBe(`${clips.url}/hls/360.m3u8\n`);
-  });
-});
-
-describe('search', () => {
-  test.each(['paper lantern', 'Paper Lanterns 1931', 'papr lanterns'])('"%s" puts the film first', async (text) => {
-    expect((await dowser(['search', text, '--demo', '--json'])).json()[0]).toMatchObject({
-      title: 'Paper Lanterns',
-      sourceId: 'demo-shelf',
-    });
-  });
-
-  test('find suggests near matches when it finds nothing', async () => {
-    expect(await dowser(['find', 'Signal Hll', '--demo'])).toMatchObject({
-      code: 1,
-      stderr: expect.stringMatching(/Did you mean.*Signal Hill +1933/s),
-    });
-  });
-});
 
 describe('save', () => {
   const work = {
@@ -291,63 +220,5 @@ describe('save', () => {
       expect(host.requests.findLast(({ path }) => path === '/v.m3u8').url).toBe('/v.m3u8');
       expect(readFileSync(`${cwd}/a.de.vtt`, 'utf8')).toBe('WEBVTT\n\n00:01.000 --> 00:04.000\nHallo\n');
     }, 60_000);
-  });
-});
-
-describe('play', () => {
-  /** A player of this name that is the real one, with no screen or sound. */
-  function headless(name, flags) {
-    const bin = folder({ [name]: `#!/bin/sh\nexec '${findProgram(name)}' ${flags} "$@"\n` });
-    chmodSync(`${bin}/${name}`, 0o755);
-    return { PATH: bin, SDL_VIDEODRIVER: 'dummy', SDL_AUDIODRIVER: 'dummy' };
-  }
-
-  const captions = ['en', 'fr'].map((language) => ({
-    id: language,
-    type: 'srt',
-    language,
-    url: `${clips.url}/film.${language}.srt`,
-  }));
-  const title = '--script=x ${path} `id`';
-
-  test.skipIf(lacks('mpv'))('mpv gets the quality, the subtitles, and a title that stays text', async () => {
-    const cwd = offering({ stream: [playlist(`${clips.url}/hls/master.m3u8`, { captions })], work: { title } }, [
-      clips.host,
-    ]);
-    const env = headless(
-      'mpv',
-      "--no-config --vo=null --ao=null --frames=5 '--term-playing-msg=<${media-title}|${height}|${current-tracks/sub/title}>'",
-    );
-    const { code, stdout } = await dowser(['play', 'A', '--quality', 'worst', '--subtitles', 'fr'], { cwd, env });
-    expect([code, stdout]).toEqual([0, expect.stringContaining(`<${title}|360|subtitles.fr.vtt>`)]);
-  });
-
-  test.skipIf(lacks('ffplay'))('ffplay plays to the end, with subtitles', async () => {
-    const cwd = offering({ stream: [files({ 360: `${clips.url}/film.mp4` }, { captions })], work: { title } }, [
-      clips.host,
-    ]);
-    const { code, stderr } = await dowser(['play', 'A', '--player', 'ffplay', '--subtitles', 'en'], {
-      cwd,
-      env: headless('ffplay', '-t 1'),
-    });
-    expect([code, stderr]).toEqual([0, expect.not.stringMatching(/error|unable|invalid/i)]);
-  });
-
-  test('with no player it opens the page', async () => {
-    const bin = folder({ 'xdg-open': '#!/bin/sh\necho "$1" > "$0.opened"\n' });
-    chmodSync(`${bin}/xdg-open`, 0o755);
-    symlinkSync(`${bin}/xdg-open`, `${bin}/open`);
-    const running = start(['play', 'Paper Lanterns', '--demo'], { env: { PATH: bin } });
-    const [address] = await running.printed(/http\S+#\/watch\?q=Paper\+Lanterns/);
-    await vi.waitFor(() => expect(readdirSync(bin).filter((name) => name.endsWith('.opened'))).toHaveLength(1), 10_000);
-    expect(await (await fetch(address, { headers: { accept: 'text/html' } })).text()).toContain('<title>');
-    expect((await running.stop()).code).toBe(0);
-  });
-
-  test('a player that is not there is named', async () => {
-    expect(await dowser(['play', 'A', '--demo', '--player', 'nope'])).toMatchObject({
-      code: 2,
-      stderr: expect.stringContaining('"nope" is not installed'),
-    });
   });
 });
