@@ -1,0 +1,58 @@
+// Starts a DLNA server, and prints what the source finds there. dlna-servers.test.ts runs it in a network namespace.
+import { spawn } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { setTimeout as wait } from 'node:timers/promises';
+import { createJiti } from 'jiti';
+
+const [kind, files, home] = process.argv.slice(2);
+const settings = [
+  `media_dir=V,${files}`,
+  `db_dir=${home}`,
+  `log_dir=${home}`,
+  'network_interface=lo',
+  'port=8200',
+  'inotify=no',
+];
+writeFileSync(`${home}/conf`, `${settings.join('\n')}\n`);
+const [command, ...args] = {
+  minidlna: ['minidlnad', '-S', '-f', `${home}/conf`, '-P', `${home}/pid`],
+  rclone: ['rclone', 'serve', 'dlna', files, '--config', '/dev/null', '--addr', '127.0.0.1:8200'],
+}[kind];
+const server = spawn(command, args, { stdio: 'ignore' });
+process.on('exit', () => server.kill());
+
+const jiti = createJiti(import.meta.url);
+const { buildProviders, makeStandardFetcher } = await jiti.import('../../src/core.ts');
+const { dlnaSource } = await jiti.import('../../src/providers/sources/libraries/index.ts');
+
+async function look() {
+  const source = dlnaSource({ url: 'http://127.0.0.1:8200/rootDesc.xml' });
+  const controls = buildProviders()
+    .setTarget('native')
+    .setFetcher(makeStandardFetcher(fetch))
+    .addSource(source)
+    .build();
+  const catalog = controls.catalog('dlna');
+  const pages = await Promise.all(Array.from({ length: 12 }, (_, at) => catalog.popular({ page: at + 1 })));
+  const { stream } = await controls.runAll({ media: { type: 'movie', title: 'Tide and Stone', releaseYear: 1931 } });
+  const [show] = (await catalog.search('ferry')).items;
+  return {
+    titles: pages.flatMap(({ items }) => items).length,
+    film: {
+      id: stream.id,
+      captions: await Promise.all(stream.captions.map(async ({ url }) => (await fetch(url)).text())),
+    },
+    episodes: (await catalog.children(`${show.id}:2`)).map(({ title }) => title),
+  };
+}
+
+// A server answers while it is still scanning, so the answer counts once it has stopped changing.
+let [last, answer] = ['', ''];
+for (
+  const end = Date.now() + 45_000;
+  Date.now() < end && !(answer === last && answer.startsWith('{'));
+  await wait(1000)
+)
+  [last, answer] = [answer, await look().then(JSON.stringify, (error) => JSON.stringify(`${error}`))];
+console.log(answer);
+process.exit();
