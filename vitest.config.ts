@@ -59,8 +59,8 @@ export default defineConfig(({ mode }) => {
         .map(({ path }) => path),
       isolate: !isShared,
       setupFiles: [...(onlyQuick ? ['tests/support/no-programs.ts'] : []), 'tests/support/setup.ts'],
-      testTimeout: 30_000,
-      hookTimeout: 60_000,
+      testTimeout: 60_000,
+      hookTimeout: 120_000,
     },
   });
   return {

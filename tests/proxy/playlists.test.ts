@@ -1,23 +1,10 @@
-import { connect } from 'node:net';
 import { describe, expect, test } from 'vitest';
 import { makeSealer } from '../../src/proxy/node/crypto.ts';
 import { PlaylistSealer } from '../../src/proxy/playlists.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
-import { linksIn, raw, server } from '../support/server.ts';
-import { oneSegment, reply, site } from '../support/site.ts';
-
-async function through(routes, limits = {}) {
-  const upstream = await site(routes);
-  const proxy = await server({ allowHosts: [upstream.host], limits, secret: 'a secret for tests' });
-  const active = async () => Number(/^dowser_proxy_active (\d+)/m.exec((await raw(`${proxy.url}/metrics`)).text)[1]);
-  const path = (name) => `/m3u8-proxy?url=${upstream.url}${name}`;
-  const send = (...names) => {
-    const socket = connect(new URL(proxy.url).port, '127.0.0.1');
-    socket.write(names.map((name) => `GET ${path(name)} HTTP/1.1\r\nHost: localhost\r\n\r\n`).join(''));
-    return socket.on('error', () => {});
-  };
-  return { upstream, proxy, active, path, send };
-}
+import { linksIn, raw } from '../support/server.ts';
+import { oneSegment, reply } from '../support/site.ts';
+import { through } from './through.ts';
 
 describe('a playlist', () => {
   test.each([
