@@ -11,9 +11,8 @@ import {
 import { makeRateLimiter } from '../fetchers/rate-limit.ts';
 import { makeStandardFetcher } from '../fetchers/standard.ts';
 import { hostAndPort } from '../formats/urls.ts';
-import { withWikimedia } from '../host/config/wikimedia-settings.ts';
-import { makeLocalStore } from '../host/stores/local.ts';
-import { openRedisStore, type SharedStore } from '../host/stores/redis.ts';
+import { withWikimedia } from '../host/config/providers.ts';
+import { makeLocalStore, openRedisStore, type SharedStore } from '../host/stores/shared.ts';
 import { type Metadata, makeMetadata } from '../metadata/index.ts';
 import { InputError } from '../model/errors.ts';
 import { notify } from '../model/events.ts';

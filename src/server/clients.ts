@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { httpUrl } from '../formats/urls.ts';
-import type { SharedStore } from '../host/stores/redis.ts';
+import type { SharedStore } from '../host/stores/shared.ts';
 import { subscriberOf } from '../proxy/addresses.ts';
 import { HttpError } from '../proxy/errors.ts';
 import type { ServerOptions } from './options.ts';

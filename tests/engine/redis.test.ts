@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Redis } from 'ioredis';
 import { describe, expect, test, vi } from 'vitest';
-import { makeLocalStore } from '../../src/host/stores/local.ts';
-import { openRedisStore } from '../../src/host/stores/redis.ts';
+import { makeLocalStore, openRedisStore } from '../../src/host/stores/shared.ts';
 import { later } from '../support/cleanup.ts';
 import { daemon, lacks } from '../support/tools.ts';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { makeInstance } from '../../src/host/config/instances.ts';
 import { parseConfig } from '../../src/host/config/load.ts';
+import { makeInstance } from '../../src/host/config/providers.ts';
 import { embySource, kodiSource, plexSource } from '../../src/index.ts';
 import { filesOf, subtitlesOf } from '../../src/providers/sources/media-servers/kodi.ts';
 import { serverAddress } from '../../src/providers/sources/media-servers/site.ts';

@@ -1,6 +1,6 @@
 import { type DemoUrls, demoProviders } from '../../demo/providers.ts';
 import type { GivenSettings } from '../../engine/index.ts';
-import { makeInstance, providersIn } from '../../host/config/instances.ts';
+import { makeInstance, providersIn } from '../../host/config/providers.ts';
 import type { ServerInstance } from '../../host/config/schema.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Targets } from '../../model/flags.ts';

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { messageOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import { packagePath } from '../package.ts';
-import { providersIn } from './instances.ts';
+import { providersIn } from './providers.ts';
 
 export interface Extensions {
   loaded: Array<{ file: string; provider: Provider }>;

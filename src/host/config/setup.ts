@@ -7,10 +7,9 @@ import type { Provider, Sourcerer } from '../../model/provider.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../../providers/all.ts';
 import { suggest } from '../../util/spelling.ts';
 import { type Extensions, loadExtensions } from './extensions.ts';
-import { makeInstance, switched } from './instances.ts';
 import { defaultConfigFile, type Environment, loadConfig } from './load.ts';
+import { makeInstance, switched, withWikimedia } from './providers.ts';
 import type { Config, Instance } from './schema.ts';
-import { withWikimedia } from './wikimedia-settings.ts';
 
 /** What the config file, the extensions and the environment add up to. */
 export interface Setup {

@@ -1,6 +1,6 @@
 import { setTimeout as wait } from 'node:timers/promises';
 import type { Engine } from '../../engine/index.ts';
-import type { SharedStore } from '../../host/stores/redis.ts';
+import type { SharedStore } from '../../host/stores/shared.ts';
 import type { Metadata } from '../../metadata/index.ts';
 import { flags } from '../../model/flags.ts';
 import type { HttpError } from '../../proxy/errors.ts';

@@ -1,5 +1,8 @@
+// A server's store: in Redis when replicas share it, and otherwise in memory.
+
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, randomUUID } from 'node:crypto';
-import type { TakeTurn } from '../../fetchers/rate-limit.ts';
+import { makeMemoryStore } from '../../engine/index.ts';
+import { makeTurns, type TakeTurn } from '../../fetchers/rate-limit.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Store } from '../../model/store.ts';
 
@@ -11,6 +14,27 @@ export interface SharedStore extends Store {
   /** False while a shared store is out of reach, hung, full or read-only. */
   readonly healthy: boolean;
   close(): void;
+}
+
+/** The store of a server that runs alone. Counters are kept apart, so that a flood of clients cannot evict the cache. */
+export function makeLocalStore(): SharedStore {
+  const counters = new Map<string, { count: number; until: number }>();
+  return {
+    ...makeMemoryStore({ maxEntries: 10_000 }),
+    async count(key, ttlMs) {
+      const now = Date.now();
+      for (const [oldest, { until }] of counters) {
+        if (until > now && counters.size < 100_000) break;
+        counters.delete(oldest);
+      }
+      const counter = counters.get(key) ?? { count: 0, until: now + ttlMs };
+      counters.set(key, counter);
+      return ++counter.count;
+    },
+    takeTurn: makeTurns(),
+    healthy: true,
+    close() {},
+  };
 }
 
 function encrypt(key: Buffer, name: string, text: string): Buffer {
