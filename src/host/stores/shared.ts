@@ -5,6 +5,7 @@ import { makeMemoryStore } from '../../engine/index.ts';
 import { makeTurns, type TakeTurn } from '../../fetchers/rate-limit.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Store } from '../../model/store.ts';
+import { BoundedCache } from '../../util/bounded-cache.ts';
 
 export interface SharedStore extends Store {
   /** Adds one to a counter that lives for `ttlMs`, and returns it. */
@@ -18,17 +19,13 @@ export interface SharedStore extends Store {
 
 /** The store of a server that runs alone. Counters are kept apart, so that a flood of clients cannot evict the cache. */
 export function makeLocalStore(): SharedStore {
-  const counters = new Map<string, { count: number; until: number }>();
+  const counters = new BoundedCache<string, { count: number; until: number }>(100_000);
   return {
     ...makeMemoryStore({ maxEntries: 10_000 }),
     async count(key, ttlMs) {
       const now = Date.now();
-      for (const [oldest, { until }] of counters) {
-        if (until > now && counters.size < 100_000) break;
-        counters.delete(oldest);
-      }
-      const counter = counters.get(key) ?? { count: 0, until: now + ttlMs };
-      counters.set(key, counter);
+      const known = counters.get(key);
+      const counter = known && known.until > now ? known : counters.set(key, { count: 0, until: now + ttlMs });
       return ++counter.count;
     },
     takeTurn: makeTurns(),
