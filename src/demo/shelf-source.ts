@@ -3,8 +3,7 @@ import { type Client, fetchJson } from '../fetchers/replies.ts';
 import type { CatalogItem, CatalogQuery } from '../model/catalog.ts';
 import { NotFoundError } from '../model/errors.ts';
 import { flags } from '../model/flags.ts';
-import { makeSourcerer } from '../toolkit/define.ts';
-import { seasonsOf } from '../toolkit/seasons.ts';
+import { makeSourcerer, seasonsOf } from '../toolkit/define.ts';
 import { caption, fileStream } from '../toolkit/streams.ts';
 import { demoCredit, demoLicense } from './works.ts';
 

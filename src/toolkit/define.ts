@@ -1,4 +1,4 @@
-import type { Catalog } from '../model/catalog.ts';
+import type { Catalog, CatalogItem } from '../model/catalog.ts';
 import type { MediaScrapeContext, SourceResult } from '../model/context.ts';
 import type { Embed, EmbedOptions, Sourcerer, SourcererOptions } from '../model/provider.ts';
 import type { Settings } from '../model/settings.ts';
@@ -47,3 +47,14 @@ export function makeSourcerer<const S extends Settings = Record<never, never>>(g
 export function makeEmbed<const S extends Settings = Record<never, never>>(options: EmbedOptions<S>): Embed {
   return { ...(options as EmbedOptions), type: 'embed', disabled: options.disabled ?? false, mediaTypes: undefined };
 }
+
+/** A season for each number among a show's episodes. Its id is `<showId>:<number>`. */
+export const seasonsOf = (showId: string, episodes: Array<{ season?: number }>): CatalogItem[] =>
+  [...new Set(episodes.map(({ season = 1 }) => season))]
+    .sort((a, b) => a - b)
+    .map((season) => ({
+      id: `${showId}:${season}`,
+      type: 'season',
+      title: season ? `Season ${season}` : 'Specials',
+      season,
+    }));

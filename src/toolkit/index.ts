@@ -14,13 +14,16 @@ export {
 } from '../fetchers/replies.ts';
 export { shortUrl } from '../fetchers/request.ts';
 export { decodeFile } from '../formats/charsets.ts';
+export { secondsOf } from '../formats/durations.ts';
 export { normalizeLanguage, recogniseLanguage } from '../formats/languages.ts';
+export { licenseFromUrl } from '../formats/licenses.ts';
 export { decodeEntities, plainText } from '../formats/markup.ts';
 export { videoExtensionOf } from '../formats/media-types.ts';
 export { qualityOf } from '../formats/qualities.ts';
 export { containerOf } from '../formats/signatures.ts';
 export { httpUrl, joinUrl } from '../formats/urls.ts';
 export { type XmlElement, xmlElements } from '../formats/xml.ts';
+export { askWiki } from '../metadata/wikidata/mediawiki.ts';
 export type { Catalog, CatalogItem, CatalogPage, CatalogQuery } from '../model/catalog.ts';
 export type {
   EmbedOutput,
@@ -40,22 +43,29 @@ export {
 } from '../model/errors.ts';
 export { flags } from '../model/flags.ts';
 export type { ScrapeMedia } from '../model/media.ts';
+export { describeMedia } from '../model/media.ts';
 export type { Embed, RateLimit, Sourcerer } from '../model/provider.ts';
 export type { Setting, Settings } from '../model/settings.ts';
 export type { Caption, Stream } from '../model/stream.ts';
 export { version } from '../model/version.ts';
 export type { License, Work } from '../model/work.ts';
+export { type EpisodeMatchOptions, episodeMatches } from '../naming/episode-matching.ts';
+export { coversEpisode, findEpisode } from '../naming/episodes.ts';
+export { allMatches, bestMatch, isPiece, type Matchable, type MatchOptions, noMatch } from '../naming/matching.ts';
+export { splitWords, stemOf, titleKey, yearOf } from '../naming/titles.ts';
 export { decodeBase64, decodeHex, decodeUrl, encodeBase64, encodeHex } from '../util/encodings.ts';
 export { isRecord, listOf } from '../util/values.ts';
+export { makePacer } from '../util/yielding.ts';
 export { decryptAes, md5 } from './crypto.ts';
-export { makeEmbed, makeSourcerer } from './define.ts';
+export { makeEmbed, makeSourcerer, seasonsOf } from './define.ts';
+export { fetchHtml, type HtmlPage, loadHtml } from './html.ts';
 export { makeLibrary, makePrivateSource } from './library/source.ts';
 export type { LibraryEntry, LibraryLister, LibraryOptions } from './library/types.ts';
-export * from './pages.ts';
-export { corsFlags, mediaStream } from './probe.ts';
-export { seasonsOf } from './seasons.ts';
+export { type FoundLink, refererFor, streamsOf } from './links.ts';
+export { corsFlags, mediaStream, type Probe, probe as probeLink } from './probe.ts';
+export { checkRights, lookUpWanted, type Upload, type Wanted, wikimediaAccess } from './rights.ts';
+export { readScript, type ScriptFacts, unpack } from './script/index.ts';
 export { type CaptionOptions, caption, fileStream, hlsStream, type StreamOptions, type VideoFile } from './streams.ts';
-export * from './works.ts';
 
 /** Valibot, for reply schemas, so that a provider needs no other package. */
 export { v };

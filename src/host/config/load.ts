@@ -39,7 +39,7 @@ function checkTree(node: Node, text: string, depth = 0): void {
   const seen = new Set<string>();
   for (const child of node.children ?? []) {
     const key = child.type === 'property' ? child.children?.[0]?.value : undefined;
-    if (seen.has(key)) throw new InputError(`line ${lineOf(text, child.offset)}: the key "${key}" stands twice`);
+    if (seen.has(key)) throw new InputError(`line ${lineOf(text, child.offset)}: the key "${key}" appears twice`);
     if (key !== undefined) seen.add(key);
     checkTree(child, text, depth + 1);
   }

@@ -5,7 +5,7 @@ import { skipped } from '../../naming/file-names/facts.ts';
 import { keyContains } from '../../naming/search.ts';
 import { looseTitleKey } from '../../naming/titles.ts';
 import { compact } from '../../util/values.ts';
-import { seasonsOf } from '../seasons.ts';
+import { seasonsOf } from '../define.ts';
 import { addTo, type Index, unreadError, type Video } from './contents.ts';
 import { currentIndex } from './refresh.ts';
 import { excessCopies, posterOf, resultOf } from './result.ts';

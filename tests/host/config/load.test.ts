@@ -34,7 +34,7 @@ test.each([
   ['{"version":1,"server":{"apiKey":"${KEY}"}}', '"server.apiKey" needs the environment variable KEY'],
   ['{"version":2,"newer":true}', 'needs a newer stream-dowser'],
   ['{}', 'it needs "version": 1'],
-  ['{"version":1,\n"adult":true,\n"adult":false}', 'line 3: the key "adult" stands twice'],
+  ['{"version":1,\n"adult":true,\n"adult":false}', 'line 3: the key "adult" appears twice'],
   ['{\n"version":1\n"adult":true}', 'line 3: comma expected'],
   ['{“version”:1}', 'straight double quotes'],
   ['{"version":1,"extensions":["D:\\Films"]}', 'a backslash must be written twice'],
