@@ -1,17 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { type Context, Hono } from 'hono';
-import { extensionOf } from '../formats/urls.ts';
+import { getMimeType } from 'hono/utils/mime';
 import { packagePath } from '../host/package.ts';
 import type { Backend } from './backend.ts';
 import type { Env } from './call.ts';
 import { healthOf } from './omss.ts';
-
-const types: Record<string, string> = {
-  html: 'text/html; charset=utf-8',
-  js: 'text/javascript',
-  css: 'text/css',
-  png: 'image/png',
-};
 
 /**
  * Posters and media come through sealed links, so nothing is loaded from anywhere else, but for another platform's player
@@ -28,7 +21,7 @@ export function webPage(backend: Backend) {
     const bytes = await readFile(packagePath(`dist/web/${name}`)).catch(() => undefined);
     if (!bytes) return c.notFound();
     return c.body(new Uint8Array(bytes), 200, {
-      'content-type': types[extensionOf(name)] ?? 'application/octet-stream',
+      'content-type': getMimeType(name) ?? 'application/octet-stream',
       'content-security-policy': policy(backend.options.publicUrl),
       'referrer-policy': 'no-referrer',
       'cache-control': name.startsWith('assets/') ? 'public, max-age=31536000, immutable' : 'no-cache',
