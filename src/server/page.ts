@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { type Context, Hono } from 'hono';
 import { getMimeType } from 'hono/utils/mime';
-import { packagePath } from '../host/package.ts';
+import { packagePath } from '../host/locate.ts';
 import type { Backend } from './backend.ts';
 import type { Env } from './call.ts';
 import { healthOf } from './omss.ts';

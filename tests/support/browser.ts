@@ -3,7 +3,7 @@ import { chromium } from 'playwright-core';
 import { build } from 'vite';
 import { findChromium } from '../../src/cli/provider-testing/chromium.ts';
 import { ownEntries } from '../../src/host/config/extensions.ts';
-import { findProgram } from '../../src/host/programs.ts';
+import { findProgram } from '../../src/host/locate.ts';
 import { folder, later } from './cleanup.ts';
 import { root } from './root.ts';
 import { site } from './site.ts';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { normalizeLanguage } from '../../formats/languages.ts';
-import { findProgram } from '../../host/programs.ts';
+import { findProgram } from '../../host/locate.ts';
 import { streamUrl } from '../../model/stream.ts';
 import { printFacts } from '../output/results.ts';
 import { paint, print, safe } from '../output/terminal.ts';

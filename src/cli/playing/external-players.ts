@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { findProgram } from '../../host/programs.ts';
+import { findProgram } from '../../host/locate.ts';
 import { InputError } from '../../model/errors.ts';
 
 export interface Playback {

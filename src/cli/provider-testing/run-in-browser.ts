@@ -9,7 +9,7 @@ import { json } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { ownEntries } from '../../host/config/extensions.ts';
 import { listen, shutDown } from '../../host/listen.ts';
-import { packagePath } from '../../host/package.ts';
+import { packagePath } from '../../host/locate.ts';
 import { InputError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
 import type { Targets } from '../../model/flags.ts';

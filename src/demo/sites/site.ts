@@ -4,7 +4,7 @@ import { html } from 'hono/html';
 import { contentTypeOf } from '../../formats/media-types.ts';
 import { answerRange } from '../../formats/ranges.ts';
 import { extensionOf } from '../../formats/urls.ts';
-import { packagePath } from '../../host/package.ts';
+import { packagePath } from '../../host/locate.ts';
 import { titleKey } from '../../naming/titles.ts';
 import { type DemoWork, works } from '../works.ts';
 

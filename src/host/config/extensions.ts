@@ -3,7 +3,7 @@ import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
-import { packagePath } from '../package.ts';
+import { packagePath } from '../locate.ts';
 import { providersIn } from './providers.ts';
 
 export interface Extensions {

@@ -1,6 +1,6 @@
 import { chmodSync, readdirSync, symlinkSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
-import { findProgram } from '../../../src/host/programs.ts';
+import { findProgram } from '../../../src/host/locate.ts';
 import { folder } from '../../support/cleanup.ts';
 import { dowser, start } from '../../support/cli.ts';
 import { clip, site } from '../../support/site.ts';

@@ -1,5 +1,15 @@
-import { accessSync, constants, statSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+// Finds this package's own files, and other programs, on this machine.
+
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** A path inside this package, whether the code runs from `src/` or from `dist/`. */
+export function packagePath(path: string): string {
+  let folder = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(folder, 'package.json')) && dirname(folder) !== folder) folder = dirname(folder);
+  return join(folder, path);
+}
 
 function isProgram(path: string): boolean {
   try {
