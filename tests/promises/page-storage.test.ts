@@ -22,13 +22,9 @@ test.skipIf(lacks('chromium', 'ffmpeg'))(
 
     const card = page.getByRole('link', { name: /Paper Lanterns.*0:23 left/ });
     expect(await card.locator('img').getAttribute('src')).toMatch(/^data:image\/jpeg/);
-    await page.evaluate(() => {
-      const note = ({ target }) => Object.assign(window, { startedAt: target.currentTime });
-      document.addEventListener('playing', note, { capture: true, once: true });
-    });
     await card.click();
-    await page.waitForFunction(() => 'startedAt' in window);
-    expect(await page.evaluate(() => window.startedAt)).toBeCloseTo(17, 0);
+    await page.waitForFunction(() => document.querySelector('video')?.played.length);
+    expect(await page.evaluate(() => document.querySelector('video').played.start(0))).toBeCloseTo(17, 0);
     expect(await videoState(page)).toMatchObject({ volume: 0.4, muted: true });
     expect(await page.getByLabel('Delay').inputValue()).toBe('3');
     for (const menu of ['Audio', 'Captions']) {

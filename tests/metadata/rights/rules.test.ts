@@ -61,12 +61,12 @@ describe('a catalogue does not list', () => {
     ['an old year of an upload, when its title’s is recent', { title: 'Our Town (1999)', year: 1920, ...unmarked }, {}],
     ['a title that only mentions an old year', { title: 'Berlin 1920', ...unmarked }, {}],
     ['a recent film that its uploader dates 1920', { title: 'Harbour Lights', year: 1920 }, known(2014)],
-    ['a short part of a recent film', { title: 'Harbour Lights part 1', minutes: 10 }, known(2014)],
+    ['a short part of a recent film', { title: 'Harbour Lights part 1', runtime: '00:10:00' }, known(2014)],
     ['what may be an old film or its remake', { title: 'Harbour Lights' }, { ...known(2014), ...original() }],
-    ['another film under the name of a free one', { title: 'Harbour Lights', year: 1975, ...unmarked }, original(free)],
+    ['another film under the name of a free one', { title: 'Harbour Lights', year: 1999, ...unmarked }, original(free)],
     [
-      'a video that only has a free film’s name in its own',
-      { title: 'Sailors visit Harbour Lights', ...unmarked },
+      'an undated video whose title only ends with that of a free film',
+      { title: 'Coast Patrol: Harbour Lights', ...unmarked },
       original(free),
     ],
   ])('%s', async (_, upload, entities) =>
