@@ -11,12 +11,12 @@ const maxAsked = 12;
 const graceMs = 200;
 
 /** WebVTT is what a caption is called when nothing says what it is. */
-const isInDoubt = ({ type, url }: Caption) => type === 'vtt' && captionTypeOf(url) !== 'vtt';
+const hasGuessedType = ({ type, url }: Caption) => type === 'vtt' && captionTypeOf(url) !== 'vtt';
 
 type Finding = Caption['type'] | 'gone' | undefined;
 
 /** The type that a caption's first bytes show. Nothing when they could not be had, or may open with a long preamble. */
-async function look(route: Route, url: string, isDoubted: boolean): Promise<Finding> {
+async function detectType(route: Route, url: string, isDoubted: boolean): Promise<Finding> {
   try {
     const { bytes, exact, signature } = await get(route, 'caption', url, { offset: 0 });
     const format = subtitleFormatOf(bytes);
@@ -30,20 +30,20 @@ async function look(route: Route, url: string, isDoubted: boolean): Promise<Find
 }
 
 /**
- * Starts to look into a stream's captions. `given` are the provider's, and `delivered` the same ones as the player gets
- * them. Returns a function that ends the wait, and puts a list of them right.
+ * Starts to check a stream's captions. `given` are the provider's, and `delivered` the same ones as the player gets
+ * them. Returns a function that waits briefly for the results, corrects the types in a list of captions and drops the dead ones.
  */
 export function checkCaptions(route: Route, given: Caption[], delivered: Caption[]) {
   if (route.depth === 'none' || route.rationed) return async (captions: Caption[]) => captions;
   const linked = (test: (caption: Caption) => boolean) =>
     delivered.filter((_, at) => given[at] && httpUrl(given[at].url) && test(given[at]));
-  const doubted = new Set(linked(isInDoubt));
-  const others = route.checksAllCaptions ? linked((caption) => !isInDoubt(caption)) : [];
+  const doubted = new Set(linked(hasGuessedType));
+  const others = route.checksAllCaptions ? linked((caption) => !hasGuessedType(caption)) : [];
   const findings = new Map<Caption, Finding>();
   const answered = Promise.all(
     [...doubted, ...others]
       .slice(0, maxAsked)
-      .map(async (caption) => findings.set(caption, await look(route, caption.url, doubted.has(caption)))),
+      .map(async (caption) => findings.set(caption, await detectType(route, caption.url, doubted.has(caption)))),
   );
 
   return async (captions: Caption[]): Promise<Caption[]> => {

@@ -42,7 +42,7 @@ export function requirePicture(features: Features, tracks: Track[]): void {
   if (error) throw error;
 }
 
-export function silence(features: Features, tracks: Track[]): Flaw | undefined {
+export function noSoundFlaw(features: Features, tracks: Track[]): Flaw | undefined {
   const codecs = [...new Set(codecsOf(tracks, 'audio'))];
   if (!codecs.length || soundFor(features, tracks)) return undefined;
   return { warning: `The player cannot decode its sound (${codecs.join(', ')}).`, demerit: demerits.silent };

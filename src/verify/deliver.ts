@@ -13,7 +13,7 @@ import { verifyFiles } from './files.ts';
 import { verifyHls } from './hls.ts';
 import type { Route } from './requests.ts';
 import type { Verified, VerifyDepth } from './stream.ts';
-import { Misfiled, unsupported } from './verdict.ts';
+import { unsupported, WrongStreamType } from './verdict.ts';
 import { destinationOf, hasHeaders, wrapFor } from './wrap.ts';
 
 /** How streams get to the player, and how we get to them. */
@@ -97,7 +97,7 @@ function requireBare(features: Features, stream: Stream): void {
 }
 
 /** The stream as what one of its links turned out to serve. `delivered` has that link as it was asked for. */
-function refile(given: Stream, delivered: Stream, { signature, url }: Misfiled): Stream {
+function refile(given: Stream, delivered: Stream, { signature, url }: WrongStreamType): Stream {
   if (given.type === 'hls') {
     const { playlist, quality = 'unknown', proxyDepth: _, ...common } = given;
     if (!isContainer(signature)) return given;
@@ -132,7 +132,7 @@ async function verify(job: Job, given: Stream, isRefiled = false): Promise<Verif
   try {
     return await passage.follow();
   } catch (error) {
-    if (error instanceof Misfiled) {
+    if (error instanceof WrongStreamType) {
       const refiled = refile(given, passage.stream, error);
       if (error.signature === 'dash') return dashPassage(job, refiled).follow();
       if (!isRefiled) return verify(job, refiled, true);

@@ -1,15 +1,56 @@
+import { isInBrowser, shortUrl } from '../fetchers/request.ts';
 import { type Contents, contentsOf, isSoundOnly, type Piece } from '../formats/containers/index.ts';
+import { positive } from '../formats/containers/pieces.ts';
 import { isContainer, isText } from '../formats/signatures.ts';
 import { mostTelling, reasonOf } from '../model/errors.ts';
 import { playsInBrowser } from '../model/flags.ts';
 import { type FileBasedStream, filesOf, type Qualities, type StreamFile } from '../model/stream.ts';
-import { abort, makePatience, onAbort } from '../util/signals.ts';
-import { codecFacts, requireContainer, requirePicture, silence, soundFor, unplayableContainer } from './decoding.ts';
+import { abort, makePatience, onAbort, untilAborted } from '../util/signals.ts';
+import {
+  codecFacts,
+  noSoundFlaw,
+  requireContainer,
+  requirePicture,
+  soundFor,
+  unplayableContainer,
+} from './decoding.ts';
 import { fileFingerprint } from './fingerprints.ts';
-import { type Fetched, get, type Route } from './requests.ts';
+import type { Route } from './requests.ts';
+import { type Fetched, get } from './requests.ts';
 import { demerits, type Verified } from './stream.ts';
-import { dead, Inconclusive, Misfiled, notMedia, protectedBy, SoundOnly, shortness, unsupported } from './verdict.ts';
-import { isHiddenByCors, lengthInVideoElement } from './video-element.ts';
+import {
+  dead,
+  Inconclusive,
+  notMedia,
+  protectedBy,
+  SoundOnly,
+  tooShortFlaw,
+  unsupported,
+  WrongStreamType,
+} from './verdict.ts';
+
+/** A page cannot read a file whose host sends no CORS header, and is not told that this is why. */
+const isHiddenByCors = ({ lacksCors }: Route, error: unknown): boolean =>
+  lacksCors && isInBrowser() && (reasonOf(error) === 'proxy-failed' || Boolean((error as Error).cause));
+
+/** Has the browser itself open a file, which needs no CORS. Gives its length in seconds. */
+async function lengthInVideoElement(url: string, signal?: AbortSignal): Promise<number | undefined> {
+  const video = globalThis.document?.createElement('video');
+  if (!video) throw new Inconclusive(`${shortUrl(url)} does not allow other origins (CORS)`);
+  const opened = new Promise((resolve, reject) => {
+    video.onloadedmetadata = resolve;
+    video.onerror = () => reject(dead('file', url, 'cannot be opened by the browser'));
+  });
+  Object.assign(video, { preload: 'metadata', muted: true, src: url });
+  try {
+    await untilAborted(signal, opened);
+    if (!video.videoWidth) throw new SoundOnly();
+    return positive(video.duration);
+  } finally {
+    video.removeAttribute('src');
+    video.load();
+  }
+}
 
 type Checked = Omit<Verified, 'stream' | 'qualities' | 'audioLanguages' | 'fingerprints'> & {
   quality: Qualities;
@@ -23,7 +64,7 @@ const headBytes = 64 * 1024;
 /** An index at the end takes one more request, and the sound track of a long film another. */
 const maxFurtherReads = 3;
 /** Bits a second. A file too small to last as long as the work at this rate is worth a request for its length. */
-const leastBitrate = 200_000;
+const minBitrate = 200_000;
 /** FFmpeg can go back within its buffer on a host that cannot seek. */
 const ffmpegBufferBytes = 32 * 1024;
 
@@ -36,28 +77,28 @@ function readFrom(route: Route, url: string, offset: number, contentsWith: (byte
   return get(route, 'file', url, { offset, length: headBytes, enough });
 }
 
-/** Whether the first bytes leave open something that decides the stream's place. */
-function isUnsettled(
+/** Whether the first bytes lack a duration or a track that the stream's ranking depends on. */
+function needsMoreBytes(
   { features, expectedSeconds = 0 }: Route,
   size = Infinity,
   { tracks, duration }: Contents,
 ): boolean {
-  if (!duration && size * 8 < expectedSeconds * leastBitrate) return true;
+  if (!duration && size * 8 < expectedSeconds * minBitrate) return true;
   if (!features.decodes?.length) return false;
   return !soundFor(features, tracks) || !tracks.some(({ kind }) => kind === 'video');
 }
 
-/** Goes after the tracks when the app has said what it decodes, and after the length of a file that may be a clip. */
-async function readOn(route: Route, url: string, head: Fetched): Promise<Contents> {
+/** Fetches more of the file: its tracks if the app has said what it decodes, and its duration if it may be a clip. */
+async function readRemainingHeaders(route: Route, url: string, head: Fetched): Promise<Contents> {
   const later: Piece[] = [];
   let contents = contentsOf(head.bytes);
   if (route.rationed || head.ignoresRange) return contents;
   for (let reads = 0; reads < maxFurtherReads; reads++) {
     const { wanted: offset } = contents;
-    if (!isUnsettled(route, head.size, contents)) break;
+    if (!needsMoreBytes(route, head.size, contents)) break;
     if (offset === undefined || offset >= (head.size ?? Number.MAX_SAFE_INTEGER)) break;
     const contentsWith = (bytes: Uint8Array) => contentsOf(head.bytes, [...later, { offset, bytes }]);
-    // The file is known to be there: what these requests add is an extra.
+    // The file is known to exist, so a failure here is not a dead link.
     const piece = await readFrom(route, url, offset, contentsWith).catch(() => undefined);
     if (!piece || piece.ignoresRange) break;
     contents = contentsWith(piece.bytes);
@@ -71,7 +112,7 @@ const isPastEnd = (offset = 0, size = Infinity) => offset > size && offset < Inf
 
 const containerOf = ({ container, type }: StreamFile) => container ?? (type === 'webm' ? 'webm' : 'mp4');
 
-/** A file that is taken at its provider's word. */
+/** A file that is accepted unread, as its provider describes it. */
 function trusted({ features }: Route, quality: Qualities, file: StreamFile): Checked {
   requireContainer(features, containerOf(file));
   return { quality, file };
@@ -81,12 +122,12 @@ async function inspect(route: Route, quality: Qualities, given: StreamFile): Pro
   const { features } = route;
   const head = await readFrom(route, given.url, 0, contentsOf);
   const { bytes, exact, signature, size } = head;
-  if (signature === 'hls' || signature === 'dash') throw new Misfiled(signature, given.url);
+  if (signature === 'hls' || signature === 'dash') throw new WrongStreamType(signature, given.url);
   if (!exact && signature !== 'empty' && !isText(signature)) return trusted(route, quality, given);
   if (!isContainer(signature)) throw notMedia('file', given.url, signature, 'video');
   requireContainer(features, signature);
 
-  const contents = await readOn(route, given.url, head);
+  const contents = await readRemainingHeaders(route, given.url, head);
   const { tracks, duration } = contents;
   if (contents.encrypted) throw protectedBy('Common Encryption');
   if (isSoundOnly(contents)) throw new SoundOnly();
@@ -108,7 +149,7 @@ async function inspect(route: Route, quality: Qualities, given: StreamFile): Pro
     bitrate: size && duration ? Math.round((size * 8) / duration) : undefined,
     fingerprint: size ? fileFingerprint(size, bytes) : undefined,
     ...codecFacts(features, tracks),
-    ...(shortness(duration, route.expectedSeconds) ?? silence(features, tracks)),
+    ...(tooShortFlaw(duration, route.expectedSeconds) ?? noSoundFlaw(features, tracks)),
   };
 }
 
@@ -118,7 +159,7 @@ async function checkFile(route: Route, quality: Qualities, file: StreamFile): Pr
       if (!isHiddenByCors(route, error)) throw error;
       const checked = trusted(route, quality, file);
       const duration = await lengthInVideoElement(file.url, route.signal);
-      return { ...checked, duration, ...shortness(duration, route.expectedSeconds) };
+      return { ...checked, duration, ...tooShortFlaw(duration, route.expectedSeconds) };
     });
   } catch (error) {
     if (error instanceof Inconclusive) return { ...trusted(route, quality, file), ...error.flaw };
@@ -127,7 +168,8 @@ async function checkFile(route: Route, quality: Qualities, file: StreamFile): Pr
 }
 
 /** A playlist among the files is a stream too, so it is the failure to follow up. */
-const failureOf = (errors: unknown[]) => errors.find((error) => error instanceof Misfiled) ?? mostTelling(errors);
+const failureOf = (errors: unknown[]) =>
+  errors.find((error) => error instanceof WrongStreamType) ?? mostTelling(errors);
 
 /** All at once. One quality whose host hangs must not hold back the ones that answered. */
 async function checkAll(route: Route, files: Array<[Qualities, StreamFile]>): Promise<Checked[]> {
@@ -142,7 +184,7 @@ async function checkAll(route: Route, files: Array<[Qualities, StreamFile]>): Pr
         patience.start();
         return [found];
       } catch (error) {
-        if (error instanceof Misfiled) patience.start();
+        if (error instanceof WrongStreamType) patience.start();
         errors[at] = error;
         return [];
       }
@@ -180,17 +222,17 @@ export async function verifyFiles(route: Route, stream: FileBasedStream): Promis
   // A flawed file stays only when none is better. One that could not be checked has shown no flaw.
   const least = Math.min(...alive.map(({ demerit = 0 }) => demerit));
   const kept = alive.filter(({ demerit = 0 }) => demerit <= Math.max(least, demerits.unchecked));
-  const told = <K extends keyof Checked>(key: K) => kept.find((checked) => checked[key])?.[key];
+  const firstKnown = <K extends keyof Checked>(key: K) => kept.find((checked) => checked[key])?.[key];
   const fingerprints = kept.flatMap(({ quality, fingerprint }) => (fingerprint ? [[quality, fingerprint]] : []));
   return {
     stream: { ...stream, qualities: Object.fromEntries(kept.map(({ quality, file }) => [quality, file])) },
     qualities: kept.map(({ quality }) => quality),
     audioLanguages: [],
-    duration: told('duration'),
-    videoCodec: told('videoCodec'),
-    audioCodec: told('audioCodec'),
+    duration: firstKnown('duration'),
+    videoCodec: firstKnown('videoCodec'),
+    audioCodec: firstKnown('audioCodec'),
     bitrate: kept[0]?.bitrate,
     fingerprints: fingerprints.length ? Object.fromEntries(fingerprints) : undefined,
-    ...(least > 0 && { warning: told('warning'), demerit: least }),
+    ...(least > 0 && { warning: firstKnown('warning'), demerit: least }),
   };
 }

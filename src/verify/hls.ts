@@ -7,13 +7,13 @@ import { messageOf, mostTelling, NotFoundError, reasonOf } from '../model/errors
 import type { Caption, HlsBasedStream } from '../model/stream.ts';
 import { checksum } from '../util/encodings.ts';
 import { compact } from '../util/values.ts';
-import { codecFacts, codecsOf, requirePicture, silence, undecodablePicture } from './decoding.ts';
+import { codecFacts, codecsOf, noSoundFlaw, requirePicture, undecodablePicture } from './decoding.ts';
 import { fingerprintOf } from './fingerprints.ts';
 import { openPlaylists, type Playlists } from './playlists.ts';
 import type { Route } from './requests.ts';
 import { type Sample, sampleOf } from './segments.ts';
 import type { Verified } from './stream.ts';
-import { Inconclusive, SoundOnly, shortness } from './verdict.ts';
+import { Inconclusive, SoundOnly, tooShortFlaw } from './verdict.ts';
 
 type Facts = Partial<Omit<Verified, 'stream'>>;
 
@@ -33,7 +33,7 @@ function factsOf(route: Route, { tracks, duration, bitrate, fingerprint, flaw }:
     bitrate,
     ...codecFacts(route.features, tracks),
     fingerprints: fingerprint ? { hls: fingerprint } : undefined,
-    ...(flaw ?? shortness(duration, route.expectedSeconds) ?? silence(route.features, tracks)),
+    ...(flaw ?? tooShortFlaw(duration, route.expectedSeconds) ?? noSoundFlaw(route.features, tracks)),
   };
 }
 
@@ -66,7 +66,7 @@ async function sampleVariant(route: Route, playlists: Playlists, variant: Varian
   return { ...main, tracks, fingerprint: isKnown ? `${main.fingerprint}${sound?.fingerprint ?? ''}` : undefined };
 }
 
-/** What a master's remaining variants come to. `checked` is what the first of them was found to hold. */
+/** The facts of a master, from its remaining variants. `checked` is what the first of them was found to hold. */
 function masterFacts(route: Route, master: MasterPlaylist, variants: Variant[], checked?: Sample): Facts {
   const offered = variants
     .map((variant, at) => ({ ...variant, tracks: checked && !at ? checked.tracks : tracksOf(variant.codecs) }))
@@ -134,7 +134,7 @@ export async function verifyHls(route: Route, given: HlsBasedStream): Promise<Ve
     if (!(error instanceof Inconclusive)) throw error;
     facts = error.flaw;
   }
-  const isTold = facts.qualities?.some((quality) => quality !== 'unknown');
-  const qualities = (isTold && facts.qualities) || [given.quality ?? 'unknown'];
+  const hasKnownQuality = facts.qualities?.some((quality) => quality !== 'unknown');
+  const qualities = (hasKnownQuality && facts.qualities) || [given.quality ?? 'unknown'];
   return { audioLanguages: [], ...facts, stream, qualities };
 }

@@ -5,7 +5,7 @@ import { type MediaPlaylist, type Playlist, readPlaylist } from '../formats/hls/
 import { isContainer } from '../formats/signatures.ts';
 import { messageOf } from '../model/errors.ts';
 import { type Fetched, get, type Route } from './requests.ts';
-import { dead, Misfiled, notMedia, protectedBy, unsupported } from './verdict.ts';
+import { dead, notMedia, protectedBy, unsupported, WrongStreamType } from './verdict.ts';
 
 /** A stream's playlists, as the player will get them. */
 export interface Playlists {
@@ -62,7 +62,7 @@ export async function openPlaylists(route: Route): Promise<Playlists> {
   if (signature === 'dash' && route.served) return translate(route, fetched);
   if (signature === 'dash' && route.viaProxy)
     throw unsupported('the stream is DASH, which this stream proxy does not translate');
-  if (signature === 'dash' || isContainer(signature)) throw new Misfiled(signature, route.home);
+  if (signature === 'dash' || isContainer(signature)) throw new WrongStreamType(signature, route.home);
   const top = await readFetched(route.home, fetched);
   const imports = top.type === 'master' ? top.variables : undefined;
   return {

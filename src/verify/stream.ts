@@ -1,11 +1,13 @@
 import type { Qualities, Stream } from '../model/stream.ts';
 
+// Apart from verdict.ts, since the engine needs this before the verifier is loaded.
+
 export type VerifyDepth = 'segment' | 'playlist' | 'none';
 
-/** What is amiss with a stream that is kept all the same. */
+/** A problem with a stream that is still offered. */
 export interface Flaw {
   warning: string;
-  /** How grave it is: of two streams with a warning, the lower goes first. */
+  /** How serious it is: of two streams with a warning, the lower goes first. */
   demerit: number;
 }
 

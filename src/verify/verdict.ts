@@ -11,7 +11,7 @@ export class Inconclusive extends Error {
 }
 
 /** A link that serves another kind of stream than it was offered as. */
-export class Misfiled extends NotFoundError {
+export class WrongStreamType extends NotFoundError {
   constructor(
     readonly signature: Signature,
     readonly url: string,
@@ -47,14 +47,14 @@ export const protectedBy = (system: string): NotFoundError =>
   new NotFoundError(`the stream is protected by DRM (${system})`, 'drm');
 
 /** Copies of a silent film run a third shorter than its stated length, and half of a double episode is an episode. */
-const leastShare = 1 / 3;
+const minLengthRatio = 1 / 3;
 
 const lengthLabel = (seconds: number) =>
   seconds < 120 ? `${Math.round(seconds)} s` : `${Math.round(seconds / 60)} min`;
 
 /** Sites put an apology or a trailer in the place of a film. */
-export const shortness = (duration: number | undefined, expected: number | undefined): Flaw | undefined =>
-  duration && expected && duration < expected * leastShare
+export const tooShortFlaw = (duration: number | undefined, expected: number | undefined): Flaw | undefined =>
+  duration && expected && duration < expected * minLengthRatio
     ? {
         warning: `It is only ${lengthLabel(duration)} long, and the work is ${lengthLabel(expected)}.`,
         demerit: demerits.short,

@@ -10,8 +10,8 @@ export const hasHeaders = (stream: Stream): boolean => Object.keys(stream.header
 export function wrapFor(features: Features, stream: Stream, proxyAll: boolean): Stream {
   const proxy = features.streamProxy;
   // <video> plays a file from any origin, so one that no proxy can take needs no CORS.
-  const goesBare = stream.type === 'file' && (!proxy || stream.flags.includes(flags.PROXY_BLOCKED));
-  const given = goesBare ? [...stream.flags, flags.CORS_ALLOWED] : stream.flags;
+  const needsNoCors = stream.type === 'file' && (!proxy || stream.flags.includes(flags.PROXY_BLOCKED));
+  const given = needsNoCors ? [...stream.flags, flags.CORS_ALLOWED] : stream.flags;
   const obstacle = obstacleFor(features, given, hasHeaders(stream));
   if (obstacle) throw obstacle;
   if (!proxy) return stream;

@@ -36,7 +36,7 @@ const keptTags = /^#EXT(M3U|INF|-X-(TARGETDURATION|MEDIA-SEQUENCE|DISCONTINUITY)
  * A media playlist that names files beside it, and those files. Tags that playing does not need are left out.
  * An unfinished save goes on only if this text is as it was, so the text and its names must not change between releases.
  */
-function localize(playlist: string, base: string): { text: string; pieces: Piece[]; hasGaps: boolean } {
+function localPlaylist(playlist: string, base: string): { text: string; pieces: Piece[]; hasGaps: boolean } {
   if (isLive(outlineOf(playlist)))
     throw new NotFoundError('it is a live stream, which has no end to save', 'unsupported');
   const pieces: Piece[] = [];
@@ -69,7 +69,7 @@ function localize(playlist: string, base: string): { text: string; pieces: Piece
 
 /** Makes a track's folder. What an earlier run left there stays only if it is of the same playlist and the same first bytes. */
 async function openTrack(url: string, folder: string) {
-  const { text, pieces, hasGaps } = localize(await downloadText(url), url);
+  const { text, pieces, hasGaps } = localPlaylist(await downloadText(url), url);
   const playlist = join(folder, 'index.m3u8');
   const isSame = async ({ name, url: link, range }: Piece) => {
     const ours = await readFile(join(folder, name)).catch(() => undefined);
@@ -174,7 +174,7 @@ export async function saveHls(
 /** The segments of a subtitle playlist as one WebVTT file. A cue that spans two segments stands in both. */
 export async function joinSubtitles(url: string): Promise<string> {
   const cues = new Set<string>();
-  for (const piece of localize(await downloadText(url), url).pieces) {
+  for (const piece of localPlaylist(await downloadText(url), url).pieces) {
     const blocks = (await downloadText(piece.url)).replaceAll('\r', '').split(/\n\n+/);
     for (const block of blocks) if (block.includes('-->')) cues.add(block.trim());
   }

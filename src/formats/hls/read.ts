@@ -65,8 +65,8 @@ const checkLimit = makeLimitCheck(limits, (excess) => new RangeError(`it has ${e
 /** The attributes that we need. `URI` is last, since the parser takes an apostrophe in it for an open quote. */
 const needed = ['BANDWIDTH', 'AVERAGE-BANDWIDTH', 'RESOLUTION', 'CODECS', 'METHOD', 'IV', 'BYTERANGE', 'URI'];
 
-/** A tag written afresh: the parser throws on an attribute with no value, which players pass over. */
-function tidy(tag: string | undefined): string | undefined {
+/** A tag with only the needed attributes: the parser throws on an attribute with no value, which players pass over. */
+function cleanTag(tag: string | undefined): string | undefined {
   if (!tag) return undefined;
   const given = attributesOf(tag);
   const kept = needed.filter((name) => given[name]).map((name) => `${name}="${given[name]}"`);
@@ -146,25 +146,31 @@ class Summary {
 }
 
 function readMaster({ variants, renditions }: Summary, url: string, variables: Variables): MasterPlaylist {
-  const sounds = renditions.map(attributesOf).filter(({ TYPE }) => TYPE === 'AUDIO');
+  const audioRenditions = renditions.map(attributesOf).filter(({ TYPE }) => TYPE === 'AUDIO');
   const groups = variants.map(({ tag }) => attributesOf(tag).AUDIO);
   // The default sound of each group, or else its first.
-  const byPreference = [...sounds.filter(({ DEFAULT }) => DEFAULT === 'YES'), ...sounds];
-  const soundUrls = new Map(byPreference.reverse().map((sound) => [sound['GROUP-ID'], httpUrl(sound.URI, url)]));
-  const parsed = parseLeniently(variants.flatMap(({ tag, uri }) => [tidy(tag), uri]));
+  const byPreference = [...audioRenditions.filter(({ DEFAULT }) => DEFAULT === 'YES'), ...audioRenditions];
+  const audioUrls = new Map(byPreference.reverse().map((sound) => [sound['GROUP-ID'], httpUrl(sound.URI, url)]));
+  const parsed = parseLeniently(variants.flatMap(({ tag, uri }) => [cleanTag(tag), uri]));
   const read = ('variants' in parsed ? parsed.variants : []).flatMap((variant, at): Variant[] => {
     const { uri, resolution, averageBandwidth, bandwidth, codecs } = variant;
     const link = httpUrl(uri, url);
     const height = pictureHeight(resolution?.width, resolution?.height);
     const bitrate = averageBandwidth || bandwidth || undefined;
-    return link ? [{ url: link, height, bitrate, codecs, audioUrl: soundUrls.get(groups[at]) }] : [];
+    return link ? [{ url: link, height, bitrate, codecs, audioUrl: audioUrls.get(groups[at]) }] : [];
   });
-  const languages = sounds.flatMap((sound) => (groups.includes(sound['GROUP-ID']) && sound.LANGUAGE) || []);
+  const languages = audioRenditions.flatMap((sound) => (groups.includes(sound['GROUP-ID']) && sound.LANGUAGE) || []);
   return { type: 'master', variants: read, audioLanguages: [...new Set(languages)], variables };
 }
 
 function readStart({ uri, seconds, number, range, key, map }: Entry, url: string): Start | undefined {
-  const parsed = parseLeniently([tidy(key), tidy(map), '#EXTINF:0,', range && `#EXT-X-BYTERANGE:${range}`, uri]);
+  const parsed = parseLeniently([
+    cleanTag(key),
+    cleanTag(map),
+    '#EXTINF:0,',
+    range && `#EXT-X-BYTERANGE:${range}`,
+    uri,
+  ]);
   const first = 'segments' in parsed ? parsed.segments[0] : undefined;
   const resource = (part?: { uri: string; byterange?: { offset: number; length: number } } | null) => {
     const link = httpUrl(part?.uri, url);

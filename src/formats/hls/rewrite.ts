@@ -43,14 +43,14 @@ const limits = {
 };
 
 /** Enough to work in bulk, and little enough that no piece becomes one of V8's large strings, which are slow to make. */
-const perPiece = { links: 400, playlists: 20, chars: 64 * 1024 };
+const batchSize = { links: 400, playlists: 20, chars: 64 * 1024 };
 
 const mediaExtensions = /^(ts|m2ts|mp4|m4[sav]|fmp4|cmf[vat]|aac|mp3|ac3|ec3|eac3|vtt|webvtt|mov|webm)$/;
 const addressAttribute = /(^|-)UR[IL]$|^X-ASSET-LIST$/;
 
 const tooManyAddresses = () => new RangeError(`it has more than ${limits.addresses} addresses`);
 
-/** Counting costs far less than sealing up to the limit. */
+/** Counts the addresses first, which costs far less than rewriting them until the limit is hit. */
 function refuseEarly(text: string): void {
   const address = /^[ \t]*[^#\s]/gm;
   for (let count = 1; address.test(text); count++) if (count > limits.addresses) throw tooManyAddresses();
@@ -70,7 +70,7 @@ function useOf({ tag, text }: Line): Use {
 }
 
 /** Takes a playlist's lines, and keeps their links apart from the text between. */
-class LinkGatherer {
+class LinkCollector {
   readonly links: PlaylistLink[] = [];
   readonly scope: VariableScope;
   /** The text after the last link. */
@@ -78,7 +78,7 @@ class LinkGatherer {
   /** How many of `links` are playlists. */
   playlists = 0;
   /** The text before each link. */
-  readonly #gaps: string[] = [];
+  readonly #textBefore: string[] = [];
   readonly #folder: string;
   #addresses = 0;
   #addressChars = 0;
@@ -96,7 +96,7 @@ class LinkGatherer {
   flush(replace: Replacer): string {
     const replaced = replace(this.links.splice(0), this.scope.values);
     this.playlists = 0;
-    return this.#gaps.splice(0).reduce((all, gap, at) => all + gap + replaced[at], '');
+    return this.#textBefore.splice(0).reduce((all, text, at) => all + text + replaced[at], '');
   }
 
   addAddress({ text, variant }: Line): void {
@@ -150,7 +150,7 @@ class LinkGatherer {
     if (link.tag && link.tag.length > limits.variantChars)
       throw new RangeError(`it describes a variant in more than ${limits.variantChars} characters`);
     this.links.push(link);
-    this.#gaps.push(this.pending);
+    this.#textBefore.push(this.pending);
     this.pending = '';
     if (link.kind !== 'file') this.playlists++;
   }
@@ -191,23 +191,23 @@ class LinkGatherer {
 /** Replaces every http(s) address in a playlist and leaves the rest as it is. Each piece of the result is little work. */
 export function* rewritePlaylist(text: string, options: RewriteOptions, replace: Replacer): Generator<string> {
   if (text.length > 2 * limits.addresses) refuseEarly(text);
-  const gatherer = new LinkGatherer(options);
-  const isFull = () => gatherer.links.length >= perPiece.links || gatherer.playlists >= perPiece.playlists;
+  const collector = new LinkCollector(options);
+  const isFull = () => collector.links.length >= batchSize.links || collector.playlists >= batchSize.playlists;
   let [done, flushed, count] = [0, 0, 0];
   for (const line of linesOf(text, { forLinks: true })) {
     if (++count > limits.lines) throw new RangeError(`it has more than ${limits.lines} lines`);
     if (line.text.length > limits.lineChars)
       throw new RangeError(`it has a line of more than ${limits.lineChars} characters`);
     // The lines that were passed over go along as they are.
-    gatherer.pending += text.slice(done, line.start);
+    collector.pending += text.slice(done, line.start);
     done = line.end;
-    if (!line.tag) gatherer.addAddress(line);
-    else for (const _ of gatherer.addTag(line)) if (isFull()) yield gatherer.flush(replace);
-    if (!isFull() && done - flushed < perPiece.chars) continue;
+    if (!line.tag) collector.addAddress(line);
+    else for (const _ of collector.addTag(line)) if (isFull()) yield collector.flush(replace);
+    if (!isFull() && done - flushed < batchSize.chars) continue;
     flushed = done;
-    yield gatherer.flush(replace);
+    yield collector.flush(replace);
   }
-  yield gatherer.flush(replace) + gatherer.pending + text.slice(done);
+  yield collector.flush(replace) + collector.pending + text.slice(done);
 }
 
 function withoutRepeats(text: string, tag: string): string {
