@@ -26,8 +26,8 @@ export interface Line {
 }
 
 // A line ends at CR or LF, or at the NULs that a file is left with when it is overwritten in place.
-const everyLine = /(?<![^\r\n\0])[^\S\r\n]*[^\s\0][^\r\n\0]*/g;
-const linkLine = /(?<![^\r\n\0])[^\S\r\n]*(?!#EXTINF|#(?!EXT))[^\s\0][^\r\n\0]*/g;
+const everyLine = /(?:^|[\r\n\0])([^\S\r\n]*[^\s\0][^\r\n\0]*)/g;
+const linkLine = /(?:^|[\r\n\0])([^\S\r\n]*(?!#EXTINF|#(?!EXT))[^\s\0][^\r\n\0]*)/g;
 
 /** Matches the lines of one tag, and captures the value. Far quicker than `linesOf` for finding a few tags. */
 export const tagPattern = (tag: string): RegExp =>
@@ -57,12 +57,13 @@ export function* linesOf(playlist: string, { scope, forLinks }: LineOptions = {}
   let range: ByteRange | undefined;
   let [isGap, rangeEnd] = [false, 0];
   for (let found = pattern.exec(playlist); found; found = pattern.exec(playlist)) {
-    let text = found[0].trim();
+    const written = found[1] ?? '';
+    let text = written.trim();
     if (scope && text.startsWith('#EXT-X-DEFINE:')) scope.define(text);
     else if (scope) text = scope.substitute(text).trim();
     if (!text) continue;
-    const start = found.index;
     const end = pattern.lastIndex;
+    const start = end - written.length;
     if (text[0] !== '#') {
       yield { text, tag: '', value: '', start, end, variant, range, isGap };
       variant = range = undefined;
