@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { Redis } from 'ioredis';
 import { describe, expect, test, vi } from 'vitest';
-import { makeLocalStore, openRedisStore } from '../../src/host/stores/shared.ts';
-import { later } from '../support/cleanup.ts';
-import { daemon, lacks } from '../support/tools.ts';
+import { makeLocalStore, openRedisStore } from '../../../src/host/stores/shared.ts';
+import { later } from '../../support/cleanup.ts';
+import { daemon, lacks } from '../../support/tools.ts';
 
 async function start() {
   const redis = await daemon('redis-server', (port) => ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '']);

@@ -1,18 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { parseConfig } from '../../src/host/config/load.ts';
-import { makeInstance } from '../../src/host/config/providers.ts';
-import { embySource, kodiSource, plexSource } from '../../src/index.ts';
-import { filesOf, subtitlesOf } from '../../src/providers/sources/media-servers/kodi.ts';
-import { serverAddress } from '../../src/providers/sources/media-servers/site.ts';
-import { folder } from '../support/cleanup.ts';
-import { dowser } from '../support/cli.ts';
-import { lacksData, recorded } from '../support/data.ts';
-import { collect, engine, episode, film, movie, traced } from '../support/engine.ts';
-import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
-import { jellyfinStandIn, kodiStandIn, plexStandIn, startPlaying } from '../support/media-servers.ts';
-import { server } from '../support/server.ts';
-import { redirect, site } from '../support/site.ts';
+import { parseConfig } from '../../../../src/host/config/load.ts';
+import { makeInstance } from '../../../../src/host/config/providers.ts';
+import { embySource, kodiSource, plexSource } from '../../../../src/index.ts';
+import { filesOf, subtitlesOf } from '../../../../src/providers/sources/media-servers/kodi.ts';
+import { serverAddress } from '../../../../src/providers/sources/media-servers/site.ts';
+import { folder } from '../../../support/cleanup.ts';
+import { dowser } from '../../../support/cli.ts';
+import { lacksData, recorded } from '../../../support/data.ts';
+import { collect, engine, episode, film, movie, traced } from '../../../support/engine.ts';
+import { fuzz, fuzzTimeout } from '../../../support/fuzz.ts';
+import { jellyfinStandIn, kodiStandIn, plexStandIn, startPlaying } from '../../../support/media-servers.ts';
+import { server } from '../../../support/server.ts';
+import { redirect, site } from '../../../support/site.ts';
 
 const secret = 'hush-hush-77';
 const streamsOf = async (source, media, options = {}) =>
