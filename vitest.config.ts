@@ -59,6 +59,8 @@ export default defineConfig(({ mode }) => {
         .map(({ path }) => path),
       isolate: !isShared,
       setupFiles: [...(onlyQuick ? ['tests/support/no-programs.ts'] : []), 'tests/support/setup.ts'],
+      // The fuzzers try only their first few inputs in the quick tests.
+      env: onlyQuick ? { FUZZ_RUNS: process.env.FUZZ_RUNS ?? '5' } : {},
       testTimeout: 60_000,
       hookTimeout: 120_000,
     },

@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { getBuiltinEmbeds, getBuiltinSources } from '../../src/index.ts';
+import { root } from '../support/root.ts';
 import { raw, server } from '../support/server.ts';
 import { archiveItem, archiveStandIn } from '../support/stand-ins.ts';
 
@@ -22,10 +24,9 @@ test('Paladin gets the torrent that the Archive publishes, with no invented seed
     settings: { archive: { baseUrl: archive.url } },
   });
   const { body: manifest } = await json('/paladin/addon.json');
-  expect([manifest.endpoints.movie, (await raw(manifest.logo)).headers['content-type']]).toEqual([
-    `${url}/paladin/movie`,
-    'image/png',
-  ]);
+  const logo = await raw(manifest.logo);
+  expect(logo.body).toEqual(readFileSync(`${root}dist/web/logo.png`));
+  expect([manifest.endpoints.movie, logo.headers['content-type']]).toEqual([`${url}/paladin/movie`, 'image/png']);
   expect(
     (await post('/paladin/movie', { type: 'movie', imdb_id: '', title: 'Some Film', year: 1933 })).body.results,
   ).toEqual([

@@ -4,8 +4,6 @@ import { vi } from 'vitest';
 import { folder, later } from './cleanup.ts';
 import { root } from './root.ts';
 
-export { root };
-
 const { DOWSER_API_KEY, DOWSER_SECRET, REDIS_URL, TMDB_API_KEY, ...inherited } = process.env;
 const preloads = ['offline.js', 'year.js'].map((name) => `--import=${new URL(name, import.meta.url)}`);
 export const offlineEnv = { ...inherited, NODE_OPTIONS: preloads.join(' ') };

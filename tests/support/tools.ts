@@ -22,9 +22,6 @@ export function lacks(...names) {
   return absent.length > 0 && missing(absent.join(' and '), `apt-get install ${absent.join(' ')} (or brew install)`);
 }
 
-export { data, dataFiles, lacksData, recorded } from './data.ts';
-export { missing };
-
 /** Starts a program that listens on a port, and waits until it does. */
 export async function daemon(name, argumentsFor, fixedPort?) {
   const port = fixedPort ?? (await freePort());
