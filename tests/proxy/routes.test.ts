@@ -54,3 +54,9 @@ test('an unsealed OMSS link counts against the rate limit', async ({ onTestFinis
   const link = `${limited.url}/v1/proxy?data=${encodeURIComponent(JSON.stringify({ url: `${host.url}/a.mp4` }))}`;
   expect([(await raw(link)).status, (await raw(link)).status]).toEqual([200, 429]);
 });
+
+test('a redirect cannot lead to a host that nobody declared', async () => {
+  const other = await site({ '*': mp4 });
+  host.routes['/hop'] = reply(302, '', { location: other.url });
+  expect([JSON.parse((await destination('/hop')).text).error.code, other.requests]).toEqual(['HOST_NOT_ALLOWED', []]);
+});
