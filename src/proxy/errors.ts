@@ -22,7 +22,7 @@ const statuses = {
   UPSTREAM_TIMEOUT: 504,
 };
 
-export type ErrorCode = keyof typeof statuses;
+export type HttpErrorCode = keyof typeof statuses;
 
 /** An error reply of the proxy or the API. Codes that start with `UPSTREAM` are a site's fault; the rest are refusals. */
 export class HttpError extends Error {
@@ -30,7 +30,7 @@ export class HttpError extends Error {
   readonly status: number;
 
   constructor(
-    readonly code: ErrorCode,
+    readonly code: HttpErrorCode,
     message: string,
     readonly extras: {
       status?: number;

@@ -7,8 +7,7 @@ import {
   type XmlElement,
   xmlElements,
 } from '../../../toolkit/index.ts';
-import { type Context, fetchList } from './lists.ts';
-import { servesOf } from './media-types.ts';
+import { type Context, fetchList, servesOf } from './lists.ts';
 
 export { access } from './lists.ts';
 

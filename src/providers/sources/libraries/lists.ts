@@ -1,4 +1,13 @@
-import { decodeFile, type RequestOptions, type ScrapeContext, ScrapeError, withLogin } from '../../../toolkit/index.ts';
+import {
+  containerOf,
+  decodeFile,
+  type LibraryEntry,
+  type RequestOptions,
+  type ScrapeContext,
+  ScrapeError,
+  videoExtensionOf,
+  withLogin,
+} from '../../../toolkit/index.ts';
 import { type LoginSettings, loginFor } from './site.ts';
 
 export type Context = ScrapeContext<LoginSettings>;
@@ -30,3 +39,13 @@ export async function fetchList(ctx: Context): Promise<{ text: string; base: str
 }
 
 export const access = ({ settings }: Context, url: string) => ({ headers: loginFor(url, settings) });
+
+/** The container that an address's extension or its MIME type gives. Anything else is told by its first bytes. */
+export function servesOf(url: string, type?: string): NonNullable<LibraryEntry['serves']> {
+  const { pathname } = new URL(url);
+  return (
+    (pathname.includes('.') ? containerOf(pathname) : undefined) ??
+    containerOf(videoExtensionOf(type) ?? '') ??
+    'stream'
+  );
+}

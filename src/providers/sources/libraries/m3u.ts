@@ -1,6 +1,5 @@
 import { decodeUrl, httpUrl, type LibraryEntry, makePacer, ScrapeError } from '../../../toolkit/index.ts';
-import { type Context, fetchList } from './lists.ts';
-import { servesOf } from './media-types.ts';
+import { type Context, fetchList, servesOf } from './lists.ts';
 
 export { access } from './lists.ts';
 
