@@ -81,7 +81,7 @@ export const open = (body) => (_, response) => {
 
 // Each worker has its own ports, below those that the system hands out, so that no test file beside this one takes them.
 const portsPerWorker = 300;
-const firstPort = 12_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 60) * portsPerWorker;
+const firstPort = 12_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 25) * portsPerWorker;
 let portsTried = process.pid;
 
 /** A port on which nothing listens. */
