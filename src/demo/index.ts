@@ -56,24 +56,30 @@ export async function startDemo({ port, share, changed = false }: DemoOptions = 
   });
 
   const portOf = (at: number) => (port ? port + at : 0);
-  const takeOver = share
-    ? setInterval(
-        () => servers.forEach((server, at) => void (server.listening || listen(server, portOf(at)).catch(() => {}))),
-        50,
-      ).unref()
-    : undefined;
+  // In a worker, `listen` waits for the primary process, and a second call before its answer crashes Node.
+  const starting = new Set<number>();
+  function start(at: number): Promise<string> {
+    starting.add(at);
+    return listen(servers[at] as (typeof servers)[number], portOf(at)).finally(() => starting.delete(at));
+  }
+  let takeOver: NodeJS.Timeout | undefined;
   async function close() {
     clearInterval(takeOver);
     await Promise.all(servers.map((server) => shutDown(server)));
   }
 
   for (const [at, [name]] of sites.entries()) {
-    urls[name] = await listen(servers[at] as (typeof servers)[number], portOf(at)).catch(async (error) => {
+    urls[name] = await start(at).catch(async (error) => {
       if (share) return `http://127.0.0.1:${portOf(at)}`;
       await close();
       throw error;
     });
   }
+  if (share)
+    takeOver = setInterval(() => {
+      for (const [at, server] of servers.entries())
+        if (!server.listening && !starting.has(at)) start(at).catch(() => {});
+    }, 50).unref();
 
   return {
     urls,
