@@ -29,13 +29,28 @@ export interface Line {
 const everyLine = /(?:^|[\r\n\0])([^\S\r\n]*[^\s\0][^\r\n\0]*)/g;
 const linkLine = /(?:^|[\r\n\0])([^\S\r\n]*(?!#EXTINF|#(?!EXT))[^\s\0][^\r\n\0]*)/g;
 
-/** Matches the lines of one tag, and captures the value. Far quicker than `linesOf` for finding a few tags. */
-export const tagPattern = (tag: string): RegExp =>
-  new RegExp(`${tag}(?<=(?:^|[\\r\\n\\0])[^\\S\\r\\n]*${tag})(?![\\w-])[ \\t]*:?([^\\r\\n\\0]*)`, 'g');
+const restOfLine = /[^\r\n\0]*/y;
+
+function startsLine(playlist: string, position: number): boolean {
+  let at = position;
+  while (/[^\S\r\n]/.test(playlist.charAt(at - 1))) at--;
+  return at === 0 || '\r\n\0'.includes(playlist.charAt(at - 1));
+}
+
+/** The lines of one tag. Far quicker than `linesOf` for finding a few tags. */
+export function* findTags(playlist: string, tag: string): Generator<Pick<Line, 'value' | 'start' | 'end'>> {
+  for (let start = playlist.indexOf(tag); start >= 0; ) {
+    restOfLine.lastIndex = start + tag.length;
+    const rest = restOfLine.exec(playlist)?.[0] ?? '';
+    const end = restOfLine.lastIndex;
+    if (!/^[\w-]/.test(rest) && startsLine(playlist, start)) yield { value: rest.replace(':', '').trim(), start, end };
+    start = playlist.indexOf(tag, end);
+  }
+}
 
 /** The value of the first tag of this name, which is empty for a tag that takes none. */
 export const tagValue = (playlist: string, tag: string): string | undefined =>
-  tagPattern(tag).exec(playlist)?.[1]?.trim();
+  findTags(playlist, tag).next().value?.value;
 
 /** Reads `length@offset`. */
 export function byteRangeOf(value: string, defaultOffset = 0): ByteRange {
@@ -52,17 +67,21 @@ interface LineOptions {
 
 /** The lines of a playlist that are not blank. */
 export function* linesOf(playlist: string, { scope, forLinks }: LineOptions = {}): Generator<Line> {
-  const pattern = new RegExp(forLinks ? linkLine : everyLine);
+  const pattern = forLinks ? linkLine : everyLine;
   let variant: string | undefined;
   let range: ByteRange | undefined;
   let [isGap, rangeEnd] = [false, 0];
-  for (let found = pattern.exec(playlist); found; found = pattern.exec(playlist)) {
+  for (let end = 0; ; ) {
+    // The pattern is shared, and other playlists are read between two lines of this one.
+    pattern.lastIndex = end;
+    const found = pattern.exec(playlist);
+    if (!found) return;
+    end = pattern.lastIndex;
     const written = found[1] ?? '';
     let text = written.trim();
     if (scope && text.startsWith('#EXT-X-DEFINE:')) scope.define(text);
     else if (scope) text = scope.substitute(text).trim();
     if (!text) continue;
-    const end = pattern.lastIndex;
     const start = end - written.length;
     if (text[0] !== '#') {
       yield { text, tag: '', value: '', start, end, variant, range, isGap };

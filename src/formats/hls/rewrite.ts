@@ -1,5 +1,5 @@
 import { extensionOf, httpUrl } from '../urls.ts';
-import { attributesIn, type Line, linesOf, tagPattern, tagValue, VariableScope, type Variables } from './lines.ts';
+import { attributesIn, findTags, type Line, linesOf, tagValue, VariableScope, type Variables } from './lines.ts';
 
 export interface PlaylistLink {
   /** Absolute, with variables filled in. */
@@ -211,15 +211,17 @@ export function* rewritePlaylist(text: string, options: RewriteOptions, replace:
 }
 
 function withoutRepeats(text: string, tag: string): string {
-  let count = 0;
-  return text.replace(tagPattern(tag), (line) => (count++ ? '' : line));
+  const [, ...repeats] = findTags(text, tag);
+  let [kept, done] = ['', 0];
+  for (const { start, end } of repeats) [kept, done] = [kept + text.slice(done, start), end];
+  return kept + text.slice(done);
 }
 
 function withTargetDuration(text: string): string {
   if (tagValue(text, '#EXT-X-TARGETDURATION') !== undefined || tagValue(text, '#EXTINF') === undefined) return text;
   let longest = 1;
-  for (const [, value = ''] of text.matchAll(tagPattern('#EXTINF')))
-    longest = Math.max(longest, Number.parseFloat(value.trim().slice(0, 8)) || 0);
+  for (const { value } of findTags(text, '#EXTINF'))
+    longest = Math.max(longest, Number.parseFloat(value.slice(0, 8)) || 0);
   return text.replace('#EXTM3U', `#EXTM3U\n#EXT-X-TARGETDURATION:${Math.round(longest)}`);
 }
 

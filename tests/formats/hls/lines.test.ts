@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { linesOf } from '../../../src/formats/hls/lines.ts';
 import { isLive, outlineOf } from '../../../src/formats/hls/outline.ts';
+import { repaired } from '../../../src/formats/hls/rewrite.ts';
 
 it.each(['\n', '\r\n', '\r', ' \n\n\t'])('gives each address its tags when lines end in %j', (end) => {
   const text = [
@@ -29,4 +30,10 @@ it.each(['\n', '\r\n', '\r', ' \n\n\t'])('gives each address its tags when lines
 it('takes no tag from a comment or a title', () => {
   const text = '#EXTM3U\n# no #EXT-X-ENDLIST yet\n#EXTINF:1,#EXT-X-STREAM-INF\na.ts\n';
   expect([text, `${text} #EXT-X-ENDLIST \r\n`].map(outlineOf).map(isLive)).toEqual([true, false]);
+});
+
+it('drops repeated tags, and adds a missing target duration', () => {
+  expect(repaired('#EXTM3U\n#EXT-X-VERSION:3\n#EXT-X-VERSION:4\n#EXTINF:5.6,\na.ts')).toBe(
+    '#EXTM3U\n#EXT-X-TARGETDURATION:6\n#EXT-X-VERSION:3\n\n#EXTINF:5.6,\na.ts',
+  );
 });
