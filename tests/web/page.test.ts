@@ -68,14 +68,14 @@ describe.skipIf(lacks('chromium'))('the page', async () => {
         window.jumps.push(shown.currentTime - position);
       }).observe(shown.parentNode, { childList: true });
     });
-    for (const heir of ['Picture House', 'The Shelf']) {
+    for (const standby of ['Picture House', 'The Shelf']) {
       await page.getByRole('button', { name: 'Kill this mirror' }).click();
-      await shows(`${heir} took over`);
+      await shows(`${standby} took over`);
       await playsPast(page, (await videoState(page)).currentTime + 0.5);
-      expect(await videoState(page)).toMatchObject({
-        paused: false,
-        caption: expect.stringMatching(/lanterne|Elles|vent|Fin/),
-      });
+      // There are pauses between the cues.
+      await expect
+        .poll(() => videoState(page), { timeout: 5000 })
+        .toMatchObject({ paused: false, caption: expect.stringMatching(/lanterne|Elles|vent|Fin/) });
     }
     const jumps = await page.evaluate(() => window.jumps);
     expect([jumps.length >= 2, jumps.filter((jump) => Math.abs(jump) >= 1), trouble]).toEqual([true, [], []]);
