@@ -8,6 +8,9 @@ export type {
   ProviderControls,
   ProviderMakerOptions,
   RunnerOptions,
+  SearchOptions,
+  SearchOutcome,
+  SearchResult,
   SourceRunnerOptions,
 } from './engine/index.ts';
 export { makeSimpleProxyFetcher } from './fetchers/simple-proxy.ts';

@@ -46,7 +46,7 @@ export function getBuiltinEmbeds(): Embed[] {
 }
 
 /** An engine with every built-in provider. */
-export function makeProviders(options: ProviderMakerOptions): ProviderControls {
+export function makeProviders(options: ProviderMakerOptions): Required<ProviderControls> {
   return makeControls(makeEngine({ ...options, sources: gatherAllSources(), embeds: gatherAllEmbeds() }));
 }
 

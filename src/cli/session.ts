@@ -6,7 +6,6 @@ import {
   type Engine,
   type EngineOptions,
   type MemoryOptions,
-  openCatalog,
   type SearchOutcome,
   searchWorks,
 } from '../engine/index.ts';
@@ -84,14 +83,7 @@ function sessionOf(setup: Setup & { demo?: Demo }, configFile: string): Session 
       makeMetadata({ ...setup.metadata, ...(over ? { fetcher: makeStandardFetcher(over) } : { fetcher, store }) }),
     search(text, { only, signal }) {
       const engine = session.engine({ providers: withOnly(setup, only), memory: session.memory });
-      const ask = async (id: string, words: string) =>
-        (await openCatalog(engine, id).search?.(words, { signal }))?.items ?? [];
-      return searchWorks(text, {
-        sources: engine.sources,
-        ask,
-        metadata: only ? undefined : session.metadataOver(),
-        signal,
-      });
+      return searchWorks(engine, text, { metadata: only ? undefined : session.metadataOver(), signal });
     },
   };
   return session;

@@ -25,7 +25,7 @@ export type ProviderBuilder = {
   enableAdultProviders(): ProviderBuilder;
   /** Cache results, join equal runs, and learn which sources to ask first. */
   enableMemory(options?: MemoryOptions): ProviderBuilder;
-  build(): ProviderControls;
+  build(): Required<ProviderControls>;
 };
 
 export function makeBuilder(builtin: { sources: Sourcerer[]; embeds: Embed[] }): ProviderBuilder {

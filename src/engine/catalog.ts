@@ -32,8 +32,12 @@ export interface CatalogControls {
   idFromUrl(url: string): string | undefined;
 }
 
-function queryOf(declared: Record<string, CatalogFilter>, { page = 1, filters = {} }: BrowseOptions): CatalogQuery {
+export function checkPage(page: number): void {
   if (!Number.isInteger(page) || page < 1) throw new InputError('page must be a whole number, 1 or more');
+}
+
+function queryOf(declared: Record<string, CatalogFilter>, { page = 1, filters = {} }: BrowseOptions): CatalogQuery {
+  checkPage(page);
   for (const [name, value] of Object.entries(filters)) {
     if (!Object.hasOwn(declared, name))
       throw new InputError(`Unknown filter "${name}". ${suggest(name, Object.keys(declared))}`);

@@ -7,6 +7,7 @@ import { candidates, collect, mediaPlan } from './candidates.ts';
 import { type CatalogControls, openCatalog } from './catalog.ts';
 import type { Engine } from './engine.ts';
 import { describeProvider } from './listing.ts';
+import type { SearchOptions, SearchOutcome, SearchPlan } from './search.ts';
 import { resolveUrl, runEmbed, runSource } from './single.ts';
 
 export interface ProviderControls {
@@ -20,6 +21,11 @@ export interface ProviderControls {
   runSourceScraper(options: SourceRunnerOptions): Promise<SourcererOutput>;
   /** One embed alone: its verified streams. */
   runEmbedScraper(options: EmbedRunnerOptions): Promise<EmbedOutput>;
+  /**
+   * Near matches of whatever a person typed, from every catalogue that can be searched. Every engine has it: it is
+   * optional only so that controls which an app makes or wraps by itself need not.
+   */
+  search?(text: string, options?: SearchOptions): Promise<SearchOutcome>;
   catalog(sourceId: string): CatalogControls;
   getMetadata(id: string): MetaOutput | null;
   listSources(): MetaOutput[];
@@ -36,7 +42,10 @@ export function checkPlatform(): void {
   if (lacking.length) throw new InputError(`This runtime needs a polyfill for ${lacking.join(' and for ')}`);
 }
 
-export function makeControls(engine: Engine): ProviderControls {
+export const searchWorks = async (engine: Engine, text: string, plan?: SearchPlan): Promise<SearchOutcome> =>
+  (await import('./search.ts')).searchWorks(engine, text, plan);
+
+export function makeControls(engine: Engine): Required<ProviderControls> {
   checkPlatform();
   return {
     runAll: async (options) =>
@@ -45,6 +54,7 @@ export function makeControls(engine: Engine): ProviderControls {
     resolveUrl: (options) => resolveUrl(engine, options),
     runSourceScraper: (options) => runSource(engine, options),
     runEmbedScraper: (options) => runEmbed(engine, options),
+    search: (text, options) => searchWorks(engine, text, options),
     catalog: (sourceId) => openCatalog(engine, sourceId),
     getMetadata(id) {
       const provider = [...engine.sources, ...engine.embeds].find((candidate) => candidate.id === id);

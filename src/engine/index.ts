@@ -7,7 +7,7 @@ export { demerits, type VerifyDepth } from '../verify/stream.ts';
 export { makeBuilder, type ProviderBuilder } from './builder.ts';
 export { candidates, collect, mediaPlan, needingTitle, supports, takesBareId } from './candidates.ts';
 export { type CatalogControls, itemCandidates, openCatalog } from './catalog.ts';
-export { checkPlatform, makeControls, type ProviderControls } from './controls.ts';
+export { checkPlatform, makeControls, type ProviderControls, searchWorks } from './controls.ts';
 export {
   byStage,
   type Engine,
@@ -18,6 +18,6 @@ export {
 } from './engine.ts';
 export { describeProvider } from './listing.ts';
 export { type MemoryOptions, makeMemoryStore } from './open-memory.ts';
-export { type SearchOutcome, type SearchPlan, type SearchResult, searchWorks } from './search.ts';
+export type { SearchOptions, SearchOutcome, SearchResult } from './search.ts';
 export { type GivenSettings, hostsOf, resolveSettings, secretsOf, settingsIdOf } from './settings.ts';
 export { callProvider, resolveUrl, runEmbed, runSource } from './single.ts';

@@ -1,12 +1,15 @@
 import { parseMediaName } from '../metadata/ids.ts';
 import type { Metadata } from '../metadata/index.ts';
-import type { CatalogItem } from '../model/catalog.ts';
+import type { CatalogItem, CatalogPage } from '../model/catalog.ts';
 import { InputError } from '../model/errors.ts';
+import { notify } from '../model/events.ts';
 import type { KnownWork } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import { minRelevance, relevanceOf, type TitleAndYear } from '../naming/search.ts';
 import { splitWords } from '../naming/titles.ts';
 import { compact } from '../util/values.ts';
+import { checkPage, openCatalog } from './catalog.ts';
+import type { Engine } from './engine.ts';
 
 /** An item of a catalogue or, with no `sourceId`, a work that the metadata service knows and that `id` looks up. */
 export type SearchResult = CatalogItem & {
@@ -16,18 +19,26 @@ export type SearchResult = CatalogItem & {
   relevance: number;
 };
 
-export interface SearchPlan {
-  sources: Sourcerer[];
-  ask(sourceId: string, text: string): Promise<CatalogItem[]>;
+export interface SearchOptions {
+  /** From 1. */
+  page?: number;
+  /** Also lists the works that this service knows, on the first page. */
   metadata?: Metadata;
   signal?: AbortSignal;
   /** Called for each catalogue as it answers. */
   onResults?(results: SearchResult[], sourceId?: string): void;
 }
 
+export interface SearchPlan extends SearchOptions {
+  /** Asks one catalogue in place of the engine, for a host that caches the answers. */
+  ask?(sourceId: string, text: string, page?: number): Promise<CatalogPage>;
+}
+
 export interface SearchOutcome {
   /** The most relevant first. */
   results: SearchResult[];
+  hasNextPage: boolean;
+  /** The catalogues that could not answer. The metadata service has the id `metadata`. */
   failures: Array<{ id: string; error: unknown; ms: number }>;
 }
 
@@ -48,14 +59,14 @@ function itemsOf(works: KnownWork[]): CatalogItem[] {
 }
 
 /** Near matches of whatever a person typed, from every catalogue that can be searched and from the metadata service. */
-export async function searchWorks(
-  text: string,
-  { sources, ask, metadata, signal, onResults }: SearchPlan,
-): Promise<SearchOutcome> {
+export async function searchWorks(engine: Engine, text: string, plan: SearchPlan = {}): Promise<SearchOutcome> {
+  const { page = 1, metadata, signal, onResults } = plan;
+  const ask = plan.ask ?? ((id, words) => openCatalog(engine, id).search?.(words, { page, signal }));
+  checkPage(page);
   const { title, year } = parseMediaName(text);
   if (!title) throw new InputError('An id needs no search: ask for its streams.');
   const wanted = interpretationsOf(title, year);
-  const outcome: SearchOutcome = { results: [], failures: [] };
+  const outcome: SearchOutcome = { results: [], hasNextPage: false, failures: [] };
 
   const ranked = (items: CatalogItem[], source?: Sourcerer, keepsAll = false): SearchResult[] =>
     items
@@ -76,8 +87,11 @@ export async function searchWorks(
     for (const one of texts) {
       // The user's own library also searches names that its items do not show, such as original titles.
       const keepsAll = source.private && one === wanted[0].title;
-      const results = ranked(await ask(source.id, one), source, keepsAll);
-      if (results.length) return results;
+      const answer = await ask(source.id, one, plan.page);
+      const results = ranked(answer?.items ?? [], source, keepsAll);
+      if (!results.length) continue;
+      if (answer?.hasNextPage) outcome.hasNextPage = true;
+      return results;
     }
     return [];
   }
@@ -86,7 +100,7 @@ export async function searchWorks(
     const began = Date.now();
     try {
       const results = await answer;
-      if (results.length) onResults?.(results, sourceId);
+      if (results.length) notify(() => onResults?.(results, sourceId), undefined);
       return results;
     } catch (error) {
       outcome.failures.push({ id: sourceId ?? 'metadata', error, ms: Date.now() - began });
@@ -95,13 +109,14 @@ export async function searchWorks(
   }
 
   const lists = await Promise.all([
-    ...sources.filter(({ catalog }) => catalog?.search).map((source) => collect(source.id, inCatalogue(source))),
-    metadata
+    ...engine.sources.filter(({ catalog }) => catalog?.search).map((source) => collect(source.id, inCatalogue(source))),
+    metadata && page === 1
       ? collect(
           undefined,
           metadata.search(wanted[0].title, { signal }).then((works) => ranked(itemsOf(works))),
         )
       : [],
   ]);
+  if (signal?.aborted) throw signal.reason;
   return { ...outcome, results: lists.flat().sort((a, b) => b.relevance - a.relevance) };
 }

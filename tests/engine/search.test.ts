@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { searchWorks } from '../../src/engine/search.ts';
 import { makeLibrary, makeSourcerer } from '../../src/toolkit/index.ts';
 import { engine } from '../support/engine.ts';
 
@@ -27,10 +26,10 @@ const siteWith = (...titles: string[]) =>
   });
 
 async function search(source, text: string) {
-  const catalog = engine([source]).catalog('films');
-  const ask = async (_: string, words: string) => (await catalog.search(words)).items;
-  const { results } = await searchWorks(text, { sources: [source], ask });
-  return { own: (await ask('films', text)).map(({ title }) => title), overall: results.map(({ title }) => title) };
+  const providers = engine([source]);
+  const { items } = await providers.catalog('films').search(text);
+  const { results } = await providers.search(text);
+  return { own: items.map(({ title }) => title), overall: results.map(({ title }) => title) };
 }
 
 test.each([
@@ -60,4 +59,34 @@ test('a film that a library finds under its other name is listed', async () => {
 test('the very title comes first, then whole words, then parts of words', async () => {
   const { overall } = await search(siteWith('The Departed', 'Modern Art', 'Tide', 'Art'), 'art');
   expect(overall).toEqual(['Art', 'Modern Art', 'The Departed']);
+});
+
+const searching = (id: string, search) => makeSourcerer({ ...siteWith(), id, catalog: { search } });
+
+test('a search gives the page that was asked for, and names the catalogues that failed', async () => {
+  const providers = engine([
+    searching('paged', async (_, { page }) => ({
+      items: [{ id: `tide-${page}`, type: 'movie', title: 'Tide' }],
+      hasNextPage: page < 2,
+    })),
+    searching('broken', () => Promise.reject(new Error('down'))),
+  ]);
+  const onResults = () => {
+    throw new Error('a fault in the app');
+  };
+  expect(await providers.search('tide', { onResults })).toMatchObject({
+    results: [{ sourceId: 'paged', id: 'tide-1' }],
+    hasNextPage: true,
+    failures: [{ id: 'broken' }],
+  });
+  expect(await providers.search('tide', { page: 2 })).toMatchObject({
+    results: [{ id: 'tide-2' }],
+    hasNextPage: false,
+  });
+  await expect(providers.search('tide', { page: 0 })).rejects.toThrow('page must be');
+});
+
+test('a search that was cancelled rejects, so that it cannot pass for one with no results', async () => {
+  const signal = AbortSignal.abort(new Error('typed on'));
+  await expect(engine([siteWith('Tide')]).search('tide', { signal })).rejects.toThrow('typed on');
 });

@@ -57,16 +57,14 @@ const searchAll = route({
   streams: true,
   handle: async (call, { q }, c) =>
     answerOrStream(call, c, async (send) => {
-      const query = { page: undefined, filters: {} };
       const shown = (results: SearchResult[]) => results.map((one) => present(call, one));
-      const { results, failures } = await searchWorks(q, {
-        sources: call.engine.sources,
+      const { results, failures } = await searchWorks(call.engine, q, {
         metadata: call.backend.metadata,
         signal: call.signal,
-        ask: (sourceId, words) =>
-          askCatalog(call, sourceId, ['search', words, query], (catalog, signal) =>
-            catalog.search?.(words, { signal }),
-          ).then(({ items }) => items),
+        ask: (sourceId, words, page) =>
+          askCatalog(call, sourceId, ['search', words, { page, filters: {} }], (catalog, signal) =>
+            catalog.search?.(words, { page, signal }),
+          ),
         onResults: (found, sourceId) => send?.('results', { sourceId, results: shown(found) }),
       });
       return {
