@@ -5,6 +5,7 @@ import type { Store } from '../model/store.ts';
 import type { Rules } from '../runner/options.ts';
 import type { WalkPlan } from '../runner/walk.ts';
 import { BoundedCache } from '../util/bounded-cache.ts';
+import { expiresAfter } from '../util/clock.ts';
 import { checksum } from '../util/encodings.ts';
 import { jsonStore } from '../util/json-store.ts';
 import type { Redact } from '../util/secrets.ts';
@@ -45,14 +46,14 @@ export interface Request extends EarlyReturn {
 
 /** A store in this process. When it is full, the least recently used entries go. */
 export function makeMemoryStore({ maxEntries = 2000, maxChars = 32_000_000 } = {}): Store {
-  const entries = new BoundedCache<string, { value: string; until: number }>(maxChars, maxEntries);
+  const entries = new BoundedCache<string, { value: string; hasExpired(): boolean }>(maxChars, maxEntries);
   return {
     async get(key) {
       const entry = entries.use(key);
-      if (entry && entry.until > Date.now()) return entry.value;
+      if (entry && !entry.hasExpired()) return entry.value;
       entries.delete(key);
     },
-    set: async (key, value, ttlMs) => void entries.set(key, { value, until: Date.now() + ttlMs }, value.length),
+    set: async (key, value, ttlMs) => void entries.set(key, { value, hasExpired: expiresAfter(ttlMs) }, value.length),
     delete: async (key) => entries.delete(key),
   };
 }

@@ -7,6 +7,7 @@ import type { KnownWork } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
 import { minRelevance, relevanceOf, type TitleAndYear } from '../naming/search.ts';
 import { splitWords } from '../naming/titles.ts';
+import { monotonicNow } from '../util/clock.ts';
 import { compact } from '../util/values.ts';
 import { checkPage, openCatalog } from './catalog.ts';
 import type { Engine } from './engine.ts';
@@ -97,13 +98,13 @@ export async function searchWorks(engine: Engine, text: string, plan: SearchPlan
   }
 
   async function collect(sourceId: string | undefined, answer: Promise<SearchResult[]>) {
-    const began = Date.now();
+    const began = monotonicNow();
     try {
       const results = await answer;
       if (results.length) notify(() => onResults?.(results, sourceId), undefined);
       return results;
     } catch (error) {
-      outcome.failures.push({ id: sourceId ?? 'metadata', error, ms: Date.now() - began });
+      outcome.failures.push({ id: sourceId ?? 'metadata', error, ms: Math.round(monotonicNow() - began) });
       return [];
     }
   }

@@ -2,6 +2,7 @@ import { matchesHost } from '../formats/urls.ts';
 import { ScrapeError } from '../model/errors.ts';
 import type { Fetcher } from '../model/fetcher.ts';
 import type { RateLimit } from '../model/provider.ts';
+import { monotonicNow } from '../util/clock.ts';
 import { sleep } from '../util/signals.ts';
 
 /**
@@ -23,7 +24,7 @@ export function makeTurns(): TakeTurn {
   /** For each host, when each of its recent requests stops counting. */
   const windows = new Map<string, number[]>();
   return (key, { requests, perMs }) => {
-    const now = Date.now();
+    const now = monotonicNow();
     for (const [host, ends] of windows) if ((ends.at(-1) ?? 0) <= now) windows.delete(host);
     const ends = (windows.get(key) ?? []).filter((end) => end > now);
     if (ends.length >= requests) return (ends[0] ?? now + perMs) - now;
@@ -39,13 +40,13 @@ export function makeRateLimiter(takeTurn = makeTurns()): RateLimiter {
     const pattern = Object.keys(limits).find(covers) ?? '*';
     const limit = limits[pattern];
     if (!limit || !url.host) return false;
-    const deadline = Date.now() + maxWaitMs;
+    const deadline = monotonicNow() + maxWaitMs;
 
     // A turn is taken only at the moment of sending, so a cancelled wait costs the others nothing.
     for (;;) {
       const waitMs = await takeTurn(pattern === '*' ? url.host : pattern, limit);
       if (!waitMs) return true;
-      if (Date.now() + waitMs > deadline)
+      if (monotonicNow() + waitMs > deadline)
         throw new ScrapeError('site-failed', `the rate limit for ${url.host} is reached`, { code: 'rate-limited' });
       await sleep(waitMs, signal);
     }

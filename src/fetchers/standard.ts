@@ -1,5 +1,6 @@
 import { messageOf, ScrapeError } from '../model/errors.ts';
 import type { DefaultedFetcherOptions, Fetcher, FetcherResponse, FetchLike, FetchReply } from '../model/fetcher.ts';
+import { monotonicNow } from '../util/clock.ts';
 import { makeRedactor } from '../util/secrets.ts';
 import { sleep, withDeadline } from '../util/signals.ts';
 import { discard, readBody } from './body.ts';
@@ -54,17 +55,17 @@ export function makeStandardFetcher(fetch: FetchLike, limits: FetcherLimits = {}
     const ms = ops.timeoutMs ?? limits.timeoutMs ?? 10_000;
     const maxBytes = ops.maxBytes ?? limits.maxBytes ?? 16 * 1024 * 1024;
     const { retries = limits.retries ?? 2 } = ops.method === 'POST' ? { retries: 0 } : { ...ops, ...ops.throttle };
-    const deadline = Date.now() + ms;
-    const turn = async (next: string) => ops.throttle?.turn(next, deadline - Date.now());
+    const deadline = monotonicNow() + ms;
+    const turn = async (next: string) => ops.throttle?.turn(next, deadline - monotonicNow());
 
     async function sendWithRetries(signal: AbortSignal) {
       await turn(url);
       for (let retry = 0, spentMs = 0; ; retry++) {
-        const sentAt = Date.now();
+        const sentAt = monotonicNow();
         const sent = await send(url, ops, signal, turn);
         const { status, headers } = sent.reply;
-        spentMs += Date.now() - sentAt;
-        const delay = retryDelayMs(status, headers, retry, { retries, maxDelayMs: deadline - Date.now() });
+        spentMs += monotonicNow() - sentAt;
+        const delay = retryDelayMs(status, headers, retry, { retries, maxDelayMs: deadline - monotonicNow() });
         const isSlow = retry > 0 && spentMs > slowFailureMs && retryAfterMs(headers) === undefined;
         if (delay === undefined || isSlow) return sent;
         await sleep(delay, signal);

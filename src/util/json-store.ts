@@ -1,5 +1,6 @@
 import { reasonOf } from '../model/errors.ts';
 import type { Store } from '../model/store.ts';
+import { monotonicNow } from './clock.ts';
 import { withDeadline } from './signals.ts';
 
 export type JsonStore = ReturnType<typeof jsonStore>;
@@ -8,10 +9,10 @@ export type JsonStore = ReturnType<typeof jsonStore>;
 export function jsonStore(store: Store, { prefix = '', waitMs = 500 } = {}) {
   let stalledUntil = 0;
   async function quietly<T>(work: () => Promise<T>) {
-    if (Date.now() < stalledUntil) return undefined;
+    if (monotonicNow() < stalledUntil) return undefined;
     return withDeadline({ ms: waitMs, what: 'the store' }, work).catch((error) => {
       // A run reads the store several times, and must not wait for a stalled one at each.
-      if (reasonOf(error) === 'timed-out') stalledUntil = Date.now() + 4 * waitMs;
+      if (reasonOf(error) === 'timed-out') stalledUntil = monotonicNow() + 4 * waitMs;
       return undefined;
     });
   }

@@ -1,9 +1,10 @@
 import type { SharedOptions } from '../model/context.ts';
 import { BoundedCache } from './bounded-cache.ts';
+import { expiresAfter } from './clock.ts';
 import { abort, cancelled, untilAborted } from './signals.ts';
 
 interface Entry {
-  loaded?: { value: unknown; until: number };
+  loaded?: { value: unknown; hasExpired(): boolean };
   loading?: { promise: Promise<unknown>; controller: AbortController; waiters: number };
 }
 
@@ -23,7 +24,7 @@ export function makeSharedLoader(): SharedLoader {
     const controller = new AbortController();
     const promise = load(controller.signal)
       .then((value) => {
-        entry.loaded = { value, until: Date.now() + ttlMs };
+        entry.loaded = { value, hasExpired: expiresAfter(ttlMs) };
         return value;
       })
       .finally(() => {
@@ -38,7 +39,7 @@ export function makeSharedLoader(): SharedLoader {
     const { ttlMs, background, signal } = options;
     const entry = entries.use(key) ?? entries.set(key, {});
 
-    if (entry.loaded && entry.loaded.until > Date.now()) return entry.loaded.value as T;
+    if (entry.loaded && !entry.loaded.hasExpired()) return entry.loaded.value as T;
     entry.loading ??= start(entry, ttlMs, load);
     if (entry.loaded && background) return entry.loaded.value as T;
 

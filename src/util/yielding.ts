@@ -1,3 +1,5 @@
+import { monotonicNow } from './clock.ts';
+
 /** Well under the 100 ms at which others start to notice, since a collection of garbage may come on top. */
 const sliceMs = 10;
 
@@ -9,11 +11,11 @@ const nextTurn = () => new Promise<void>((resolve) => (globalThis.setImmediate ?
  * did, and throws when the signal is aborted.
  */
 export function makePacer(signal?: AbortSignal): () => Promise<void> {
-  let since = Date.now();
+  let since = monotonicNow();
   return async () => {
-    if (Date.now() - since >= sliceMs) {
+    if (monotonicNow() - since >= sliceMs) {
       await nextTurn();
-      since = Date.now();
+      since = monotonicNow();
     }
     if (signal?.aborted) throw signal.reason;
   };

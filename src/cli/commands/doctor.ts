@@ -9,6 +9,7 @@ import { InputError, messageOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import { gatherAllEmbeds } from '../../providers/all.ts';
 import { checkExposure } from '../../server/options.ts';
+import { monotonicNow } from '../../util/clock.ts';
 import { heading, paint, print, printJson, safe, table, warn } from '../output/terminal.ts';
 import { type CheckResult, checkProvider, hostsToCheck } from '../provider-testing/diagnose.ts';
 import { serverOptionsOf } from '../serving/options.ts';
@@ -56,12 +57,12 @@ async function tryOtherProxy(session: Session, proxy: string): Promise<void> {
 }
 
 async function checkProxy(session: Session, proxy: string | undefined): Promise<CheckResult> {
-  const began = Date.now();
+  const began = monotonicNow();
   const failure = await (proxy ? tryOtherProxy(session, proxy) : tryOwnProxy(session)).catch(messageOf);
   return {
     id: 'proxy',
     status: failure ? (proxy ? 'unreachable' : 'failing') : 'working',
-    ms: Date.now() - began,
+    ms: Math.round(monotonicNow() - began),
     message: failure || undefined,
   };
 }

@@ -23,6 +23,7 @@ import {
 import type { Outcome, Trace, UpdateEvent } from '../../model/events.ts';
 import { describeMedia, type MediaRequest } from '../../model/media.ts';
 import type { Provider, Sourcerer } from '../../model/provider.ts';
+import { monotonicNow } from '../../util/clock.ts';
 
 export interface CheckResult {
   id: string;
@@ -103,7 +104,7 @@ export async function checkProvider(engine: Engine, provider: Provider): Promise
   if (!provider.healthCheck && !provider.examples?.length)
     return { id, status: 'untested', ms: 0, message: 'it has no health check and no examples' };
 
-  const began = Date.now();
+  const began = monotonicNow();
   let lastRequest: Outcome | undefined;
   const onTrace: OnTrace = (trace) => {
     if (trace.type === 'request' && trace.reason !== 'cancelled') lastRequest = trace;
@@ -113,7 +114,7 @@ export async function checkProvider(engine: Engine, provider: Provider): Promise
     if (provider.type === 'embed')
       for (const url of provider.examples ?? []) await runEmbed(engine, { id, url, onTrace });
     else for (const example of provider.examples ?? []) await trySource(engine, provider, example, onTrace);
-    const ms = Date.now() - began;
+    const ms = Math.round(monotonicNow() - began);
     // A site can answer while all of its streams are dead.
     if (!provider.examples?.length)
       return { id, status: 'untested', ms, message: 'its site answers, but it has no example, so no stream was tried' };
@@ -122,6 +123,13 @@ export async function checkProvider(engine: Engine, provider: Provider): Promise
     const failure = failureOf(error);
     const { reason, message } = failure;
     const field = reason === 'site-changed' ? (error as SiteChangedError).field : undefined;
-    return { id, status: verdictOf(failure, lastRequest), ms: Date.now() - began, reason, message, field };
+    return {
+      id,
+      status: verdictOf(failure, lastRequest),
+      ms: Math.round(monotonicNow() - began),
+      reason,
+      message,
+      field,
+    };
   }
 }

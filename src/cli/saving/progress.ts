@@ -1,3 +1,5 @@
+import { monotonicNow } from '../../util/clock.ts';
+
 export interface Progress {
   /** `share` is from 0 to 1, where the whole is known. */
   update(bytes: number, share?: number): void;
@@ -16,8 +18,8 @@ export function showProgress(): Progress {
   let [line, step] = ['', -1];
   return {
     update(bytes, share) {
-      first ??= { at: Date.now(), bytes };
-      const seconds = (Date.now() - first.at) / 1000;
+      first ??= { at: monotonicNow(), bytes };
+      const seconds = (monotonicNow() - first.at) / 1000;
       const bar =
         share === undefined
           ? ''

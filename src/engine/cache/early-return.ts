@@ -1,5 +1,6 @@
 import type { Candidate } from '../../model/work.ts';
 import { demeritOf, inRankOrder, type Positioned } from '../../runner/ranking.ts';
+import { ageOf } from '../../util/clock.ts';
 import { abort, after, cancelled, onAbort } from '../../util/signals.ts';
 import { demerits } from '../../verify/stream.ts';
 import type { Background } from '../scheduling/background.ts';
@@ -45,7 +46,7 @@ export function withEarlyReturn(
         // A clip or a garbled stream is not the work, so it is no reason to stop waiting for the work.
         const isTheWork = demeritOf(value.candidate) < demerits.short;
         // A caller who joins a run late has less left to wait.
-        if (isTheWork) clearTimer ??= after(Math.max(0, value.candidate.verifiedAt + waitMs - Date.now()), leave);
+        if (isTheWork) clearTimer ??= after(Math.max(0, waitMs - ageOf(value.candidate.verifiedAt)), leave);
       }
       send(message);
     }

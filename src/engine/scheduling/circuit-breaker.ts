@@ -4,6 +4,7 @@
 import { isFault, type Reason, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Task } from '../../runner/contenders.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
+import { ageOf } from '../../util/clock.ts';
 import type { JsonStore } from '../../util/json-store.ts';
 import { abort, after, cancelled, onAbort, untilAborted, withDeadline } from '../../util/signals.ts';
 import type { Background } from './background.ts';
@@ -42,6 +43,7 @@ export function makeHealth(store: JsonStore, { restAfter = 3, restMs }: { restAf
     fits: ({ reliability, failuresInARow, restingUntil = 0, cutOffs = 0, silentMs = 0 }) =>
       [reliability, failuresInARow, restingUntil, cutOffs, silentMs].every(isAmount) && reliability <= 1,
   });
+  const cooldownMs = restMs ?? 60_000;
   let runs = 0;
   /** For each open circuit, the number of the run in which this process began its cooldown. */
   const cooldownSince = new BoundedCache<string, number>(maxOpenCircuits);
@@ -55,7 +57,8 @@ export function makeHealth(store: JsonStore, { restAfter = 3, restMs }: { restAf
     /** Whether this run should probe a site whose circuit is open. If so, the next cooldown begins. */
     claimProbe(key: string, { restingUntil = 0 }: SiteHealth): boolean {
       const since = cooldownSince.get(key) ?? runs - 1;
-      const isDue = Date.now() >= restingUntil || (restMs === undefined && runs - since >= runsPerProbe);
+      const isOver = Date.now() >= restingUntil || ageOf(restingUntil - cooldownMs) > cooldownMs;
+      const isDue = isOver || (restMs === undefined && runs - since >= runsPerProbe);
       cooldownSince.set(key, isDue ? runs : since);
       return isDue;
     },
@@ -69,7 +72,7 @@ export function makeHealth(store: JsonStore, { restAfter = 3, restMs }: { restAf
     failed: (key: string, { timedOut, mayOpen }: { timedOut: boolean; mayOpen: boolean }) =>
       update(key, (before) => {
         const failuresInARow = Math.max(before.failuresInARow + 1, (timedOut && before.cutOffs) || 0);
-        const restingUntil = mayOpen && failuresInARow >= restAfter ? Date.now() + (restMs ?? 60_000) : undefined;
+        const restingUntil = mayOpen && failuresInARow >= restAfter ? Date.now() + cooldownMs : undefined;
         return { ...before, failuresInARow, restingUntil };
       }),
 

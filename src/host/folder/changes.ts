@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { monotonicNow } from '../../util/clock.ts';
 import { entriesIn, onDisk } from './paths.ts';
 
 /** The file system's clock moves in ticks, so it may be this far behind ours. */
@@ -25,16 +26,16 @@ export function watchChanges(root: string): (since: number) => Promise<boolean> 
   }
 
   return async (since) => {
-    const began = Date.now();
+    const began = monotonicNow();
     const waiting = began < cooldownUntil ? [] : [root];
-    while (waiting.length && Date.now() - began < limits.ms) {
+    while (waiting.length && monotonicNow() - began < limits.ms) {
       for (const found of await Promise.all(waiting.splice(-64).map((folder) => look(folder).catch(() => undefined)))) {
         // A time in the future would call for a scan at every miss.
         if (found && found.changed >= since - tickMs && found.changed <= Date.now() + tickMs) return true;
         for (const folder of found?.folders ?? []) waiting.push(folder);
       }
     }
-    if (waiting.length) cooldownUntil = Date.now() + limits.cooldownMs;
+    if (waiting.length) cooldownUntil = monotonicNow() + limits.cooldownMs;
     return false;
   };
 }

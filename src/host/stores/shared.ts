@@ -6,6 +6,7 @@ import { makeTurns, type TakeTurn } from '../../fetchers/rate-limit.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Store } from '../../model/store.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
+import { monotonicNow } from '../../util/clock.ts';
 
 export interface SharedStore extends Store {
   /** Adds one to a counter that lives for `ttlMs`, and returns it. */
@@ -23,7 +24,7 @@ export function makeLocalStore(): SharedStore {
   return {
     ...makeMemoryStore({ maxEntries: 10_000 }),
     async count(key, ttlMs) {
-      const now = Date.now();
+      const now = monotonicNow();
       const known = counters.get(key);
       const counter = known && known.until > now ? known : counters.set(key, { count: 0, until: now + ttlMs });
       return ++counter.count;

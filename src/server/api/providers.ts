@@ -5,6 +5,7 @@ import { detailsOf, messageOf, reasonOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import type { Work } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
+import { monotonicNow } from '../../util/clock.ts';
 import { type Call, fromProvider } from '../call.ts';
 import { offersAt, type Traceable } from '../re-resolve/origins.ts';
 import { emptyError, search } from '../search.ts';
@@ -83,14 +84,14 @@ const check = route({
   async handle(call, { id }) {
     const provider = providerNamed(allOf(call), id);
     if (!provider.healthCheck) throw new HttpError('NOT_FOUND', `"${provider.id}" has no health check.`);
-    const began = Date.now();
+    const began = monotonicNow();
     const outcome = await callProvider(call.engine, provider, { signal: call.signal }, async (ctx) =>
       provider.healthCheck?.(ctx),
     ).then(
       () => ({ ok: true }),
       (error) => ({ ok: false, reason: reasonOf(error), message: call.tell(messageOf(error)), ...detailsOf(error) }),
     );
-    return { ...outcome, ms: Date.now() - began };
+    return { ...outcome, ms: Math.round(monotonicNow() - began) };
   },
 });
 

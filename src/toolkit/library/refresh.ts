@@ -1,4 +1,5 @@
 import type { ScrapeContext } from '../../model/context.ts';
+import { ageOf, monotonicNow } from '../../util/clock.ts';
 import { safeToAbandon, sleep, untilAborted, withDeadline } from '../../util/signals.ts';
 import { type Index, indexOf, isRetryable } from './contents.ts';
 import { loadHead, loadIndex, type StoredIndex, saveIndex } from './index-store.ts';
@@ -52,7 +53,7 @@ function knownIndex({ store }: ScrapeContext, state: State): Promise<Index | und
 /** Starts a scan, or joins the one under way. It continues even if its callers abort. */
 function rescan(call: Call, state: State, onlyGaps = false): Promise<Index> {
   async function read(ctx: ScrapeContext): Promise<Index> {
-    const began = Date.now();
+    const began = monotonicNow();
     const [{ scan }, known] = await Promise.all([import('./scan.ts'), knownIndex(ctx, state)]);
     const contents = await scan({ ...call, ctx: withThrottle(ctx, state.throttle) }, known, onlyGaps);
     const isSame = known && contents.videos === known.videos;
@@ -60,7 +61,7 @@ function rescan(call: Call, state: State, onlyGaps = false): Promise<Index> {
     state.index = Promise.resolve(index);
     state.stored = undefined;
     // Wait as long as the retry took, so that folders which fail slowly take half of the time at most.
-    state.retryAt = onlyGaps ? 2 * Date.now() - began : 0;
+    state.retryAt = onlyGaps ? 2 * monotonicNow() - began : 0;
     if (ctx.store && !isSame) await saveIndex(ctx.store, contents);
     return index;
   }
@@ -78,9 +79,9 @@ function rescan(call: Call, state: State, onlyGaps = false): Promise<Index> {
 }
 
 const isOld = ({ settings }: ScrapeContext, { readAt }: { readAt: number }) =>
-  Date.now() - readAt >= Number(settings.refreshSeconds) * 1000;
+  ageOf(readAt) >= Number(settings.refreshSeconds) * 1000;
 
-const mayRetry = ({ retryAt }: State, { gaps }: Index) => gaps.some(isRetryable) && Date.now() >= retryAt;
+const mayRetry = ({ retryAt }: State, { gaps }: Index) => gaps.some(isRetryable) && monotonicNow() >= retryAt;
 
 const hasChanged = async ({ ctx, lister }: Call, { readAt }: { readAt: number }) =>
   Boolean(await lister.changedSince?.(ctx, readAt));
@@ -116,7 +117,7 @@ async function lookInStore<T>(call: Call, stored: StoredIndex, search: Search<T>
     return isStale || isSmall || stored.gaps.some(isRetryable) || (await hasChanged(call, stored))
       ? undefined
       : { index };
-  const isTooOld = isStale && (isSmall || Date.now() - stored.readAt > maxStaleMs);
+  const isTooOld = isStale && (isSmall || ageOf(stored.readAt) > maxStaleMs);
   return !isTooOld && (await search.stillExists(found)) ? { index, found } : undefined;
 }
 

@@ -1,8 +1,10 @@
 // Adaptive throttling and retries for the requests of a library scan.
+
 import { backoffMs, retryAfterMs, retryDelayMs } from '../../fetchers/retry.ts';
 import type { ScrapeContext } from '../../model/context.ts';
 import { hasCode, ScrapeError } from '../../model/errors.ts';
 import type { FetcherOptions, FetcherResponse, UseableFetcher } from '../../model/fetcher.ts';
+import { monotonicNow } from '../../util/clock.ts';
 import { sleep } from '../../util/signals.ts';
 
 /** The statuses that ask for fewer requests, and how often a request is repeated after each. nginx's rate limit answers 503. */
@@ -24,7 +26,7 @@ export interface ThrottleState {
 export const makeThrottleState = (): ThrottleState => ({ intervalMs: 0, nextAt: 0, pausedUntil: 0, slowedAt: 0 });
 
 async function takeTurn(state: ThrottleState, signal: AbortSignal): Promise<void> {
-  const waitMs = () => Math.max(state.nextAt, state.pausedUntil) - Date.now();
+  const waitMs = () => Math.max(state.nextAt, state.pausedUntil) - monotonicNow();
   while (waitMs() > 0) {
     if (waitMs() > maxDelayMs)
       throw new ScrapeError('site-failed', `the server asked for a pause of ${Math.ceil(waitMs() / 1000)} s`, {
@@ -32,14 +34,14 @@ async function takeTurn(state: ThrottleState, signal: AbortSignal): Promise<void
       });
     await sleep(waitMs(), signal);
   }
-  state.nextAt = Date.now() + Math.floor(state.intervalMs);
+  state.nextAt = monotonicNow() + Math.floor(state.intervalMs);
 }
 
 function slowDown(state: ThrottleState, sentAt: number, pauseMs = 0): void {
   // Requests that were already under way were refused for the same burst, so they do not double the interval again.
   if (sentAt >= state.slowedAt) state.intervalMs = Math.min(Math.max(state.intervalMs * 2, 20), maxIntervalMs);
-  state.slowedAt = Date.now();
-  state.pausedUntil = Math.max(state.pausedUntil, Date.now() + Math.max(pauseMs, state.intervalMs));
+  state.slowedAt = monotonicNow();
+  state.pausedUntil = Math.max(state.pausedUntil, monotonicNow() + Math.max(pauseMs, state.intervalMs));
 }
 
 /** A context whose requests all slow down when the server refuses one as too many, and speed up again after. */
@@ -47,7 +49,7 @@ export function withThrottle(ctx: ScrapeContext, state: ThrottleState): ScrapeCo
   function throttled(fetcher: UseableFetcher): UseableFetcher {
     async function full<T>(url: string, given: FetcherOptions = {}, retry = 0): Promise<FetcherResponse<T>> {
       await takeTurn(state, ctx.signal);
-      const sentAt = Date.now();
+      const sentAt = monotonicNow();
       const ops = { ...given, readHeaders: [...(given.readHeaders ?? []), 'retry-after'], retries: 0 };
       const repeatAfter = (ms: number) => sleep(ms, ctx.signal).then(() => full<T>(url, given, retry + 1));
       let reply: FetcherResponse<T>;

@@ -2,6 +2,7 @@ import { outlineOf } from '../../../formats/hls/outline.ts';
 import { rewritePlaylist } from '../../../formats/hls/rewrite.ts';
 import { headersOf, type Qualities, streamUrl } from '../../../model/stream.ts';
 import { BoundedCache } from '../../../util/bounded-cache.ts';
+import { monotonicNow } from '../../../util/clock.ts';
 import { makePacer } from '../../../util/yielding.ts';
 import { fetchDocument, playlistIn } from '../../documents.ts';
 import type { HttpError } from '../../errors.ts';
@@ -84,13 +85,13 @@ export class StreamRelocator {
 
   /** Whether a request for the stream has recently timed out. */
   isHung({ grant: { stream = '' } }: Address): boolean {
-    return (this.#hung.get(stream) ?? 0) > Date.now();
+    return (this.#hung.get(stream) ?? 0) > monotonicNow();
   }
 
   setHung(link: Address, isHung: boolean): void {
     const { stream = '' } = link.grant;
     if (!isHung) this.#hung.delete(stream);
-    else if (link.target.kind !== 'caption' && !this.isHung(link)) this.#hung.set(stream, Date.now() + hungMs);
+    else if (link.target.kind !== 'caption' && !this.isHung(link)) this.#hung.set(stream, monotonicNow() + hungMs);
   }
 
   /** Where `replacement` has the file of a link, if it has it, and with the same bytes as far as can be told. */
@@ -132,15 +133,15 @@ export class StreamRelocator {
     const known = this.#indexes.get(key);
     const index = await known?.index.catch(() => undefined);
     const isGood = index && (!isLive || index.targets.has(id));
-    if (isGood || (known && Date.now() - known.at < rereadMs)) return index;
+    if (isGood || (known && monotonicNow() - known.at < rereadMs)) return index;
 
     let reading = this.#indexes.get(key);
     if (!reading || reading === known) {
-      const entry = { at: Date.now(), index: readIndex(address, context, isLive) };
+      const entry = { at: monotonicNow(), index: readIndex(address, context, isLive) };
       reading = this.#indexes.set(key, entry, key.length + 1000);
       entry.index.then(
         ({ size }) => this.#indexes.set(key, entry, size),
-        () => Object.assign(entry, { at: Date.now() }),
+        () => Object.assign(entry, { at: monotonicNow() }),
       );
     }
     return reading.index;
