@@ -36,6 +36,10 @@ export function parseAddress(text: string): ipaddr.IPv4 | ipaddr.IPv6 | undefine
     : undefined;
 }
 
+/** Whether a host name is of a kind that only a machine or its own network can resolve. */
+export const isLocalName = (name: string): boolean =>
+  /^[^.]+\.?$|\.(localhost|local|internal|home\.arpa)\.?$/.test(name);
+
 /** Anything that is not an IP address counts as reserved. */
 export function classifyAddress(text: string): AddressClass {
   const address = parseAddress(text);

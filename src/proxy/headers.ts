@@ -14,6 +14,13 @@ export type ReplyHeaders = Partial<Record<string, string>>;
 export const isHeaderName = (name: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(name);
 export const isHeaderValue = (value: string): boolean => !/[^\t -~\x80-\xff]/.test(value);
 
+/** The items of a header that is a list with commas. */
+export const listIn = (header: string | string[] | undefined) =>
+  `${header ?? ''}`
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+
 export const isCompressed = ({ 'content-encoding': encoding }: ReplyHeaders): boolean =>
   encoding !== undefined && /^(x-gzip|gzip|deflate|br)$/i.test(encoding);
 

@@ -2,6 +2,7 @@ import { splitUserInfo } from '../fetchers/credentials.ts';
 import { lowerCaseNames } from '../fetchers/request.ts';
 import type { SubtitleOptions } from '../formats/subtitles.ts';
 import { extensionOf, joinUrl } from '../formats/urls.ts';
+import { decodeUrl } from '../util/encodings.ts';
 import { isRecord } from '../util/values.ts';
 import { HttpError } from './errors.ts';
 import type { Address, Grant, Target } from './grant.ts';
@@ -52,6 +53,20 @@ export interface ViewerRequest {
 export interface RequestUrl {
   path: string;
   query: URLSearchParams | undefined;
+  /** The API key, if the address holds one. */
+  key: string | undefined;
+  /** The path and query, without `/key/<key>`. */
+  rest: string;
+}
+
+/** Reads a path and query. `/key/<key>` may come first, for clients that take only a URL and add paths to it. */
+export function readRequestUrl(url: string): RequestUrl {
+  const prefix = url.startsWith('/key/') ? /^\/key\/([^/?]+)\/?/.exec(url) : null;
+  const rest = prefix ? `/${url.slice(prefix[0].length)}` : url;
+  const mark = rest.indexOf('?');
+  const query = mark < 0 ? undefined : new URLSearchParams(rest.slice(mark));
+  const key = prefix ? decodeUrl(prefix[1] ?? '') : (query?.get('key') ?? undefined);
+  return { path: mark < 0 ? rest : rest.slice(0, mark), query, key, rest };
 }
 
 export interface RouteSettings {

@@ -8,30 +8,8 @@ import type { BodyWriter, FlowControl } from './body-writers.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
 import { type Headers, type ReplyHeaders, standardizeRange } from './headers.ts';
+import type { ProxyLimits } from './limits.ts';
 import type { Guard } from './ssrf-guard.ts';
-
-export interface ProxyLimits {
-  /** Largest playlist or subtitle file, after decompression. */
-  playlistBytes: number;
-  /** Largest request body. */
-  bodyBytes: number;
-  redirects: number;
-  /** How long a site may send nothing. */
-  idleMs: number;
-  /** How long a viewer may read nothing. A paused player asks again with `Range`. */
-  viewerIdleMs: number;
-  /** Upstream requests at once. */
-  concurrency: number;
-}
-
-export const defaultLimits: ProxyLimits = {
-  playlistBytes: 8 * 1024 * 1024,
-  bodyBytes: 1024 * 1024,
-  redirects: 10,
-  idleMs: 30_000,
-  viewerIdleMs: 300_000,
-  concurrency: 1024,
-};
 
 export interface HttpRequest {
   url: URL;

@@ -20,12 +20,13 @@ import type { Provider } from '../model/provider.ts';
 import { gatherAllEmbeds, gatherAllSources } from '../providers/all.ts';
 import { deriveKey } from '../proxy/node/crypto.ts';
 import { makeProxy, type StreamProxy } from '../proxy/node/index.ts';
+import { normalizeHost } from '../proxy/options.ts';
 import { looksLikeKey, secretsInUserInfo } from '../util/find-secrets.ts';
 import { type JsonStore, jsonStore } from '../util/json-store.ts';
 import { makeMasker, makeRedactor, type Redact } from '../util/secrets.ts';
 import { mapTexts } from '../util/values.ts';
 import { Metrics } from './metrics.ts';
-import { type LogEntry, normalizeHost, type ServerOptions } from './options.ts';
+import type { LogEntry, ServerOptions } from './options.ts';
 import { makeReResolver } from './re-resolve/index.ts';
 
 /** Which providers a request gets, and for what kind of player. */
@@ -98,6 +99,7 @@ export async function makeBackend(
   const proxy = makeProxy({
     ...options,
     declaredOnly,
+    count: (key, ttlMs) => store.count(key, ttlMs),
     failover: makeReResolver(() => backend),
     secret: options.secret ?? randomBytes(32).toString('hex'),
     hosts: [

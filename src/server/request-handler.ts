@@ -4,21 +4,18 @@ import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import type { HttpError } from '../proxy/errors.ts';
 import { preflightHeaders } from '../proxy/headers.ts';
 import { sendError } from '../proxy/node/index.ts';
-import { isSealedOmss, type ProxyRoute, proxyRouteOf, type RequestUrl } from '../proxy/routes.ts';
+import { type ProxyRoute, proxyRouteOf, type RequestUrl, readRequestUrl } from '../proxy/routes.ts';
 import { cancelled } from '../util/signals.ts';
-import { makeAccess, splitKeyPrefix } from './access.ts';
 import { type DemoControls, makeApp } from './app.ts';
 import type { Backend } from './backend.ts';
 import type { RequestState } from './call.ts';
-import { overLimit } from './clients.ts';
 
 /** Health checks and the page's own files need no key, and do not count towards the rate limit. */
 const openPaths = /^\/(v1\/?|v1\/health\/?|logo\.png|assets\/[\w-][\w.-]*|demo)?$/;
 
 /** Sends media straight to the proxy, on Node's own request and response, and the rest to the routes. */
 export function makeRequestHandler(backend: Backend, demo?: DemoControls): RequestListener {
-  const { proxy, metrics, options, store } = backend;
-  const access = makeAccess(options);
+  const { proxy, metrics } = backend;
   const app = makeApp(backend, demo);
   const states = new WeakMap<object, RequestState>();
   const toRoutes = getRequestListener(
@@ -26,13 +23,7 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
     { overrideGlobalObjects: false },
   );
 
-  function serveMedia(
-    route: ProxyRoute,
-    request: IncomingMessage,
-    response: ServerResponse,
-    requestUrl: RequestUrl,
-    key?: string,
-  ) {
+  function serveMedia(route: ProxyRoute, request: IncomingMessage, response: ServerResponse, requestUrl: RequestUrl) {
     let failure: object | undefined;
     response.on('close', () => {
       const status = response.headersSent ? response.statusCode : 499;
@@ -46,16 +37,14 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
       failure = { traceId, code: error.code };
       sendError(response, error, traceId, route === 'omss-proxy');
     };
-    const serve = () => proxy.serve(route, request, response, requestUrl, () => access(request, key), fail);
-    if (route === 'sealed' || options.rateLimit === 0 || isSealedOmss(route, requestUrl)) return serve();
-    return overLimit(request, store, options).then((refusal) => (refusal ? fail(refusal) : serve()));
+    return proxy.serve(route, request, response, requestUrl, fail);
   }
 
-  async function serveRoutes(request: IncomingMessage, response: ServerResponse, path: string, key?: string) {
+  async function serveRoutes(request: IncomingMessage, response: ServerResponse, { path, key }: RequestUrl) {
     const began = performance.now();
     const controller = new AbortController();
     const state: RequestState = {
-      visitor: access(request, key),
+      visitor: proxy.access(request.headers, key),
       traceId: randomUUID(),
       keyPrefix: key ? `/key/${encodeURIComponent(key)}` : '',
       signal: controller.signal,
@@ -79,9 +68,7 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
     });
 
     // The limit comes first, so that it also slows whoever is guessing the key.
-    const refusal = openPaths.test(path)
-      ? undefined
-      : ((await overLimit(request, store, options)) ?? state.visitor.refusal);
+    const refusal = openPaths.test(path) ? undefined : ((await proxy.overLimit(request)) ?? state.visitor.refusal);
     if (refusal) return sendError(response, refusal, state.traceId, path.startsWith('/v1/'));
     // Any page may read replies: what a page on another site must not see is left out of them.
     response.setHeader('access-control-allow-origin', '*').setHeader('access-control-expose-headers', '*');
@@ -95,18 +82,12 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
 
   function answer(request: IncomingMessage, response: ServerResponse) {
     if (request.method === 'OPTIONS') return void response.writeHead(204, preflightHeaders(request.headers)).end();
-    const { key: pathKey, rest } = splitKeyPrefix(request.url ?? '/');
-    const mark = rest.indexOf('?');
-    const requestUrl =
-      mark < 0
-        ? { path: rest, query: undefined }
-        : { path: rest.slice(0, mark), query: new URLSearchParams(rest.slice(mark)) };
-    const key = pathKey ?? requestUrl.query?.get('key') ?? undefined;
+    const requestUrl = readRequestUrl(request.url ?? '/');
     const route = proxyRouteOf(requestUrl);
-    request.url = rest;
+    request.url = requestUrl.rest;
     const serving = route
-      ? serveMedia(route, request, response, requestUrl, key)
-      : serveRoutes(request, response, requestUrl.path, key);
+      ? serveMedia(route, request, response, requestUrl)
+      : serveRoutes(request, response, requestUrl);
     serving?.catch((error) => {
       backend.log({ level: 'error', event: 'unexpected', stack: error?.stack });
       response.destroy();

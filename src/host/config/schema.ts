@@ -17,8 +17,6 @@ const whole = (least: number, most = Number.MAX_SAFE_INTEGER) =>
     v.maxValue(most, `must be ${most} at most`),
   );
 
-export const hostPattern = /^(\*\.)?([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
-
 const instance = {
   id: v.optional(v.pipe(v.string(), v.regex(/^[A-Za-z0-9][\w.-]{0,63}$/, 'must be letters, digits, dots and dashes'))),
   name: v.optional(text),

@@ -5,12 +5,10 @@ import { makeMemoryStore } from '../../engine/index.ts';
 import { makeTurns, type TakeTurn } from '../../fetchers/rate-limit.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Store } from '../../model/store.ts';
-import { BoundedCache } from '../../util/bounded-cache.ts';
-import { monotonicNow } from '../../util/clock.ts';
+import { type Counter, makeCounter } from '../../util/counter.ts';
 
 export interface SharedStore extends Store {
-  /** Adds one to a counter that lives for `ttlMs`, and returns it. */
-  count(key: string, ttlMs: number): Promise<number>;
+  count: Counter;
   /** For providers' rate limits: a site sees all replicas as one client. */
   takeTurn: TakeTurn;
   /** False while a shared store is out of reach, hung, full or read-only. */
@@ -20,15 +18,9 @@ export interface SharedStore extends Store {
 
 /** The store of a server that runs alone. Counters are kept apart, so that a flood of clients cannot evict the cache. */
 export function makeLocalStore(): SharedStore {
-  const counters = new BoundedCache<string, { count: number; until: number }>(100_000);
   return {
     ...makeMemoryStore({ maxEntries: 10_000 }),
-    async count(key, ttlMs) {
-      const now = monotonicNow();
-      const known = counters.get(key);
-      const counter = known && known.until > now ? known : counters.set(key, { count: 0, until: now + ttlMs });
-      return ++counter.count;
-    },
+    count: makeCounter(),
     takeTurn: makeTurns(),
     healthy: true,
     close() {},

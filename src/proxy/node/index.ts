@@ -1,22 +1,16 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Stream } from '../../model/stream.ts';
-import { MediaTypes } from '../content-sniffing.ts';
-import { HttpError } from '../errors.ts';
+import type { Counter } from '../../util/counter.ts';
+import type { HttpError } from '../errors.ts';
 import type { ReplacementFinder } from '../grant.ts';
+import { makeHandler, sharedContext } from '../handler.ts';
 import { errorReply, type Headers } from '../headers.ts';
+import { readLimitedBody } from '../limits.ts';
 import { type LinkOptions, sealFile, sealStream } from '../links.ts';
-import { PlaylistSealer } from '../playlists.ts';
-import { Relay, type RelayContext } from '../relay.ts';
-import {
-  type ProxyRequest,
-  type ProxyRoute,
-  type RequestUrl,
-  type RouteSettings,
-  readProxyRequest,
-  type Visitor,
-} from '../routes.ts';
+import type { ProxyOptions } from '../options.ts';
+import type { RelayContext } from '../relay.ts';
+import type { ProxyRoute, RequestUrl } from '../routes.ts';
 import { makeGuard } from '../ssrf-guard.ts';
-import { defaultLimits, type ProxyLimits } from '../upstream.ts';
 import { makeSealer } from './crypto.ts';
 import { type FailoverOutcome, StreamRelocator } from './failover/relocator.ts';
 import { FailoverUpstream } from './failover/upstream.ts';
@@ -25,14 +19,14 @@ import { decompressingWriter } from './http/decoders.ts';
 import { fetchOver } from './http/fetch.ts';
 import { NodeViewer } from './viewer.ts';
 
-export interface ProxyOptions extends Omit<RouteSettings, 'sealer'> {
+export interface NodeProxyOptions extends ProxyOptions {
   secret: string;
   /** Host patterns that every visitor may reach, and those of the user's own servers. */
   hosts: string[];
   privateHosts: string[];
   /** Reach nothing but the exact `host:port` patterns, as the demo promises. */
   declaredOnly?: boolean;
-  limits?: Partial<ProxyLimits>;
+  count?: Counter;
   /** Lets lasting links fail over to a stream that has been resolved again. */
   failover?: { find: ReplacementFinder; report(outcome: FailoverOutcome, cause: HttpError): void };
 }
@@ -48,28 +42,16 @@ export function sendError(response: ServerResponse, error: HttpError, traceId: s
   response.end(body);
 }
 
-export async function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
-  const tooLarge = () =>
-    new HttpError('BODY_TOO_LARGE', `The body is larger than the limit of ${limit} bytes.`, {
-      headers: { connection: 'close' },
-    });
-  if (Number(request.headers['content-length']) > limit) throw tooLarge();
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-    size += chunk.length;
-    if (size > limit) throw tooLarge();
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
+/** The socket stays open when reading stops early, so that the refusal can still be sent. */
+const chunksOf = (request: IncomingMessage) => request.iterator({ destroyOnReturn: false });
 
-export function makeProxy(options: ProxyOptions) {
-  const limits = { ...defaultLimits, ...options.limits };
-  const sealer = makeSealer(options.secret);
-  const settings = { ...options, sealer };
+export const readBody = (request: IncomingMessage, limit: number): Promise<Uint8Array> =>
+  readLimitedBody(request.headers, chunksOf(request), limit);
+
+export function makeProxy(options: NodeProxyOptions) {
+  const common = sharedContext(makeSealer(options.secret), options.limits);
+  const { limits, sealer } = common;
   const relocator = options.failover && new StreamRelocator(options.failover.find, options.failover.report);
-  const common = { limits, sealer, playlists: new PlaylistSealer(sealer), types: new MediaTypes() };
 
   function contextFor(hosts: string[]) {
     const guard = makeGuard(hosts, options.declaredOnly);
@@ -87,54 +69,35 @@ export function makeProxy(options: ProxyOptions) {
   }
 
   const [forAll, forTrusted] = [contextFor(options.hosts), contextFor([...options.hosts, ...options.privateHosts])];
-  let active = 0;
-
-  function relay(proxyRequest: ProxyRequest, response: ServerResponse, fail: (error: HttpError) => void): void {
-    if (response.destroyed) return;
-    if (active >= limits.concurrency) {
-      throw new HttpError('BUSY', `The proxy is at its limit of ${limits.concurrency} upstream requests.`, {
-        headers: { 'retry-after': '1' },
-      });
-    }
-    const viewer = new NodeViewer(response, proxyRequest.method !== 'HEAD', limits.viewerIdleMs);
-    const running = new Relay(proxyRequest, viewer, proxyRequest.grant.trusted ? forTrusted : forAll, fail);
-    active++;
-    response.on('close', () => {
-      active--;
-      running.stop();
-    });
-  }
+  const handler = makeHandler(options, { forAll, forTrusted, count: options.count });
 
   return {
     guardFor: (trusted: boolean) => (trusted ? forTrusted : forAll).guard,
     /** A `fetch` for the server's scraping, behind the same guard as the relay. */
     fetchFor: (trusted: boolean) => fetchOver((trusted ? forTrusted : forAll).client),
     get active() {
-      return active;
+      return handler.active();
     },
+    access: handler.access,
+    overLimit: (request: IncomingMessage) => handler.overLimit(request.headers, request.socket.remoteAddress),
 
-    serve(
+    serve: (
       route: ProxyRoute,
       request: IncomingMessage,
       response: ServerResponse,
       requestUrl: RequestUrl,
-      visit: () => Visitor,
       fail: (error: HttpError) => void,
-    ): void {
-      const refuse = (error: unknown) =>
-        fail(error instanceof HttpError ? error : new HttpError('INVALID_PARAMETER', 'The request cannot be read.'));
-      try {
-        const proxyRequest = readProxyRequest(route, request, requestUrl, visit, settings);
-        if (proxyRequest.method === 'GET' || proxyRequest.method === 'HEAD') relay(proxyRequest, response, fail);
-        else {
-          readBody(request, limits.bodyBytes)
-            .then((body) => relay({ ...proxyRequest, body }, response, fail))
-            .catch(refuse);
-        }
-      } catch (error) {
-        refuse(error);
-      }
-    },
+    ) =>
+      handler.serve(route, requestUrl, {
+        method: request.method,
+        headers: request.headers,
+        peer: request.socket.remoteAddress,
+        body: () => chunksOf(request),
+        openViewer: () =>
+          response.destroyed ? undefined : new NodeViewer(response, request.method !== 'HEAD', limits.viewerIdleMs),
+        onClose: (listener) => response.on('close', listener),
+        fail,
+      }),
 
     sealStream: (stream: Stream, link: LinkOptions): Stream => sealStream(sealer, stream, link),
     sealFile: (url: string, link: LinkOptions & { headers?: Headers }): string => sealFile(sealer, url, link),

@@ -1,28 +1,20 @@
-import { timingSafeEqual } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
 import { httpUrl } from '../formats/urls.ts';
 import { InputError } from '../model/errors.ts';
-import { parseAddress } from '../proxy/addresses.ts';
-import { HttpError } from '../proxy/errors.ts';
-import { sha256 } from '../proxy/node/crypto.ts';
-import type { Visitor } from '../proxy/routes.ts';
-import { decodeUrl } from '../util/encodings.ts';
+import { isLocalName, parseAddress } from './addresses.ts';
+import { HttpError } from './errors.ts';
+import type { RequestHeaders } from './headers.ts';
+import type { ProxyOptions } from './options.ts';
+import type { Visitor } from './routes.ts';
 
-export interface AccessOptions {
-  apiKey?: string;
-  /** Origins of the pages that may use the server. Without a list, any page may use what is public. */
-  origins?: string[];
-  publicUrl?: string;
+/** How long it takes depends on the length of the guess alone, and so tells nothing of the key. */
+function isSameKey(guess: string, key: string): boolean {
+  let difference = guess.length ^ key.length;
+  for (let at = 0; at < guess.length; at++) difference |= guess.charCodeAt(at) ^ key.charCodeAt(at % key.length);
+  return difference === 0;
 }
 
-/** Splits off `/key/<key>`, for clients that take only a URL and add paths to it. */
-export function splitKeyPrefix(url: string): { key?: string; rest: string } {
-  const found = url.startsWith('/key/') ? /^\/key\/([^/?]+)\/?/.exec(url) : null;
-  return found ? { key: decodeUrl(found[1] ?? ''), rest: `/${url.slice(found[0].length)}` } : { rest: url };
-}
-
-export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
-  const expected = apiKey ? sha256(apiKey) : undefined;
+/** Makes the function that tells who is asking, from a request's headers and the key in its address. */
+export function makeAccess({ apiKey, origins = [], publicUrl }: ProxyOptions) {
   const listed = origins.map((origin) => {
     if (origin !== '*' && !httpUrl(origin))
       throw new InputError(`The page origin "${origin}" must look like https://app.example, or be *`);
@@ -33,14 +25,12 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
   /** A stranger can point a name of theirs at this machine (DNS rebinding), but not one of these. */
   function isOurName(host: string): boolean {
     const name = host.replace(/:\d+$/, '').toLowerCase();
-    return (
-      Boolean(parseAddress(name)) ||
-      /^[^.]+$|\.(localhost|local|internal|home\.arpa)$/.test(name) ||
-      (own ? name === own.hostname : false)
-    );
+    return Boolean(parseAddress(name)) || isLocalName(name) || (own ? name === own.hostname : false);
   }
 
-  return (request: IncomingMessage, urlKey: string | undefined): Visitor => {
+  return (given: RequestHeaders, urlKey: string | undefined): Visitor => {
+    // Only `Set-Cookie` ever comes as a list.
+    const headers = given as Partial<Record<string, string>>;
     const {
       origin,
       referer,
@@ -48,9 +38,9 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
       authorization,
       'x-api-key': headerKey,
       'sec-fetch-site': site,
-    } = request.headers;
+    } = headers;
     // A <video> sends no Origin. Browsers then say in Sec-Fetch-Site whether a page made the request.
-    const isNavigation = request.headers['sec-fetch-dest'] === 'document';
+    const isNavigation = headers['sec-fetch-dest'] === 'document';
     const page =
       origin ??
       (isNavigation
@@ -74,11 +64,10 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: AccessOptions) {
         ),
       };
     }
-    if (!expected) return { trusted: isOurs || isListed, vouched: isListed };
+    if (!apiKey) return { trusted: isOurs || isListed, vouched: isListed };
 
     const shown = [urlKey, headerKey, /^Bearer (.+)/i.exec(authorization ?? '')?.[1]];
-    if (shown.some((key) => typeof key === 'string' && timingSafeEqual(sha256(key), expected)))
-      return { trusted: true, vouched: true };
+    if (shown.some((key) => key !== undefined && isSameKey(key, apiKey))) return { trusted: true, vouched: true };
     const message =
       'The API key is missing or wrong. Send it as a bearer token, in X-Api-Key, as ?key=, or under /key/<key>/.';
     return {
