@@ -106,6 +106,7 @@ export function makeEngine(options: EngineOptions): Engine {
     const error = obstacleFor(features, source.flags ?? []);
     return error ? [{ source, error }] : [];
   });
+  const liveSecrets = options.shareWith?.liveSecrets ?? new Set();
   return {
     sources: sources.filter((source) => !excluded.some((entry) => entry.source === source)),
     embeds,
@@ -117,7 +118,11 @@ export function makeEngine(options: EngineOptions): Engine {
     fetcher: options.fetcher,
     proxiedFetcher: options.proxiedFetcher ?? options.fetcher,
     settingsOf: (provider) => settings.get(provider) ?? {},
-    redact: makeRedactor([...settings].flatMap(([provider, values]) => secretsOf(provider, values))),
+    redact: makeRedactor(
+      [...settings].flatMap(([provider, values]) => secretsOf(provider, values)),
+      liveSecrets,
+    ),
+    liveSecrets,
     limiter: options.shareWith?.limiter ?? limiterOf(options.fetcher, options.limiter),
     shared: options.shareWith?.shared ?? makeSharedLoader(),
     memory: options.memory ? makeMemory(options.memory === true ? {} : options.memory, settings) : undefined,

@@ -1,7 +1,9 @@
 // Cookies for providers, the verifier and the proxy. All three parse and expire them by the same rules.
-import type { CookieJar } from '../model/fetcher.ts';
+import { sameOrigin } from '../formats/urls.ts';
+import type { CookieJar, DefaultedFetcherOptions, Fetcher } from '../model/fetcher.ts';
 import { listOf } from '../util/values.ts';
 import { isPublicSuffix } from './public-suffixes.ts';
+import { fullUrl } from './request.ts';
 
 interface Cookie {
   name: string;
@@ -63,24 +65,46 @@ const appliesTo = ({ attributes, domain, path, expires }: StoredCookie, { hostna
   (!attributes.has('secure') || protocol === 'https:') &&
   expires > Date.now();
 
-/** Cookies as a browser keeps them, for a provider's visit to its site. */
-export function makeCookieJar(): CookieJar {
+/** Cookies as a browser keeps them, for a provider's visit to its site. `onUse` hears of each that is set or sent. */
+export function makeCookieJar(onUse?: (name: string, value: string) => void): CookieJar {
   const cookies = new Map<string, StoredCookie>();
   return {
     store(url, setCookie) {
       for (const given of parseCookies(setCookie)) {
         const cookie = withScope(given, new URL(url));
         const key = `${cookie?.domain} ${cookie?.path} ${given.name}`;
-        if (cookie && (cookies.size < maxCookies || cookies.has(key))) cookies.set(key, cookie);
+        onUse?.(given.name, given.value);
+        if (given.expires <= Date.now()) cookies.delete(key);
+        else if (cookie && (cookies.size < maxCookies || cookies.has(key))) cookies.set(key, cookie);
       }
     },
     header(url, given) {
       const [pairs, to] = [pairsOf(given), new URL(url)];
       for (const cookie of cookies.values()) if (appliesTo(cookie, to)) pairs.set(cookie.name, cookie.value);
+      for (const [name, value] of pairs) onUse?.(name, value);
       return headerOf(pairs);
     },
   };
 }
+
+/** A fetcher that sends a jar's cookies and keeps new ones in it, at each hop that it can see. */
+export const withCookies =
+  (fetcher: Fetcher, jar: CookieJar): Fetcher =>
+  async <T>(path: string, ops: DefaultedFetcherOptions) => {
+    if (ops.credentials === 'omit') return fetcher<T>(path, ops);
+    const url = fullUrl(path, ops);
+    const name = Object.keys(ops.headers).find((header) => header.toLowerCase() === 'cookie') ?? 'Cookie';
+    const cookies: CookieJar = {
+      // The caller's own `Cookie` header stays with its origin.
+      header: (to) => jar.header(to, sameOrigin(url, to) ? ops.headers[name] : undefined),
+      store: (from, setCookie) => jar.store(from, setCookie),
+    };
+    const cookie = cookies.header(url);
+    const headers = cookie ? { ...ops.headers, [name]: cookie } : ops.headers;
+    const reply = await fetcher<T>(path, { ...ops, headers, cookies, readHeaders: [...ops.readHeaders, 'set-cookie'] });
+    jar.store(reply.finalUrl || url, reply.headers?.get('set-cookie'));
+    return reply;
+  };
 
 /**
  * The `Cookie` header for one origin of a stream, after a reply from that origin. `Path` and `Domain` are ignored:

@@ -29,40 +29,47 @@ async function proxyError(reply: FetchReply, kind: string): Promise<ScrapeError>
 export function makeSimpleProxyFetcher(proxyUrl: string, fetch: FetchLike, limits?: FetcherLimits): Fetcher {
   const proxy = httpUrl(proxyUrl, globalThis.location?.href);
 
-  const viaProxy: FetchLike = async (url, ops) => {
-    if (!ops || url.startsWith('data:')) return fetch(url, ops);
-    const headers = Object.entries(ops.headers).map(([name, value]) => [disguisedHeaders[name] ?? name, value]);
-    const reply = await fetch(withQuery(proxy ?? '', { destination: url }), {
-      ...ops,
-      headers: Object.fromEntries(headers),
-      // The proxy follows the site's redirects, so one that arrives here is the proxy's own address changing.
-      redirect: 'follow',
-    }).catch((error) => {
-      throw new ScrapeError('proxy-failed', `the proxy cannot be reached: ${messageOf(error?.cause ?? error)}`, {
-        code: 'network',
+  const viaProxy =
+    (query?: { redirect: 'manual' }): FetchLike =>
+    async (url, ops) => {
+      if (!ops || url.startsWith('data:')) return fetch(url, ops);
+      const headers = Object.entries(ops.headers).map(([name, value]) => [disguisedHeaders[name] ?? name, value]);
+      const reply = await fetch(withQuery(proxy ?? '', { destination: url, ...query }), {
+        ...ops,
+        headers: Object.fromEntries(headers),
+        // No proxy passes on a site's `Location`, so a redirect that can be followed is its own address changing.
+        redirect: 'follow',
+      }).catch((error) => {
+        throw new ScrapeError('proxy-failed', `the proxy cannot be reached: ${messageOf(error?.cause ?? error)}`, {
+          code: 'network',
+        });
       });
-    });
-    const failed = reply.headers.get(proxyErrorHeader);
-    if (failed) throw await proxyError(reply, failed);
-    return {
-      status: reply.status,
-      url: reply.headers.get('x-final-destination') ?? url,
-      // The CORS headers are the proxy's, and say nothing of the site.
-      headers: {
-        get: (name) =>
-          name.startsWith('access-control-')
-            ? null
-            : ((name === 'set-cookie' ? reply.headers.get('x-set-cookie') : null) ?? reply.headers.get(name)),
-      },
-      body: reply.body,
-      text: () => reply.text(),
-      arrayBuffer: reply.arrayBuffer?.bind(reply),
+      const failed = reply.headers.get(proxyErrorHeader);
+      if (failed) throw await proxyError(reply, failed);
+      return {
+        status: reply.status,
+        url: reply.headers.get('x-final-destination') ?? url,
+        redirects: reply.headers
+          .get('x-redirects')
+          ?.split(', ')
+          .map((hop) => ({ status: Number(hop.slice(0, 3)), url: hop.slice(4) })),
+        // The CORS headers are the proxy's, and say nothing of the site.
+        headers: {
+          get: (name) =>
+            name.startsWith('access-control-')
+              ? null
+              : ((/^(set-cookie|location)$/.test(name) ? reply.headers.get(`x-${name}`) : null) ??
+                reply.headers.get(name)),
+        },
+        body: reply.body,
+        text: () => reply.text(),
+        arrayBuffer: reply.arrayBuffer?.bind(reply),
+      };
     };
-  };
 
-  const fetcher = makeStandardFetcher(viaProxy, limits);
   return async (url, ops) => {
     if (!proxy) throw new InputError(`The proxy address "${proxyUrl}" is not an http(s) URL`);
-    return fetcher(url, ops);
+    // A jar must see each hop, so our proxy is asked to leave redirects to us. Other proxies ignore that.
+    return makeStandardFetcher(viaProxy(ops.cookies && { redirect: 'manual' }), limits)(url, ops);
   };
 }

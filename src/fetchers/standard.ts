@@ -80,11 +80,12 @@ export function makeStandardFetcher(fetch: FetchLike, limits: FetcherLimits = {}
     }
 
     async function exchange(signal: AbortSignal): Promise<FetcherResponse<T>> {
-      const { reply, url: lastUrl } = await sendWithRetries(signal);
+      const { reply, url: lastUrl, redirects } = await sendWithRetries(signal);
       return {
         statusCode: reply.status,
         headers: pickHeaders(reply, ops.readHeaders),
         finalUrl: reply.extraUrl ?? lastUrl,
+        ...(redirects.length > 0 && { redirects }),
         body: (await readBody(reply, url, { ...ops, maxBytes })) as T,
         cors:
           reply.type === 'cors' ||

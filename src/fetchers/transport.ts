@@ -1,6 +1,6 @@
 import { createFetch } from 'ofetch';
 import { ScrapeError } from '../model/errors.ts';
-import type { DefaultedFetcherOptions, FetchLike, FetchOps, FetchReply } from '../model/fetcher.ts';
+import type { DefaultedFetcherOptions, FetchLike, FetchOps, FetchReply, Redirect } from '../model/fetcher.ts';
 import { userAgent } from '../model/version.ts';
 import { isSecretName } from '../util/secrets.ts';
 import { discard } from './body.ts';
@@ -81,8 +81,9 @@ export function makeTransport(hostFetch: FetchLike) {
         ignoreResponseError: true,
       });
 
-    for (let redirects = 0; redirects <= maxRedirects; redirects++) {
-      if (redirects) await turn(url);
+    const redirects: Redirect[] = [];
+    while (redirects.length <= maxRedirects) {
+      if (redirects.length) await turn(url);
       let reply = await send();
       const authorization = await digestAuthorization(reply, headers.authorization, method, url);
       if (authorization) {
@@ -91,7 +92,7 @@ export function makeTransport(hostFetch: FetchLike) {
         reply = await send({ authorization });
       }
       const location = isRedirect(reply.status) && reply.headers.get('location');
-      if (!location) return { reply, url: reply.url || url };
+      if (!location) return { reply, url: reply.url || url, redirects: [...redirects, ...(reply.redirects ?? [])] };
 
       discard(reply);
       const next = redirectedRequest({ url, method, headers, body }, reply.status, location);
@@ -99,10 +100,12 @@ export function makeTransport(hostFetch: FetchLike) {
         throw new ScrapeError('site-failed', `${shortUrl(url)} redirects to something that is not http(s)`, {
           status: reply.status,
         });
+      redirects.push({ status: reply.status, url });
       ops.cookies?.store(url, reply.headers.get('set-cookie'));
       ({ method, headers, body } = next);
-      const cookie = ops.cookies?.header(next.url, headers.cookie);
+      const cookie = ops.cookies ? ops.cookies.header(next.url) : headers.cookie;
       if (cookie) headers.cookie = cookie;
+      else delete headers.cookie;
       url = splitUserInfo(next.url).url;
     }
     throw new ScrapeError('site-failed', `${shortUrl(link)} redirects more than ${maxRedirects} times`, {

@@ -1,22 +1,14 @@
 import { messageOf, reasonOf } from '../model/errors.ts';
 import type { TraceBody } from '../model/events.ts';
-import type { CookieJar, DefaultedFetcherOptions, Fetcher, FetcherOptions, UseableFetcher } from '../model/fetcher.ts';
+import type { DefaultedFetcherOptions, Fetcher, FetcherOptions, UseableFetcher } from '../model/fetcher.ts';
 import { safeToAbandon, untilAborted, withDeadline } from '../util/signals.ts';
 import { fullUrl, shortUrl } from './request.ts';
 
 export interface FetcherScope {
   signal?: AbortSignal;
-  cookies?: CookieJar | Promise<CookieJar>;
   /** A `RateLimiter` with its limits and signal filled in. Every request waits for it. */
   turn?(url: string, maxWaitMs?: number): Promise<boolean>;
   trace?(body: TraceBody): void;
-}
-
-function withCookies(ops: DefaultedFetcherOptions, url: string, cookies: CookieJar): DefaultedFetcherOptions {
-  const name = Object.keys(ops.headers).find((header) => header.toLowerCase() === 'cookie') ?? 'Cookie';
-  const cookie = cookies.header(url, ops.headers[name]);
-  const headers = cookie ? { ...ops.headers, [name]: cookie } : ops.headers;
-  return { ...ops, headers, cookies, readHeaders: [...ops.readHeaders, 'set-cookie'] };
 }
 
 /** Turns the host's fetcher into the form that providers call, bound to one attempt. */
@@ -25,7 +17,6 @@ export function bindFetcher(fetcher: Fetcher, scope: FetcherScope = {}): Useable
     const { baseUrl = '', method = 'GET', headers = {}, query = {}, readHeaders = [] } = given;
     const url = fullUrl(path, given);
     const { turn } = scope;
-    const cookies = given.credentials === 'omit' ? undefined : await scope.cookies;
     const isLimited = await turn?.(url);
     if (signal?.aborted) throw signal.reason;
 
@@ -39,16 +30,19 @@ export function bindFetcher(fetcher: Fetcher, scope: FetcherScope = {}): Useable
     const began = performance.now();
     const request = () => ({ type: 'request', method, url, ms: Math.round(performance.now() - began) }) as const;
     try {
-      const reply = await untilAborted(
-        signal,
-        Promise.resolve(fetcher<T>(path, cookies ? withCookies(ops, url, cookies) : ops)),
-      );
+      const reply = await untilAborted(signal, Promise.resolve(fetcher<T>(path, ops)));
+      const { statusCode: status, finalUrl, redirects } = reply;
       // A redirect that a browser, a proxy or the host's fetcher followed can only be counted afterwards.
-      if (turns < 2 && reply.finalUrl && shortUrl(reply.finalUrl) !== shortUrl(url))
-        await turn?.(reply.finalUrl, 0).catch(() => {});
-      cookies?.store(reply.finalUrl || url, reply.headers?.get('set-cookie'));
-      scope.trace?.({ ...request(), ok: reply.statusCode < 400, status: reply.statusCode });
-      return reply.finalUrl ? reply : { ...reply, finalUrl: url };
+      if (turns < 2 && finalUrl && shortUrl(finalUrl) !== shortUrl(url)) await turn?.(finalUrl, 0).catch(() => {});
+      const hasMoved = finalUrl && finalUrl !== url.split('#')[0] && finalUrl !== url;
+      scope.trace?.({
+        ...request(),
+        ok: status < 400,
+        status,
+        ...(hasMoved && { finalUrl }),
+        ...(redirects && { redirects }),
+      });
+      return finalUrl ? reply : { ...reply, finalUrl: url };
     } catch (error) {
       scope.trace?.({ ...request(), ok: false, reason: reasonOf(error), message: messageOf(error) });
       throw error;
@@ -63,6 +57,11 @@ export function bindFetcher(fetcher: Fetcher, scope: FetcherScope = {}): Useable
     return withDeadline(deadline, (signal) => untilAborted(own, send<T>(path, ops, signal)));
   }
 
+  return toUseable(full);
+}
+
+/** Adds the short form, which gives the body alone. A provider may leave a request of either form unawaited. */
+export function toUseable(full: UseableFetcher['full']): UseableFetcher {
   const body = async <T>(path: string, ops?: FetcherOptions) => (await full<T>(path, ops)).body;
   return Object.assign(<T>(path: string, ops?: FetcherOptions) => safeToAbandon(body<T>(path, ops)), {
     full: <T>(path: string, ops?: FetcherOptions) => safeToAbandon(full<T>(path, ops)),

@@ -21,7 +21,7 @@ export type ScrapeContext<S extends Settings = Settings> = {
   progress(val: number): void;
   /** Aborted when the attempt is over. The fetchers already obey it. */
   signal: AbortSignal;
-  /** With `cookies` on: the `Cookie` header that this attempt would send to a URL, for a stream that needs it. */
+  /** With `cookies` or `login`: the `Cookie` header that this attempt would send to a URL, for a stream that needs it. */
   cookieFor(url: string): string | undefined;
   features: Features;
   /** The engine includes adult works. */

@@ -43,6 +43,8 @@ export type ErrorCode =
   | 'too-many-redirects'
   /** The site asked for a pause, or our own rate limit for it leaves no turn in time. */
   | 'rate-limited'
+  /** The site did not accept the user's login, which is not tried again for a while. */
+  | 'login-refused'
   /** A film was asked for, and the title or id is that of a show. */
   | 'is-show';
 

@@ -1,4 +1,5 @@
 import type { ErrorDetails, Reason } from './errors.ts';
+import type { Redirect } from './fetcher.ts';
 
 export type UpdateEvent = {
   id: string;
@@ -38,10 +39,21 @@ export interface AttemptInfo {
   heldBack?: string;
 }
 
+interface RequestInfo {
+  method: string;
+  url: string;
+  /** That of the last reply. */
+  status?: number;
+  /** Where the request landed, when that is not `url`. */
+  finalUrl?: string;
+  /** The hops before it, as far as the fetcher could see them. */
+  redirects?: Redirect[];
+}
+
 export type TraceBody =
   | ({ type: 'start'; url?: string } & AttemptInfo)
   | { type: 'progress'; percentage: number }
-  | ({ type: 'request'; method: string; url: string; status?: number } & Outcome)
+  | ({ type: 'request' } & RequestInfo & Outcome)
   | ({ type: 'stream'; streamId: string; url: string } & Outcome)
   | ({ type: 'end' } & AttemptInfo & Outcome);
 

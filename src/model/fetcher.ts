@@ -55,11 +55,16 @@ export type DefaultedFetcherOptions = RequestExtras & {
   };
 };
 
+/** An address that answered with a redirect. */
+export type Redirect = { status: number; url: string };
+
 export type FetcherResponse<T = any> = {
   statusCode: number;
   /** Only those named in `readHeaders`. */
   headers: Headers;
   finalUrl: string;
+  /** The hops before `finalUrl`, in order. A browser and a plain simple-proxy follow redirects without telling. */
+  redirects?: Redirect[];
   body: T;
   /** True when the site itself lets pages on other origins read this reply. */
   cors?: boolean;
@@ -82,6 +87,8 @@ export type FetchReply = {
   type?: string;
   extraHeaders?: FetchHeaders;
   extraUrl?: string;
+  /** Those that were followed on our behalf. */
+  redirects?: Redirect[];
   headers: FetchHeaders;
   url: string;
   status: number;

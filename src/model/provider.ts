@@ -7,6 +7,7 @@ import type {
   ShowScrapeContext,
   SourceResult,
 } from './context.ts';
+import type { FetcherResponse } from './fetcher.ts';
 import type { Flags } from './flags.ts';
 import type { MediaRequest, MediaTypes } from './media.ts';
 import type { Setting, Settings, SettingValue, SettingValues } from './settings.ts';
@@ -14,6 +15,14 @@ import type { Setting, Settings, SettingValue, SettingValues } from './settings.
 export interface RateLimit {
   requests: number;
   perMs: number;
+}
+
+/** How to log in to a site with the user's own credentials. */
+export interface Login<S extends Settings = Settings> {
+  /** Logs in. The cookies that it gets are kept. If it returns `{ headers }`, those go to the origin that it asked last. */
+  submit(ctx: ScrapeContext<S>): Promise<unknown>;
+  /** Whether a reply of the site is the one that it gives to a visitor who is not logged in. */
+  isLoggedOut(reply: FetcherResponse): boolean;
 }
 
 type ProviderCommon<S extends Settings> = {
@@ -40,6 +49,8 @@ type ProviderCommon<S extends Settings> = {
   rateLimits?: Record<string, RateLimit> | ((settings: SettingValues) => Record<string, RateLimit>);
   /** Keep cookies for the length of one attempt. */
   cookies?: boolean;
+  /** The engine logs in before the provider runs, and keeps the session for all that have the same `settingsId`. */
+  login?: Login<S>;
   settings?: S;
   /** Take setting values from those given for another provider, as a site's embed does from its source. */
   settingsId?: string;

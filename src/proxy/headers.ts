@@ -49,12 +49,12 @@ const mediaHeaders = [
 
 /** Headers that describe one connection, or that would let a site set policy for the proxy's own origin. */
 const neverDownstream =
-  /^(connection|keep-alive|trailer|transfer-encoding|upgrade|set-cookie|x-set-cookie|x-final-destination|x-proxy-error|strict-transport-security|alt-svc|clear-site-data|refresh|location|nel|report-to|reporting-endpoints|service-worker-allowed|www-authenticate|x-accel-.*|x-sendfile|(proxy|access-control|cross-origin|content-security)-.*)$/;
+  /^(connection|keep-alive|trailer|transfer-encoding|upgrade|set-cookie|x-set-cookie|x-final-destination|x-location|x-redirects|x-proxy-error|strict-transport-security|alt-svc|clear-site-data|refresh|location|nel|report-to|reporting-endpoints|service-worker-allowed|www-authenticate|x-accel-.*|x-sendfile|(proxy|access-control|cross-origin|content-security)-.*)$/;
 
 /** On every reply. The sandbox gives proxied HTML or SVG no script and no origin. */
 export const replyHeaders: Headers = {
   'access-control-allow-origin': '*',
-  'access-control-expose-headers': `*, X-Final-Destination, X-Set-Cookie, ${proxyErrorHeader}`,
+  'access-control-expose-headers': `*, X-Final-Destination, X-Set-Cookie, X-Location, X-Redirects, ${proxyErrorHeader}`,
   'content-security-policy': "sandbox; default-src 'none'; media-src *",
   'x-content-type-options': 'nosniff',
 };
@@ -136,11 +136,28 @@ export const conditionsOf = (given: RequestHeaders) => pick(given, conditions) a
 
 export const mediaReply = (upstream: ReplyHeaders): Headers => pick(upstream, mediaHeaders);
 
-export function rawReply(upstream: ReplyHeaders, finalUrl: URL): Headers {
+/** A redirect that the proxy followed. */
+export interface Hop {
+  status: number;
+  url: URL;
+  setCookie?: string;
+}
+
+/** For each header that tells of earlier hops. A front end such as nginx refuses a reply whose head is over 4 KiB. */
+const maxHopChars = 1200;
+
+/** The headers for a scraper. A browser would hide `Set-Cookie` from it and follow `Location`, so they get other names. */
+export function rawReply(upstream: ReplyHeaders, finalUrl: URL, hops: Hop[] = []): Headers {
   const passed = Object.keys(upstream).filter((name) => !neverDownstream.test(name));
   const headers = pick(upstream, passed);
   headers['x-final-destination'] = finalUrl.href;
-  if (upstream['set-cookie']) headers['x-set-cookie'] = upstream['set-cookie'];
+  if (upstream.location) headers['x-location'] = upstream.location;
+  const redirects = hops.map(({ status, url }) => `${status} ${url.href}`).join(', ');
+  if (redirects && redirects.length <= maxHopChars) headers['x-redirects'] = redirects;
+  // The caller takes all of these for the last host's own, so another host's are left out.
+  const earlier = hops.flatMap(({ url, setCookie }) => (url.host === finalUrl.host && setCookie) || []).join(', ');
+  const cookies = [earlier.length <= maxHopChars && earlier, upstream['set-cookie']].filter(Boolean).join(', ');
+  if (cookies) headers['x-set-cookie'] = cookies;
   return headers;
 }
 

@@ -68,6 +68,7 @@ export class Relay implements UpstreamListener {
       directives: request.directives,
       body: request.body,
       isVerbatim: request.raw,
+      leavesRedirects: request.leavesRedirects,
     };
     this.#upstream =
       request.grant.sought && context.withFailover
@@ -120,7 +121,7 @@ export class Relay implements UpstreamListener {
   }
 
   #stream(head: ReplyHead, start?: Uint8Array): BodyWriter {
-    const headers = this.request.raw ? rawReply(head.headers, head.url) : mediaReply(head.headers);
+    const headers = this.request.raw ? rawReply(head.headers, head.url, head.hops) : mediaReply(head.headers);
     const type = this.context.types.of(head, this.request, start);
     if (type) headers['content-type'] = type;
     return this.viewer.stream(head.status, this.#withOwnHeaders(headers), this.#decompressor ?? this.#upstream);

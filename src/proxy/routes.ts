@@ -33,6 +33,8 @@ export interface ProxyRequest extends Address {
   body?: Uint8Array;
   /** Nothing is rewritten: a scraper wants the site's reply as it is. */
   raw: boolean;
+  /** A scraper with a cookie jar follows redirects itself. */
+  leavesRedirects?: boolean;
   /** A browser says that it asks for a `<video>` or an `<audio>`. */
   isForElement: boolean;
   /** The file extension of our own link. */
@@ -226,6 +228,7 @@ export function readProxyRequest(
     directives: directivesIn(query),
     body: undefined,
     raw: route === 'destination' && !vtt,
+    leavesRedirects: route === 'destination' && !vtt && query?.get('redirect') === 'manual',
     isForElement: headers['sec-fetch-dest'] === 'video' || headers['sec-fetch-dest'] === 'audio',
     extension,
     vtt,

@@ -7,7 +7,7 @@ import { userAgent } from '../model/version.ts';
 import type { BodyWriter, FlowControl } from './body-writers.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
-import { type Headers, type ReplyHeaders, standardizeRange } from './headers.ts';
+import { type Headers, type Hop, type ReplyHeaders, standardizeRange } from './headers.ts';
 import type { ProxyLimits } from './limits.ts';
 import type { Guard } from './ssrf-guard.ts';
 
@@ -54,6 +54,8 @@ export interface UpstreamRequest {
   body?: Uint8Array;
   /** The headers are a scraper's own, and get no `Accept` from us. Some firewalls refuse a request without one. */
   isVerbatim?: boolean;
+  /** A redirect is the reply, and is not followed. */
+  leavesRedirects?: boolean;
 }
 
 export interface ReplyHead {
@@ -61,6 +63,8 @@ export interface ReplyHead {
   headers: ReplyHeaders;
   /** After redirects. */
   url: URL;
+  /** The redirects that led there. */
+  hops?: Hop[];
   /** What was asked for. Its grant holds the cookies that were set on the way. */
   address: Address;
 }
@@ -102,7 +106,7 @@ export class Upstream implements Receiver, FlowControl {
   #request!: HttpRequest;
   #flow?: FlowControl;
   #writer?: BodyWriter;
-  #redirects = 0;
+  readonly #hops: Hop[] = [];
   #hasAnsweredChallenge = false;
   #isOver = false;
 
@@ -136,7 +140,8 @@ export class Upstream implements Receiver, FlowControl {
     const { location, 'www-authenticate': challenge, 'set-cookie': setCookie } = headers;
     try {
       if (setCookie) this.#keepCookies(setCookie);
-      if (location && isRedirect(status)) this.#follow(status, location);
+      if (location && isRedirect(status) && !this.upstreamRequest.leavesRedirects)
+        this.#follow(status, location, setCookie);
       else if (status === 401 && challenge && this.#mayAnswer(challenge)) this.#answer(challenge);
       else this.#deliver(status, headers);
     } catch (error) {
@@ -182,7 +187,7 @@ export class Upstream implements Receiver, FlowControl {
   #deliver(given: number, headers: ReplyHeaders): void {
     const { url, headers: sent } = this.#request;
     const status = this.upstreamRequest.isVerbatim ? given : standardizeRange(given, headers, sent.range !== undefined);
-    this.#writer = this.listener.receive({ status, headers, url, address: this.address });
+    this.#writer = this.listener.receive({ status, headers, url, hops: this.#hops, address: this.address });
   }
 
   #keepCookies(setCookie: string): void {
@@ -195,9 +200,9 @@ export class Upstream implements Receiver, FlowControl {
     if (Object.keys(cookies).length <= maxCookieOrigins) this.address = { target, grant: { ...grant, cookies } };
   }
 
-  #follow(status: number, location: string): void {
+  #follow(status: number, location: string, setCookie?: string): void {
     const { redirects } = this.context.limits;
-    if (this.#redirects++ >= redirects)
+    if (this.#hops.push({ status, url: this.#request.url, setCookie }) > redirects)
       throw new HttpError('UPSTREAM_REDIRECTS', `The site redirects more than ${redirects} times.`);
     const next = redirected(this.#request, status, location);
     this.#hasAnsweredChallenge = false;

@@ -3,7 +3,6 @@ import { httpUrl } from '../formats/urls.ts';
 import type { EmbedOutput, ScrapeContext, SourceResult } from '../model/context.ts';
 import { detailsOf, type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { AttemptInfo, Outcome, TraceBody } from '../model/events.ts';
-import type { CookieJar } from '../model/fetcher.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import {
   type Embed,
@@ -15,11 +14,11 @@ import {
 } from '../model/provider.ts';
 import { type Stream, streamUrl } from '../model/stream.ts';
 import type { Redact } from '../util/secrets.ts';
-import { safeToAbandon, withDeadline } from '../util/signals.ts';
+import { withDeadline } from '../util/signals.ts';
 import { compact, listOf } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { claimants, firstToResolve } from './embed-links.ts';
-import { loadValidation, loadVerifier, type Run, type Setup } from './run.ts';
+import { type Fetchers, loadValidation, loadVerifier, type Run, type Setup } from './run.ts';
 import type { Validator } from './validation/index.ts';
 
 export function outcomeOf(began: number, error?: unknown): Outcome {
@@ -68,42 +67,45 @@ interface Listener {
 }
 
 /** The `ctx` that a provider gets. Throws when a required setting is missing. */
-function contextFor(setup: Setup, provider: Provider, signal: AbortSignal, listener?: Listener): ScrapeContext {
+async function contextFor(
+  setup: Setup,
+  provider: Provider,
+  signal: AbortSignal,
+  listener?: Listener,
+): Promise<ScrapeContext> {
   const settings = setup.settingsOf(provider);
   const missing = missingSettings(provider, settings);
   if (missing.length)
     throw new ScrapeError('needs-credentials', `${provider.id} needs a value for: ${missing.join(', ')}`);
 
   const rateLimits = rateLimitsOf(provider, settings);
+  const contextOver = ({ fetcher, proxiedFetcher }: Fetchers, own: AbortSignal): ScrapeContext => {
+    const scope = {
+      signal: own,
+      trace: listener?.trace,
+      turn: rateLimits && ((url: string, maxWaitMs?: number) => setup.limiter(url, rateLimits, own, maxWaitMs)),
+    };
+    return {
+      fetcher: bindFetcher(fetcher, scope),
+      proxiedFetcher: bindFetcher(proxiedFetcher, scope),
+      signal: own,
+      cookieFor: () => undefined,
+      features: setup.features,
+      adult: setup.adult,
+      providerId: provider.id,
+      settings,
+      store: setup.memory?.storeFor(provider.id),
+      progress: (percentage) => void (own.aborted || listener?.progress(Number(percentage) || 0)),
+      // What loads in the background outlives this run, so it must not report into it.
+      shared: (key, options, load) =>
+        setup.shared(key, { ...options, signal: own }, async (loading) =>
+          load(await contextFor(setup, provider, loading, options.background ? undefined : listener)),
+        ),
+    };
+  };
+  if (!provider.cookies && !provider.login) return contextOver(setup, signal);
   // Few providers keep cookies, so the jar and its table of public suffixes load on demand.
-  let jar: CookieJar | undefined;
-  const loadJar = async () => {
-    jar = (await import('../fetchers/cookies.ts')).makeCookieJar();
-    return jar;
-  };
-  const scope = {
-    signal,
-    trace: listener?.trace,
-    cookies: provider.cookies ? safeToAbandon(loadJar()) : undefined,
-    turn: rateLimits && ((url: string, maxWaitMs?: number) => setup.limiter(url, rateLimits, signal, maxWaitMs)),
-  };
-  return {
-    fetcher: bindFetcher(setup.fetcher, scope),
-    proxiedFetcher: bindFetcher(setup.proxiedFetcher, scope),
-    signal,
-    cookieFor: (url) => jar?.header(url),
-    features: setup.features,
-    adult: setup.adult,
-    providerId: provider.id,
-    settings,
-    store: setup.memory?.storeFor(provider.id),
-    progress: (percentage) => void (signal.aborted || listener?.progress(Number(percentage) || 0)),
-    // What loads in the background outlives this run, so it must not report into it.
-    shared: (key, options, load) =>
-      setup.shared(key, { ...options, signal }, async (own) =>
-        load(contextFor(setup, provider, own, options.background ? undefined : listener)),
-      ),
-  };
+  return (await import('./sessions.ts')).contextWithSession(setup, provider, signal, contextOver);
 }
 
 /** Embeds that hand a URL on to each other stop at this depth. */
@@ -137,7 +139,7 @@ export class Attempt<P extends Provider = Provider> {
 
   /** Runs a function of the provider with a context, a deadline and masked errors. */
   call<T>(signal: AbortSignal | undefined, work: (ctx: ScrapeContext) => Promise<T>): Promise<T> {
-    return this.#bounded(signal, this.provider.id, (own) => work(this.#context(this.provider, own)));
+    return this.#bounded(signal, this.provider.id, async (own) => work(await this.#context(this.provider, own)));
   }
 
   scrapeSource(this: Attempt<Sourcerer>, signal: AbortSignal | undefined, wanted: ScrapeMedia) {
@@ -240,7 +242,7 @@ export class Attempt<P extends Provider = Provider> {
       }));
     };
     const { embeds: _, ...output } = await this.validate(
-      embed.scrape({ ...this.#context(embed, signal), url, referer, delegate }),
+      embed.scrape({ ...(await this.#context(embed, signal)), url, referer, delegate }),
       'output',
       embed.id,
     );
@@ -248,13 +250,13 @@ export class Attempt<P extends Provider = Provider> {
     return output;
   }
 
-  #context(provider: Provider, signal: AbortSignal): ScrapeContext {
+  async #context(provider: Provider, signal: AbortSignal): Promise<ScrapeContext> {
     const { setup } = this.run;
     const progress = (percentage: number) => {
       this.#trace({ type: 'progress', percentage });
       if (!this.#hasEnded) this.where.onProgress?.(percentage);
     };
-    const ctx = contextFor(setup, provider, signal, { trace: this.#trace, progress });
+    const ctx = await contextFor(setup, provider, signal, { trace: this.#trace, progress });
     Object.assign(this.#rateLimits, rateLimitsOf(provider, ctx.settings));
     return ctx;
   }

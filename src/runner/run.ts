@@ -7,6 +7,7 @@ import type { ProviderStore } from '../model/store.ts';
 import type { Redact } from '../util/secrets.ts';
 import type { SharedLoader } from '../util/shared-loader.ts';
 import { onDemand } from '../util/shared-loader.ts';
+import { mapTexts } from '../util/values.ts';
 import type { Delivery } from '../verify/deliver.ts';
 import type { Rules } from './options.ts';
 
@@ -16,11 +17,15 @@ export interface Setup extends Delivery {
   embeds: Embed[];
   settingsOf(provider: Provider): SettingValues;
   redact: Redact;
+  /** The cookies and tokens that sites have lately handed out, which `redact` masks too. */
+  liveSecrets: Set<string>;
   limiter: RateLimiter;
   shared: SharedLoader;
   adult: boolean;
   memory?: { storeFor(providerId: string): ProviderStore };
 }
+
+export type Fetchers = Pick<Setup, 'fetcher' | 'proxiedFetcher'>;
 
 /** One call of a method such as `runAll`. */
 export interface Run {
@@ -35,6 +40,10 @@ export interface Run {
 export const loadValidation = /* @__PURE__ */ onDemand(() => import('./validation/index.ts'));
 export const loadVerifier = /* @__PURE__ */ onDemand(() => import('../verify/deliver.ts'));
 
+/** A copy of a trace with its addresses and its message masked. */
+const maskTrace = (trace: Trace, redact: Redact): Trace =>
+  mapTexts(trace, (text, key) => (/^(url|finalUrl|message)$/.test(key) ? redact(text) : text));
+
 export function startRun(given: Setup, rules: Rules, onTrace?: (trace: Trace) => void): Run {
   void loadValidation();
   void loadVerifier();
@@ -48,9 +57,7 @@ export function startRun(given: Setup, rules: Rules, onTrace?: (trace: Trace) =>
     rules,
     trace(id, body) {
       const trace = { ...body, runId, id, at: Math.round(performance.now() - began) };
-      if ('url' in trace && trace.url) trace.url = setup.redact(trace.url);
-      if ('message' in trace && trace.message) trace.message = setup.redact(trace.message);
-      onTrace(trace);
+      onTrace(maskTrace(trace, setup.redact));
     },
   };
 }

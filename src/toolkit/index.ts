@@ -44,7 +44,7 @@ export {
 export { flags } from '../model/flags.ts';
 export type { ScrapeMedia } from '../model/media.ts';
 export { describeMedia } from '../model/media.ts';
-export type { Embed, RateLimit, Sourcerer } from '../model/provider.ts';
+export type { Embed, Login, RateLimit, Sourcerer } from '../model/provider.ts';
 export type { Setting, Settings } from '../model/settings.ts';
 export type { Caption, Stream } from '../model/stream.ts';
 export { version } from '../model/version.ts';

@@ -84,11 +84,11 @@ export function makeMasker(secrets: Iterable<string>): Redact {
   return (text) => literal.reduce((rest, [form, masked]) => rest.replaceAll(form, masked), maskEscaped(text, plain));
 }
 
-/** Masks the given values, and whatever looks like a credential in a URL. */
-export function makeRedactor(secrets: Iterable<string> = []): Redact {
+/** Masks the given values, and whatever looks like a credential in a URL. `live` may change, and is taken literally. */
+export function makeRedactor(secrets: Iterable<string> = [], live: Iterable<string> = []): Redact {
   const maskKnown = makeMasker(secrets);
   return (text) =>
-    maskKnown(text)
+    maskKnown([...live].reduce((rest, secret) => rest.replaceAll(secret, mask), text))
       .replace(/(:\/\/)[^\s/@"'?#]{1,512}@/g, `$1${mask}@`)
       .replace(/([/|])([\w.-]{1,64})=[^/|,&;?\s"'<>#\\]+/g, (pair, lead, name) =>
         isSecretName(name) ? `${lead}${name}=${mask}` : pair,
@@ -114,17 +114,19 @@ export const jsonField = /("([\w.-]{1,64})"\s*:\s*")((?:[^"\\]|\\.)+)"/g;
 
 export type Pairs = Array<[name: string, value: string]>;
 
+/** A header's value, or any other named text, as it may be shown. Cookies keep their names and attributes. */
+export function maskHeader(name: string, value: string, redact: Redact): string {
+  if (/^(x-)?cookie$/i.test(name)) return value.replace(/=[^;]*/g, `=${mask}`);
+  if (/^(x-)?set-cookie$/i.test(name)) return redact(value.replace(/((?:^|,) ?[^\s;,=]{1,256}=)[^;,]*/g, `$1${mask}`));
+  return isSecretName(name) && !/^access-control-/i.test(name) ? mask : redact(value);
+}
+
 /**
  * For recordings. Masks a secret in the same way wherever it stands, so that a token read from one reply still matches
  * the next request.
  */
 export function makeScrubber(secrets: string[]): { text: Redact; body: Redact; headers(pairs: Pairs): Pairs } {
   const text = makeRedactor(secrets);
-  const header = (name: string, value: string) => {
-    if (name === 'cookie') return value.replace(/=[^;]*/g, `=${mask}`);
-    if (name === 'set-cookie') return value.replace(/=[^;]*/, `=${mask}`);
-    return isSecretName(name) && !name.startsWith('access-control-') ? mask : text(value);
-  };
   return {
     text,
     // The "?" lets the first field of a form be seen as a parameter.
@@ -134,7 +136,7 @@ export function makeScrubber(secrets: string[]): { text: Redact; body: Redact; h
         .replace(jsonField, (all, start, name, value) =>
           isSecretField(name) && !/^(https?:|\\?\/)/.test(value) ? `${start}${mask}"` : all,
         ),
-    headers: (pairs) => pairs.map(([name, value]) => [name, header(name, value)]),
+    headers: (pairs) => pairs.map(([name, value]) => [name, maskHeader(name, value, text)]),
   };
 }
 

@@ -10,7 +10,7 @@ export const compact = <T extends object>(object: T): T =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
 
 /** A copy of plain data with each text in it changed. */
-export const mapTexts = <T>(value: T, change: (text: string) => string): T =>
+export const mapTexts = <T>(value: T, change: (text: string, key: string) => string): T =>
   value === undefined
     ? value
-    : JSON.parse(JSON.stringify(value, (_, item) => (typeof item === 'string' ? change(item) : item)));
+    : JSON.parse(JSON.stringify(value, (key, item) => (typeof item === 'string' ? change(item, key) : item)));

@@ -1,3 +1,4 @@
+import { withCookies } from '../fetchers/cookies.ts';
 import { isProxied } from '../fetchers/stream-proxy.ts';
 import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
 import { isContainer } from '../formats/signatures.ts';
@@ -63,9 +64,10 @@ class Passage {
     // A page sends no cookies to other sites, and the proxy keeps a stream's own.
     this.#cookies = pageFetchesIt || viaProxy ? undefined : new StreamCookies();
     const { turn, ...untimed } = scope;
+    const fetcher = direct ? job.fetcher : job.proxiedFetcher;
     this.stream = stream;
     this.route = {
-      fetcher: bindFetcher(direct ? job.fetcher : job.proxiedFetcher, { ...untimed, cookies: this.#cookies }),
+      fetcher: bindFetcher(this.#cookies ? withCookies(fetcher, this.#cookies) : fetcher, untimed),
       turn: turn && ((url, maxWaitMs) => turn(viaProxy ? destinationOf(url) : url, maxWaitMs)),
       onLanding: (url) => {
         this.landing ??= url;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { makeCookieJar } from '../../src/fetchers/cookies.ts';
-import { engine, film, source } from '../support/engine.ts';
+import { engine, film, source, traced } from '../support/engine.ts';
 import { reply, site } from '../support/site.ts';
 
 function sentTo(to, from, domain) {
@@ -46,4 +46,19 @@ test('cookies last for one attempt, through redirects, and stay with their path'
   for (let run = 0; run < 2; run++) await controls.runAll({ media: film });
   const perRun = [undefined, 'sid=1', 'sid=1; admin=2'];
   expect(requests.map(({ headers }) => headers.cookie)).toEqual([...perRun, ...perRun]);
+});
+
+test('a live session cookie is masked wherever a trace or an error repeats it', async () => {
+  const value = 'f3a9c2e7/b1d84f60a5';
+  const { url } = await site({ '*': reply(200, '', { 'set-cookie': [`DokuWiki=${value}`, 'seen=lanterns'] }) });
+  const scrape = async (ctx) => {
+    await ctx.fetcher(url);
+    await ctx.fetcher(`${url}/lanterns/${encodeURIComponent(value)}`);
+    throw new Error(`nothing for ${ctx.cookieFor(url)}`);
+  };
+  const { traces, ends } = await traced(engine([source('a', 1, scrape, { cookies: true })]), {});
+  expect([traces[2].url, ends.a.message]).toEqual([
+    `${url}/lanterns/REDACTED`,
+    'nothing for DokuWiki=REDACTED; seen=lanterns',
+  ]);
 });

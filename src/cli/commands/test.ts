@@ -10,6 +10,7 @@ import type { Trace } from '../../model/events.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Provider } from '../../model/provider.ts';
 import { openRecording } from '../../testing/recording.ts';
+import { maskHeader } from '../../util/secrets.ts';
 import { mapTexts } from '../../util/values.ts';
 import { paint, print, printJson, safe, warn, words } from '../output/terminal.ts';
 import { type ProviderTest, runProviderTest, withEnabled } from '../provider-testing/run-test.ts';
@@ -133,7 +134,7 @@ async function test(session: Session, provider: Provider, options: Options): Pro
   await recording?.finish();
 
   // This output is what people paste into bug reports, so it is masked as traces are.
-  const masked = <T>(value: T) => mapTexts(value, engine.redact);
+  const masked = <T>(value: T) => mapTexts(value, (text, key) => maskHeader(key, text, engine.redact));
   if (json) printJson({ ...masked(result), traces });
   for (const { output, error } of json ? [] : [result, ...(result.followed ?? [])]) {
     if (output) printJson(masked(output));
