@@ -1,6 +1,6 @@
 import { httpUrl, withQuery } from '../formats/urls.ts';
 import { InputError, messageOf, ScrapeError } from '../model/errors.ts';
-import type { Fetcher, FetchLike, FetchReply } from '../model/fetcher.ts';
+import type { Fetcher, FetchLike } from '../model/fetcher.ts';
 import { type FetcherLimits, makeStandardFetcher } from './standard.ts';
 
 /** Headers that a browser may not set, and the names under which they travel to the proxy. */
@@ -14,16 +14,6 @@ export const disguisedHeaders: Record<string, string> = {
 
 /** Set by our proxy on errors of its own, to `refused` or `upstream`. */
 export const proxyErrorHeader = 'x-proxy-error';
-
-/** A text field of the JSON that our proxy answers errors with. The body may have been cut short. */
-export const proxyErrorField = (body: string, name: 'message' | 'reason'): string | undefined =>
-  /^(?:[^"\\]|\\.){1,1000}/.exec(body.split(`"${name}":"`, 2)[1] ?? '')?.[0];
-
-async function proxyError(reply: FetchReply, kind: string): Promise<ScrapeError> {
-  const message = proxyErrorField(await reply.text(), 'message') ?? `HTTP ${reply.status}`;
-  if (kind === 'refused') return new ScrapeError('proxy-failed', `the proxy refused: ${message}`);
-  return new ScrapeError(reply.status === 504 ? 'timed-out' : 'site-failed', message, { code: 'network' });
-}
 
 /** A fetcher that goes through a simple-proxy, such as `dowser serve`. */
 export function makeSimpleProxyFetcher(proxyUrl: string, fetch: FetchLike, limits?: FetcherLimits): Fetcher {
@@ -45,7 +35,7 @@ export function makeSimpleProxyFetcher(proxyUrl: string, fetch: FetchLike, limit
         });
       });
       const failed = reply.headers.get(proxyErrorHeader);
-      if (failed) throw await proxyError(reply, failed);
+      if (failed) throw await (await import('./proxy-errors.ts')).proxyError(reply, failed);
       return {
         status: reply.status,
         url: reply.headers.get('x-final-destination') ?? url,

@@ -1,8 +1,9 @@
 import { bytesOf } from '../fetchers/body.ts';
 import { headersFor } from '../fetchers/credentials.ts';
+import { proxyErrorField } from '../fetchers/proxy-errors.ts';
 import { isInvalidHeaderError, shortUrl } from '../fetchers/request.ts';
 import { retryDelayMs } from '../fetchers/retry.ts';
-import { proxyErrorField, proxyErrorHeader } from '../fetchers/simple-proxy.ts';
+import { proxyErrorHeader } from '../fetchers/simple-proxy.ts';
 import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import { contentRangeOf, rangeHeader } from '../formats/ranges.ts';
