@@ -3,6 +3,7 @@ import { ScrapeError } from '../model/errors.ts';
 import type { DefaultedFetcherOptions, FetchLike, FetchOps, FetchReply, Redirect } from '../model/fetcher.ts';
 import { userAgent } from '../model/version.ts';
 import { isSecretName } from '../util/secrets.ts';
+import { compact } from '../util/values.ts';
 import { discard } from './body.ts';
 import { splitUserInfo } from './credentials.ts';
 import { isRedirect, maxRedirects, redirectedRequest } from './redirects.ts';
@@ -103,9 +104,7 @@ export function makeTransport(hostFetch: FetchLike) {
       redirects.push({ status: reply.status, url });
       ops.cookies?.store(url, reply.headers.get('set-cookie'));
       ({ method, headers, body } = next);
-      const cookie = ops.cookies ? ops.cookies.header(next.url) : headers.cookie;
-      if (cookie) headers.cookie = cookie;
-      else delete headers.cookie;
+      if (ops.cookies) headers = compact({ ...headers, cookie: ops.cookies.header(next.url) as string });
       url = splitUserInfo(next.url).url;
     }
     throw new ScrapeError('site-failed', `${shortUrl(link)} redirects more than ${maxRedirects} times`, {

@@ -39,8 +39,8 @@ export function bindFetcher(fetcher: Fetcher, scope: FetcherScope = {}): Useable
         ...request(),
         ok: status < 400,
         status,
-        ...(hasMoved && { finalUrl }),
-        ...(redirects && { redirects }),
+        finalUrl: hasMoved ? finalUrl : undefined,
+        redirects,
       });
       return finalUrl ? reply : { ...reply, finalUrl: url };
     } catch (error) {

@@ -40,10 +40,6 @@ export interface Run {
 export const loadValidation = /* @__PURE__ */ onDemand(() => import('./validation/index.ts'));
 export const loadVerifier = /* @__PURE__ */ onDemand(() => import('../verify/deliver.ts'));
 
-/** A copy of a trace with its addresses and its message masked. */
-const maskTrace = (trace: Trace, redact: Redact): Trace =>
-  mapTexts(trace, (text, key) => (/^(url|finalUrl|message)$/.test(key) ? redact(text) : text));
-
 export function startRun(given: Setup, rules: Rules, onTrace?: (trace: Trace) => void): Run {
   void loadValidation();
   void loadVerifier();
@@ -57,7 +53,7 @@ export function startRun(given: Setup, rules: Rules, onTrace?: (trace: Trace) =>
     rules,
     trace(id, body) {
       const trace = { ...body, runId, id, at: Math.round(performance.now() - began) };
-      onTrace(maskTrace(trace, setup.redact));
+      onTrace(mapTexts(trace, (text, key) => (/^(url|finalUrl|message)$/.test(key) ? setup.redact(text) : text)));
     },
   };
 }
