@@ -35,7 +35,7 @@ export function engineFor(options: ProviderMakerOptions): Engine {
 }
 
 /** Apps look for files labelled `mp4`. Players go by the bytes, so WebM plays under that label too. */
-function relabelled(stream: Model.Stream): Stream {
+export function relabelled(stream: Model.Stream): Stream {
   if (stream.type === 'hls') return marked(stream);
   const files = filesOf(stream).map(([quality, { url }]) => [quality, { type: 'mp4', url }]);
   return marked({ ...stream, qualities: Object.fromEntries(files) });

@@ -5,6 +5,7 @@ import { HttpError } from '../proxy/errors.ts';
 import { ownApi } from './api/index.ts';
 import type { Backend } from './backend.ts';
 import { type Env, toHttpError } from './call.ts';
+import { movieWeb } from './movie-web.ts';
 import { omss } from './omss.ts';
 import { webPage } from './page.ts';
 import { paladin } from './paladin.ts';
@@ -37,6 +38,7 @@ export function makeApp(backend: Backend, demo?: DemoControls): Hono<Env> {
     .route('/api/v1', ownApi(backend))
     .route('/v1', omss(backend))
     .route('/stremio', stremio(backend))
+    .route('/movie-web', movieWeb(backend))
     .route('/paladin', paladin(backend));
 
   app.get('/metrics', (c) => {

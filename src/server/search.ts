@@ -2,7 +2,7 @@ import { bestFirst, candidates, itemCandidates, mediaPlan, needingTitle, takesBa
 import type { MediaName } from '../metadata/ids.ts';
 import type { LookUpOptions } from '../metadata/index.ts';
 import { detailsOf, type ErrorDetails, isFault, messageOf, type Reason, reasonOf } from '../model/errors.ts';
-import type { Trace } from '../model/events.ts';
+import type { FullScraperEvents, Trace } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import type { Qualities } from '../model/stream.ts';
 import type { Candidate } from '../model/work.ts';
@@ -37,8 +37,12 @@ export interface Search {
   skip?: string[];
   fresh?: boolean;
   decodes?: string[];
-  /** Overrides the server's `waitMs`, which applies only when there is no `onCandidate`. */
+  /** Overrides the server's `waitMs`, which applies only when all candidates are wanted in one reply. */
   waitMs?: number;
+  /** Ends with the best candidate, as `runAll` does. */
+  firstOnly?: boolean;
+  /** Their messages are not yet masked for the caller. */
+  events?: FullScraperEvents;
   onTrace?(trace: Trace): void;
   onCandidate?(candidate: Scored): void;
 }
@@ -91,7 +95,7 @@ const counted = new WeakSet<Trace>();
 /** Every protocol's look-up: all verified candidates, scored, and why the other attempts failed. */
 export async function search(
   call: Call,
-  { subject, prefer = [], fresh, decodes, onTrace, onCandidate, ...given }: Search,
+  { subject, prefer = [], fresh, decodes, firstOnly = false, events, onTrace, onCandidate, ...given }: Search,
 ): Promise<Findings> {
   const { engine, signal, backend } = call;
   const skip =
@@ -120,12 +124,12 @@ export async function search(
     backend.metrics.add('dowser_attempts_total', `${label('provider', provider)},outcome="${reason ?? 'found'}"`);
   }
 
-  const waitMs = given.waitMs ?? (onCandidate ? undefined : backend.options.waitMs);
+  const waitMs = given.waitMs ?? (onCandidate || firstOnly ? undefined : backend.options.waitMs);
   const onPending = (pending: string[]) => Object.assign(findings, { pending });
-  const options = { signal, skip, fresh, decodes, waitMs, onPending, onTrace: watch };
+  const options = { signal, skip, fresh, decodes, waitMs, onPending, events, onTrace: watch };
   const found =
     'media' in subject
-      ? candidates(engine, mediaPlan(engine, subject, false), options)
+      ? candidates(engine, mediaPlan(engine, subject, firstOnly), options)
       : itemCandidates(engine, subject.sourceId, subject.itemId, options);
   for await (const { fingerprints, ...candidate } of found) {
     const origin = { subject, sourceId: candidate.sourceId, id: candidate.id, skip, decodes, fingerprints };

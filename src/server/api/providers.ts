@@ -7,7 +7,7 @@ import type { Work } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
 import { monotonicNow } from '../../util/clock.ts';
 import { type Call, fromProvider } from '../call.ts';
-import { offersAt, type Traceable } from '../re-resolve/origins.ts';
+import { offersAt, type Traceable, type UrlSubject } from '../re-resolve/origins.ts';
 import { emptyError, search } from '../search.ts';
 import { decodes, providerNamed, route, target, text } from './route.ts';
 import { Checked, Decoded, Providers } from './shapes.ts';
@@ -16,13 +16,13 @@ const allOf = ({ engine }: Call): Provider[] => [...engine.sources, ...engine.em
 
 const providerId = text('The id of a provider, in any case.', 100);
 
-const url = v.pipe(
+export const url = v.pipe(
   text('An http(s) URL.', 8192),
   v.check((given) => Boolean(httpUrl(given)), 'must be an http(s) URL'),
 );
 
 /** A page on another site must not get a sealed link to whatever it likes: that would be an open relay. */
-function admit({ visitor, backend }: Call, link: string): void {
+export function admit({ visitor, backend }: Call, link: string): void {
   if (visitor.trusted || backend.proxy.guardFor(false).declares(new URL(link))) return;
   throw new HttpError(
     'HOST_NOT_ALLOWED',
@@ -37,7 +37,7 @@ const present = (call: Call, id: string, found: Traceable[], work?: Work) => ({
 });
 
 /** The streams at a URL, from one embed or from whichever can find them. */
-async function resolved(call: Call, subject: { url: string; embedId?: string }, decodes?: string[]) {
+export async function resolved(call: Call, subject: UrlSubject, decodes?: string[]) {
   const { embedId, offers, work } = await offersAt(call.engine, subject, { signal: call.signal, decodes });
   const found = offers.map(({ stream, ...facts }) => ({ stream, origin: { subject, decodes, ...facts } }));
   return present(call, embedId, found, work);

@@ -64,6 +64,26 @@ export const decodes = v.optional(
 
 export type Send = (event: string, data: unknown) => void;
 
+/** Answers with the server-sent events that `run` sends. If it fails, the last is `error`, with the data of `describe`. */
+export function streamEvents(
+  call: Call,
+  c: Context<Env>,
+  run: (send: Send) => Promise<void>,
+  describe: (error: HttpError) => unknown = (error) => error.toBody(call.traceId),
+): Response {
+  c.header('x-accel-buffering', 'no');
+  return streamSSE(c, async (stream) => {
+    let written = Promise.resolve();
+    const send: Send = (event, data) => {
+      written = written.then(() => stream.writeSSE({ event, data: JSON.stringify(call.backend.masked(data)) }));
+    };
+    await run(send).catch(
+      (error) => call.signal.aborted || send('error', describe(toHttpError(call.backend, error, call))),
+    );
+    await written;
+  });
+}
+
 /** Answers with what `run` returns or, when the client asks for events, with those that it sends and then `done`. */
 export function answerOrStream(
   call: Call,
@@ -71,21 +91,10 @@ export function answerOrStream(
   run: (send?: Send) => Promise<unknown>,
 ): Promise<unknown> | Response {
   if (!c.req.header('accept')?.includes('text/event-stream')) return run();
-  c.header('x-accel-buffering', 'no');
-  return streamSSE(c, async (stream) => {
-    let written = Promise.resolve();
-    const send: Send = (event, data) => {
-      written = written.then(() => stream.writeSSE({ event, data: JSON.stringify(call.backend.masked(data)) }));
-    };
-    await run(send).then(
-      (reply) => send('done', reply),
-      (error) => call.signal.aborted || send('error', toHttpError(call.backend, error, call).toBody(call.traceId)),
-    );
-    await written;
-  });
+  return streamEvents(call, c, async (send) => send('done', await run(send)));
 }
 
-export function parseInput(entries: v.ObjectEntries, given: Record<string, unknown>) {
+export function parseInput<Entries extends v.ObjectEntries>(entries: Entries, given: Record<string, unknown>) {
   const result = v.safeParse(v.object(entries), given, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;

@@ -5,9 +5,12 @@ import type { Stream } from '../../model/stream.ts';
 import type { Candidate } from '../../model/work.ts';
 import type { LinkOptions } from '../../proxy/links.ts';
 
+/** A page or a player, with the page on which the player stood. */
+export type UrlSubject = { url: string; embedId?: string; referer?: string };
+
 /** Where a stream came from: all that it takes to look for it again. */
 export interface Origin {
-  subject: { media: ScrapeMedia } | { sourceId: string; itemId: string } | { url: string; embedId?: string };
+  subject: { media: ScrapeMedia } | { sourceId: string; itemId: string } | UrlSubject;
   sourceId?: string;
   /** That of the candidate or, for a URL, of the stream. */
   id?: string;
@@ -62,12 +65,12 @@ async function inFull(media: ScrapeMedia, metadata: Metadata, signal: AbortSigna
 /** The streams at a URL, with the fingerprints that verifying took. */
 export async function offersAt(
   engine: Engine,
-  { url, embedId }: { url: string; embedId?: string },
+  { url, embedId, referer }: UrlSubject,
   options: { signal: AbortSignal; decodes?: string[] },
 ) {
   const prints = new Map<Stream, Offer['fingerprints']>();
   const onVerified = ({ stream, fingerprints }: Omit<Offer, 'id'>) => void prints.set(stream, fingerprints);
-  const asked = { ...options, url, onVerified };
+  const asked = { ...options, url, referer, onVerified };
   const output = embedId
     ? { embedId, ...(await runEmbed(engine, { ...asked, id: embedId })) }
     : await resolveUrl(engine, asked);
