@@ -5,6 +5,7 @@ import { version } from '../model/version.ts';
 import { secretsInHeaders, secretsInText } from '../util/find-secrets.ts';
 import { makeScrubber, type Pairs } from '../util/secrets.ts';
 import { writeAtomically } from './atomic-write.ts';
+import type { HarEntry } from './har.ts';
 
 export interface Recorder {
   /** Give this to `makeStandardFetcher`. */
@@ -91,10 +92,16 @@ function toHar(exchanges: Exchange[], known: string[]) {
   return { log: { version: '1.2', creator: { name: 'stream-dowser', version }, entries } };
 }
 
+type RecordOptions = { fetch?: FetchLike; secrets?: string[] };
+
 /** Records what goes through a `fetch`. `secrets` are masked besides whatever is named like a credential. */
-export function record(options: { fetch?: FetchLike; secrets?: string[] } = {}): Recorder {
+export const record = (options?: RecordOptions): Recorder => recordTraffic(options);
+
+/** `entries` gives what `save` would write, for the harness to print and compare. */
+export function recordTraffic(options: RecordOptions = {}): Recorder & { entries(): HarEntry[] } {
   const exchanges: Exchange[] = [];
   return {
+    entries: () => toHar(exchanges, options.secrets ?? []).log.entries,
     async fetch(url, ops) {
       const began = new Date();
       const reply = (await (options.fetch ?? fetch)(url, ops)) as Response;

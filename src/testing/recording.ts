@@ -2,12 +2,17 @@ import { type GivenSettings, missingSettings, resolveSettings, secretsOf, settin
 import type { FetchLike } from '../model/fetcher.ts';
 import type { Provider } from '../model/provider.ts';
 import { mask } from '../util/secrets.ts';
-import { record } from './record.ts';
+import type { HarEntry } from './har.ts';
+import { recordTraffic } from './record.ts';
 import { replay } from './replay.ts';
 
 export interface Recording {
   fetch: FetchLike;
   settings: GivenSettings;
+  /** The values of the secret settings. */
+  secrets: string[];
+  /** The requests of this run so far, with their replies, masked as a recording is. */
+  entries(): HarEntry[];
   /** Saves the recording, if one is being made. */
   finish(): Promise<void>;
 }
@@ -22,8 +27,8 @@ export async function openRecording(
 ): Promise<Recording> {
   const secrets = providers.flatMap((provider) => secretsOf(provider, resolveSettings(provider, given)));
   if (mode === 'record') {
-    const recorder = record({ fetch, secrets });
-    return { fetch: recorder.fetch, settings: given, finish: () => recorder.save(file) };
+    const recorder = recordTraffic({ fetch, secrets });
+    return { ...recorder, settings: given, secrets, finish: () => recorder.save(file) };
   }
   // A replay needs no credentials: the mask matches what the recording holds in their place.
   const settings = structuredClone(given);
@@ -33,5 +38,6 @@ export async function openRecording(
         settings[settingsIdOf(provider)] = { ...settings[settingsIdOf(provider)], [name]: mask };
     }
   }
-  return { fetch: await replay(file, { secrets, ignoreParams }), settings, finish: async () => {} };
+  const recorder = recordTraffic({ fetch: await replay(file, { secrets, ignoreParams }), secrets });
+  return { ...recorder, settings, secrets, finish: async () => {} };
 }
