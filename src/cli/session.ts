@@ -106,6 +106,7 @@ export async function withSession(
     : await loadSetup(config, process.env, folders);
   for (const { file, message } of quiet ? [] : setup.extensions.problems)
     warn(`Skipped ${safe(file)}: ${safe(message)}`);
+  for (const message of setup.missingFolders ?? []) warn(`${safe(message)}. It is left out until it can be read.`);
   try {
     process.exitCode = await work(sessionOf(setup, resolve(config ?? defaultConfigFile)));
   } finally {

@@ -17,7 +17,7 @@ export {
   type ProviderMakerOptions,
 } from './engine.ts';
 export { describeProvider } from './listing.ts';
-export { type MemoryOptions, makeMemoryStore } from './open-memory.ts';
+export { type MemoryOptions, makeMemoryStore, providerKeyPrefix } from './open-memory.ts';
 export type { SearchOptions, SearchOutcome, SearchResult } from './search.ts';
 export { type GivenSettings, hostsOf, resolveSettings, secretsOf, settingsIdOf } from './settings.ts';
 export { callProvider, resolveUrl, runEmbed, runSource } from './single.ts';

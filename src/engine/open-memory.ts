@@ -44,6 +44,9 @@ export interface Request extends EarlyReturn {
   fresh?: boolean;
 }
 
+/** The start of the keys under which providers keep their own values. */
+export const providerKeyPrefix = 'provider:';
+
 /** A store in this process. When it is full, the least recently used entries go. */
 export function makeMemoryStore({ maxEntries = 2000, maxChars = 32_000_000 } = {}): Store {
   const entries = new BoundedCache<string, { value: string; hasExpired(): boolean }>(maxChars, maxEntries);
@@ -59,8 +62,9 @@ export function makeMemoryStore({ maxEntries = 2000, maxChars = 32_000_000 } = {
 }
 
 export function openMemory(options: MemoryOptions, settings: Map<Provider, SettingValues>) {
-  const rawStore = options.store ?? makeMemoryStore();
-  const store = jsonStore(rawStore);
+  const store = jsonStore(options.store ?? makeMemoryStore());
+  // Apart, so that a library's index and the results of runs do not push each other out.
+  const providerStore = options.store ?? makeMemoryStore();
   // A provider with other settings may be another server, so nothing that was learned of it carries over.
   const names = new Map(
     [...settings].map(([{ id, settings: declared }, values]) => [
@@ -82,7 +86,8 @@ export function openMemory(options: MemoryOptions, settings: Map<Provider, Setti
 
   return {
     /** A provider may keep megabytes, such as a library's index, so it gets longer than a run does to read them. */
-    storeFor: (providerId: string) => jsonStore(rawStore, { prefix: `provider:${nameOf(providerId)}:`, waitMs: 5000 }),
+    storeFor: (providerId: string) =>
+      jsonStore(providerStore, { prefix: `${providerKeyPrefix}${nameOf(providerId)}:`, waitMs: 5000 }),
 
     scheduler: (plan: WalkPlan, rules: Rules, signal: AbortSignal, fresh = false) =>
       makeScheduler(schedulerState, { plan, rules, signal, fresh }),

@@ -5,7 +5,7 @@ import { InputError } from '../model/errors.ts';
 import { notify } from '../model/events.ts';
 import type { KnownWork } from '../model/media.ts';
 import type { Sourcerer } from '../model/provider.ts';
-import { minRelevance, relevanceOf, type TitleAndYear } from '../naming/search.ts';
+import { interpretationsOf, makeScorer, minRelevance, searchFormOf } from '../naming/search.ts';
 import { splitWords } from '../naming/titles.ts';
 import { monotonicNow } from '../util/clock.ts';
 import { compact } from '../util/values.ts';
@@ -41,14 +41,8 @@ export interface SearchOutcome {
   hasNextPage: boolean;
   /** The catalogues that could not answer. The metadata service has the id `metadata`. */
   failures: Array<{ id: string; error: unknown; ms: number }>;
-}
-
-/** A number at the end may be the year or a part of the title, as in "Blade Runner 2049". The shorter title is first. */
-function interpretationsOf(title: string, year: number | undefined): [TitleAndYear, ...TitleAndYear[]] {
-  const trailing = year ? undefined : / (?:18|19|20)\d\d$/.exec(title);
-  return trailing
-    ? [{ title: title.slice(0, trailing.index), year: Number(trailing[0]) }, { title }]
-    : [{ title, year }];
+  /** For people: why a catalogue's results may be incomplete or out of date. */
+  notices: Array<{ id: string; message: string }>;
 }
 
 function itemsOf(works: KnownWork[]): CatalogItem[] {
@@ -66,32 +60,34 @@ export async function searchWorks(engine: Engine, text: string, plan: SearchPlan
   checkPage(page);
   const { title, year } = parseMediaName(text);
   if (!title) throw new InputError('An id needs no search: ask for its streams.');
-  const wanted = interpretationsOf(title, year);
-  const outcome: SearchOutcome = { results: [], hasNextPage: false, failures: [] };
+  const [{ title: shortTitle }] = interpretationsOf({ title, year });
+  const score = makeScorer({ title, year });
+  const outcome: SearchOutcome = { results: [], hasNextPage: false, failures: [], notices: [] };
 
   const ranked = (items: CatalogItem[], source?: Sourcerer, keepsAll = false): SearchResult[] =>
     items
       .map((item) => {
-        const relevance = Math.round(100 * Math.max(...wanted.map((one) => relevanceOf(one, item)))) / 100;
+        const relevance = Math.round(100 * score(searchFormOf(item))) / 100;
         return compact({ ...item, sourceId: source?.id, sourceName: source?.name, relevance });
       })
       .filter(({ relevance }) => keepsAll || relevance >= minRelevance)
       .sort((a, b) => b.relevance - a.relevance);
 
   // A catalogue's own search allows no misspelling, so after a miss it is asked for the two longest words, one at a time.
-  const words = splitWords(wanted[0].title)
+  const words = splitWords(shortTitle)
     .filter((word) => word.length > 3)
     .sort((a, b) => b.length - a.length);
-  const texts = new Set([wanted[0].title, ...words.slice(0, 2)]);
+  const texts = new Set([shortTitle, ...words.slice(0, 2)]);
 
   async function inCatalogue(source: Sourcerer) {
-    for (const one of texts) {
+    for (const one of source.catalog?.indexStatus ? [text] : texts) {
       // The user's own library also searches names that its items do not show, such as original titles.
-      const keepsAll = source.private && one === wanted[0].title;
+      const keepsAll = source.private && (one === text || one === shortTitle);
       const answer = await ask(source.id, one, plan.page);
       const results = ranked(answer?.items ?? [], source, keepsAll);
       if (!results.length) continue;
       if (answer?.hasNextPage) outcome.hasNextPage = true;
+      if (answer?.notice) outcome.notices.push({ id: source.id, message: answer.notice });
       return results;
     }
     return [];
@@ -114,7 +110,7 @@ export async function searchWorks(engine: Engine, text: string, plan: SearchPlan
     metadata && page === 1
       ? collect(
           undefined,
-          metadata.search(wanted[0].title, { signal }).then((works) => ranked(itemsOf(works))),
+          metadata.search(shortTitle, { signal }).then((works) => ranked(itemsOf(works))),
         )
       : [],
   ]);

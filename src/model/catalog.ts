@@ -20,7 +20,7 @@ export interface CatalogItem extends Work {
 export interface CatalogPage {
   items: CatalogItem[];
   hasNextPage: boolean;
-  /** For people: why the page has fewer rows than the site listed. */
+  /** For people: why the page has fewer rows than the site listed, or may be out of date. */
   notice?: string;
 }
 
@@ -36,6 +36,13 @@ export interface CatalogQuery {
   filters: Record<string, string | undefined>;
 }
 
+export interface IndexStatus {
+  /** The source as a whole could not be read at the last try. */
+  isDown: boolean;
+  /** For people: what could not be read, and why. */
+  notice?: string;
+}
+
 /** A source's catalogue, as its author writes it. */
 export interface Catalog<S extends Settings = Settings> {
   filters?: Record<string, CatalogFilter>;
@@ -46,6 +53,11 @@ export interface Catalog<S extends Settings = Settings> {
   /** The seasons or episodes of a show, or the episodes of a season. */
   children?(ctx: ScrapeContext<S>, id: string): Promise<CatalogItem[]>;
   videos?(ctx: ScrapeContext<S>, id: string): Promise<SourceResult>;
+  /**
+   * Only for a catalogue that answers from an index of its own, in pages of one size. A server does not cache its
+   * answers, and its `search` gets the text as it was typed, and gives the best matches first.
+   */
+  indexStatus?(ctx: ScrapeContext<S>): Promise<IndexStatus>;
   /** The id of the item that a URL of this site shows. */
   idFromUrl?(url: URL, settings: SettingValues<S>): string | undefined;
 }

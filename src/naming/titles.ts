@@ -32,7 +32,8 @@ const optionalMarks =
   /(?<!и)\u0306|[\u0300-\u0305]|[\u0307-\u036f]|[\u0591-\u05bd]|[\u05c1-\u05c2]|[\u064b-\u0655]|\u0640/g;
 const trailingArticle = /^([^:]+?),\s*(the|an?|l[ae]s?|l['’]|el|los|il|der|die|das|de|het)(?=\s*(?:$|[:(–-]))/i;
 
-function asNumber(word: string): string {
+/** A numeral as digits, and any other word as it is. */
+export function asNumber(word: string): string {
   const roman = /^(x{0,3})(ix|iv|v?i{0,3})$/.exec(word);
   if (roman) return String((roman[1]?.length ?? 0) * 10 + romanUnits.indexOf(roman[2] ?? ''));
   return numberWords.includes(word) ? String(numberWords.indexOf(word)) : word;
@@ -44,8 +45,8 @@ export const splitWords = (text: string): string[] => text.match(/[\p{L}\p{N}\p{
 /** A file's name without its extension. */
 export const stemOf = (name: string): string => name.replace(/\.\w{1,5}$/, '');
 
-/** The words of a title without case, accents or punctuation, with "Title, The" turned round and numerals as digits. */
-export function titleWords(title: string): string[] {
+/** The words of a title without case, accents or punctuation, with "Title, The" turned round. */
+export function plainWords(title: string): string[] {
   const plain = title
     .normalize('NFKD')
     .trim()
@@ -58,11 +59,14 @@ export function titleWords(title: string): string[] {
     .replace(/(?<=\d),(?=\d{3})/g, '')
     .replaceAll('&', ' and ');
   const words = splitWords(plain);
-  return words.length ? words.map(asNumber) : [title.trim()];
+  return words.length ? words : [title.trim()];
 }
 
+/** As `plainWords`, with numerals as digits. */
+export const titleWords = (title: string): string[] => plainWords(title).map(asNumber);
+
 /** Spaces count only between numbers, so "Spider-Man" is "Spiderman" but "1 1" is not "11". */
-const joinWords = (words: string[]): string => words.join(' ').replace(/(?<!\d) | (?!\d)/g, '');
+export const joinWords = (words: string[]): string => words.join(' ').replace(/(?<!\d) | (?!\d)/g, '');
 
 /** Equal for titles that differ only in how they are written. */
 export const titleKey = (title: string): string => joinWords(titleWords(title));

@@ -18,7 +18,9 @@ const maxEntries = 500;
 
 /** Remembers values by key, and loads each once however many ask. One caller's abort does not end another's wait. */
 export function makeSharedLoader(): SharedLoader {
-  const entries = new BoundedCache<string, Entry>(maxEntries);
+  const replies = new BoundedCache<string, Entry>(maxEntries);
+  // What loads in the background is costly, such as a library's index, so that no flood of replies may push it out.
+  const indexes = new BoundedCache<string, Entry>(maxEntries);
 
   function start(entry: Entry, ttlMs: number, load: (signal: AbortSignal) => Promise<unknown>) {
     const controller = new AbortController();
@@ -37,6 +39,7 @@ export function makeSharedLoader(): SharedLoader {
 
   return async <T>(key: string, options: Parameters<SharedLoader>[1], load: (signal: AbortSignal) => Promise<T>) => {
     const { ttlMs, background, signal } = options;
+    const entries = background ? indexes : replies;
     const entry = entries.use(key) ?? entries.set(key, {});
 
     if (entry.loaded && !entry.loaded.hasExpired()) return entry.loaded.value as T;

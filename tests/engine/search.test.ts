@@ -90,3 +90,44 @@ test('a search that was cancelled rejects, so that it cannot pass for one with n
   const signal = AbortSignal.abort(new Error('typed on'));
   await expect(engine([siteWith('Tide')]).search('tide', { signal })).rejects.toThrow('typed on');
 });
+
+test.each([
+  ['six', 'The Sixth Bell'],
+  ['ten', 'The Tenant'],
+  ['vi', 'Vikings'],
+  ['elevn', 'Platform Eleven'],
+  ['platform 11', 'Platform Eleven'],
+  ['lighters', 'Lamplighters'],
+  ['lighters quiet', 'Quiet Lamplighters'],
+  ['lamplihters', 'Lamplighters'],
+  ['mlil', 'The Quiet Mill'],
+  ['mill quiet', 'The Quiet Mill'],
+  ['the mill', 'The Quiet Mill'],
+])('%s finds %s, and nothing else', async (text, title) => {
+  const library = libraryOf(`${title} (1950)`, 'The Tide (1960)', 'Room 16 (1960)');
+  expect(await search(library, text)).toEqual({ own: [title], overall: [title] });
+});
+
+test('the whole library is ranked, by its year too, and the rest is on later pages', async () => {
+  const earlier = Array.from({ length: 30 }, (_, at) => [`A Bit ${at}b (1950)`, `It (${1950 + at})`]).flat();
+  const providers = engine([libraryOf(...earlier, 'It (2017)')]);
+  for (const text of ['It (2017)', 'it 2017']) {
+    expect((await providers.catalog('films').search(text)).items[0]).toMatchObject({ title: 'It', year: 2017 });
+    expect((await providers.search(text)).results[0]).toMatchObject({ title: 'It', year: 2017 });
+  }
+  const pages = await Promise.all([1, 2, 3].map((page) => providers.search('It', { page })));
+  expect(pages.map(({ hasNextPage }) => hasNextPage)).toEqual([true, true, false]);
+  expect(pages.flatMap(({ results }) => results.map(({ title }) => title === 'It'))).toEqual([
+    ...Array(31).fill(true),
+    ...Array(30).fill(false),
+  ]);
+});
+
+test('an episode is found by its name, once, and so is its show where only shows are asked for', async () => {
+  const providers = engine([libraryOf('Tide S01E02 - The Long Fog - 720p', 'Tide S01E02 - The Long Fog - 1080p')]);
+  expect((await providers.search('long fog')).results).toMatchObject([
+    { type: 'episode', title: 'The Long Fog', description: 'Tide S01E02' },
+  ]);
+  const { items } = await providers.catalog('films').search('long fog', { filters: { type: 'show' } });
+  expect(items).toMatchObject([{ type: 'show', title: 'Tide' }]);
+});

@@ -18,6 +18,8 @@ export interface Setup {
   settings: GivenSettings;
   metadata: Omit<MetadataOptions, 'fetcher'>;
   extensions: Extensions;
+  /** Why each folder that is not there now could not be opened. */
+  missingFolders?: string[];
 }
 
 /** Applies `enabled`, `rank` and `order`. */
@@ -31,12 +33,25 @@ function adjust(providers: Provider[], config: Config): Provider[] {
   });
 }
 
-/** A folder's path is relative to `root`. With `secret`, workers accept each other's links to its files. */
-export async function openInstance(instance: Instance, root: string, secret?: string): Promise<Sourcerer> {
+/**
+ * A folder's path is relative to `root`. With `secret`, workers accept each other's links to its files.
+ * With `onMissing`, a folder that cannot be opened is no error, since its share may be mounted later.
+ */
+export async function openInstance(
+  instance: Instance,
+  root: string,
+  secret?: string,
+  onMissing?: (error: InputError) => void,
+): Promise<Sourcerer> {
   if (instance.type !== 'folder') return makeInstance(instance);
-  const { folderSource } = await import('../folder/index.ts');
-  const path = resolve(root, instance.path.replace(/^~(?=$|[\\/])/, homedir));
-  return switched(await folderSource({ ...instance, path, secret }), instance);
+  const { folderSource, missingFolderSource } = await import('../folder/index.ts');
+  const options = { ...instance, path: resolve(root, instance.path.replace(/^~(?=$|[\\/])/, homedir)), secret };
+  const source = await folderSource(options).catch((error) => {
+    if (!onMissing || !(error instanceof InputError)) throw error;
+    onMissing(error);
+    return missingFolderSource(options);
+  });
+  return switched(source, instance);
 }
 
 /** The config with more folders in it, but for those that it has already. */
@@ -58,8 +73,12 @@ export async function loadSetup(file: string | undefined, env: Environment, fold
   const root = dirname(file ?? '.');
   const config = withFolders(await loadConfig(file, env), folders, root);
   const instances: Sourcerer[] = [];
+  const missing: InputError[] = [];
   // One at a time, so that every worker opens its folders' ports in the same order.
-  for (const instance of config.instances ?? []) instances.push(await openInstance(instance, root, env.DOWSER_SECRET));
+  for (const instance of config.instances ?? [])
+    instances.push(await openInstance(instance, root, env.DOWSER_SECRET, (error) => missing.push(error)));
+  // A folder that was typed and is all there is to serve was most likely mistyped.
+  if (folders.length && missing.length === instances.length) throw missing[0];
   const builtins = gatherAllSources().map((source) => ({ ...source, disabled: config.builtins === false }));
   const known = [...instances, ...builtins, ...gatherAllEmbeds()];
   const extensions = await loadExtensions(
@@ -96,5 +115,6 @@ export async function loadSetup(file: string | undefined, env: Environment, fold
           service: () => Promise.reject(new ScrapeError('needs-credentials', 'metadata is switched off in the config')),
         },
     extensions,
+    missingFolders: missing.map(({ message }) => message),
   };
 }

@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { InputError, ScrapeError } from '../../model/errors.ts';
 import type { Sourcerer } from '../../model/provider.ts';
 import type { InstanceOptions } from '../../providers/sources/common.ts';
@@ -36,22 +36,27 @@ async function describe(root: string, folder: string, home: string, found: Found
   return facts?.isDirectory() && isSafe ? { name, url, isFolder: true } : undefined;
 }
 
-async function* listFolder(root: string, folder = ''): AsyncGenerator<LibraryEntry> {
+async function* listFolder(
+  root: string,
+  changes: ReturnType<typeof watchChanges>,
+  folder = '',
+): AsyncGenerator<LibraryEntry> {
   const home = await insideOf(root, folder);
-  if (!home) throw new ScrapeError('site-failed', 'the folder has gone');
+  if (!home) throw new ScrapeError('site-failed', 'the folder is missing, so its disk or share may not be mounted');
   const found = await entriesIn(home).catch((error) => {
     const reason = codeOf(error) === 'EACCES' || codeOf(error) === 'EPERM' ? 'needs-credentials' : 'site-failed';
     throw new ScrapeError(reason, `the folder cannot be opened (${codeOf(error)})`);
   });
+  if (await changes.isUnmounted(join(root, folder), !found.length))
+    throw new ScrapeError('site-failed', 'its disk or share is no longer mounted');
   for (let at = 0; at < found.length; at += 64) {
     const entries = await Promise.all(found.slice(at, at + 64).map((one) => describe(root, folder, home, one)));
     yield* entries.filter((entry) => entry !== undefined);
   }
 }
 
-/** The videos in a folder of this machine. They are served on loopback for as long as the process lives. */
-export async function folderSource(options: FolderOptions): Promise<Sourcerer> {
-  const { id = 'folder', name = 'My folder', rank = 395, path, refreshSeconds, secret } = options;
+/** The real path of a folder. Throws an `InputError` that says why there is none. */
+async function findFolder(path: string): Promise<string> {
   const root = await realPathOf(path).catch((error) => {
     throw new InputError(
       codeOf(error) === 'ENOENT'
@@ -60,8 +65,21 @@ export async function folderSource(options: FolderOptions): Promise<Sourcerer> {
     );
   });
   if (!(await stat(onDisk(root))).isDirectory()) throw new InputError(`"${path}" is a file, and not a folder`);
+  return root;
+}
+
+/** The videos in a folder of this machine. They are served on loopback for as long as the process lives. */
+export const folderSource = async (options: FolderOptions): Promise<Sourcerer> =>
+  sourceAt(await findFolder(options.path), options);
+
+/** As `folderSource`, for a folder that is not there yet. It fails each look-up until it is. */
+export const missingFolderSource = (options: FolderOptions): Promise<Sourcerer> =>
+  sourceAt(resolve(options.path), options);
+
+async function sourceAt(root: string, options: FolderOptions): Promise<Sourcerer> {
+  const { id = 'folder', name = 'My folder', rank = 395, refreshSeconds, secret } = options;
   const { host, linkTo } = await serveFolder(root, secret);
-  const changedSince = watchChanges(root);
+  const changes = watchChanges(root);
   return makeLibrary({
     id,
     name,
@@ -73,8 +91,8 @@ export async function folderSource(options: FolderOptions): Promise<Sourcerer> {
       fingerprint: { type: 'string', default: sha256(root).toString('hex').slice(0, 12) },
     },
     lister: () => ({
-      list: (_, folder) => listFolder(root, folder?.url),
-      changedSince: (_, time) => changedSince(time),
+      list: (_, folder) => listFolder(root, changes, folder?.url),
+      changedSince: (_, time) => changes.changedSince(time),
       link: (_, url) => linkTo(url),
       access: () => ({ cacheable: false }),
     }),

@@ -42,5 +42,7 @@ export async function entriesIn(folder: string): Promise<Array<{ name: string; k
 /** Where a path under the root really leads, unless that is nowhere or outside it. */
 export async function insideOf(root: string, path: string): Promise<string | undefined> {
   const real = await realPathOf(join(root, path)).catch(() => undefined);
-  return real === root || real?.startsWith(root.endsWith(sep) ? root : root + sep) ? real : undefined;
+  const isIn = (top: string) => real === top || real?.startsWith(top.endsWith(sep) ? top : top + sep);
+  // A root that was missing at the start may turn out to lie behind a link.
+  return real && (isIn(root) || isIn(await realPathOf(root).catch(() => root))) ? real : undefined;
 }

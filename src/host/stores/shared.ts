@@ -1,7 +1,7 @@
 // A server's store: in Redis when replicas share it, and otherwise in memory.
 
 import { createCipheriv, createDecipheriv, createHmac, randomBytes, randomUUID } from 'node:crypto';
-import { makeMemoryStore } from '../../engine/index.ts';
+import { makeMemoryStore, providerKeyPrefix } from '../../engine/index.ts';
 import { makeTurns, type TakeTurn } from '../../fetchers/rate-limit.ts';
 import { messageOf } from '../../model/errors.ts';
 import type { Store } from '../../model/store.ts';
@@ -16,10 +16,14 @@ export interface SharedStore extends Store {
   close(): void;
 }
 
-/** The store of a server that runs alone. Counters are kept apart, so that a flood of clients cannot evict the cache. */
+/** The store of a server that runs alone. Counters, replies and providers' own values cannot push each other out. */
 export function makeLocalStore(): SharedStore {
+  const [replies, ofProviders] = [makeMemoryStore({ maxEntries: 10_000 }), makeMemoryStore()];
+  const storeOf = (key: string) => (key.startsWith(providerKeyPrefix) ? ofProviders : replies);
   return {
-    ...makeMemoryStore({ maxEntries: 10_000 }),
+    get: (key) => storeOf(key).get(key),
+    set: (key, value, ttlMs) => storeOf(key).set(key, value, ttlMs),
+    delete: (key) => storeOf(key).delete(key),
     count: makeCounter(),
     takeTurn: makeTurns(),
     healthy: true,

@@ -2,17 +2,17 @@ import type { CatalogItem, CatalogPage, CatalogQuery } from '../../model/catalog
 import type { SourceResult } from '../../model/context.ts';
 import { NotFoundError } from '../../model/errors.ts';
 import { skipped } from '../../naming/file-names/facts.ts';
-import { keyContains } from '../../naming/search.ts';
-import { looseTitleKey } from '../../naming/titles.ts';
 import { compact } from '../../util/values.ts';
 import { seasonsOf } from '../define.ts';
-import { addTo, type Index, unreadError, type Video } from './contents.ts';
-import { currentIndex } from './refresh.ts';
-import { excessCopies, posterOf, resultOf } from './result.ts';
-import { type Title, titleIdOf, worksOf } from './titles.ts';
+import { addTo, type Index, unreadError, unreadNotice, type Video } from './contents.ts';
+import { checkedLook, currentIndex } from './refresh.ts';
+import { excessCopies, posterOf, resultOf, workOf } from './result.ts';
+import { search } from './search.ts';
+import { episodeKey, type Title, titleIdOf, worksOf } from './titles.ts';
 import type { Call } from './types.ts';
 
 export { find } from './find.ts';
+export { indexStatus } from './refresh.ts';
 
 const pageSize = 24;
 
@@ -36,6 +36,12 @@ const episodeItem = ({ showsUrls }: Call, { path, url, episode, work }: Video): 
   lastEpisode: episode?.lastEpisode,
 });
 
+/** An episode among search results, where nothing else says which show it is of. */
+async function foundItem(call: Call, video: Video): Promise<CatalogItem> {
+  const { title, poster } = await workOf(call, video);
+  return { ...episodeItem(call, video), description: title, poster };
+}
+
 const skippedItem = (path: string, description?: string): CatalogItem => ({
   id: path,
   type: 'movie',
@@ -51,8 +57,6 @@ async function pageOf<T>(
   const items = await Promise.all(all.slice((page - 1) * pageSize, page * pageSize).map(toItem));
   return { items, hasNextPage: all.length > page * pageSize };
 }
-
-const episodeKey = ({ episode }: Video) => `${episode?.season} ${episode?.episode} ${episode?.lastEpisode}`;
 
 function excessCopiesIn({ videos }: Title): Video[] {
   const slots = new Map<string, Video[]>();
@@ -80,21 +84,21 @@ export async function list(call: Call, query: CatalogQuery & { text?: string }, 
   const { text } = query;
   const index = await currentIndex(call);
   if (query.filters.skipped) return skippedPage(index, query, text);
-  const wanted = text && looseTitleKey(text);
-  const matches = keyContains(text ?? '');
-  const hasText = ({ film = [], episode }: Video) =>
-    (episode?.show ?? film).some(({ key }) => matches(key)) || (episode && film.some(({ key }) => key === wanted));
-  const titles = (await worksOf(index))[order === 'latest' ? 'newestFirst' : 'byName'].filter(
-    ({ type, videos }) => type === (query.filters.type ?? type) && (!wanted || videos.some(hasText)),
-  );
-  const unread = titles.length ? undefined : unreadError(index, text ? `"${text}"` : 'works');
+  const { type } = query.filters;
+  const works = await worksOf(index);
+  const listed: Array<Title | Video> = text
+    ? await search(works, text, type, call.ctx.signal)
+    : works[order === 'latest' ? 'newestFirst' : 'byName'].filter((title) => !type || title.type === type);
+  const unread = listed.length ? undefined : unreadError(index, text ? `"${text}"` : 'works');
   if (unread) throw unread;
-  return pageOf(titles, query.page, (title) => titleItem(call, title));
+  const page = await pageOf(listed, query.page, (one) =>
+    'videos' in one ? titleItem(call, one) : foundItem(call, one),
+  );
+  return { ...page, notice: unreadNotice(index) };
 }
 
 /** An id is a title's id, `<title id>:<season>`, or a file's path. */
-async function open(call: Call, id: string): Promise<{ title?: Title; video?: Video; season?: number }> {
-  const index = await currentIndex(call);
+async function open(index: Index, id: string): Promise<{ title?: Title; video?: Video; season?: number }> {
   const { byId, byPath } = await worksOf(index);
   const video = byPath.get(id);
   if (video) return { video, title: byId.get(titleIdOf(video) ?? '') };
@@ -105,14 +109,14 @@ async function open(call: Call, id: string): Promise<{ title?: Title; video?: Vi
 }
 
 export async function details(call: Call, id: string): Promise<CatalogItem> {
-  const { title, video, season } = await open(call, id);
+  const { title, video, season } = await open(await currentIndex(call), id);
   if (!title) return skippedItem(id, video?.skipped);
   const [seasonItem] = season === undefined ? [] : seasonsOf(title.id, [{ season }]);
   return seasonItem ?? (video?.episode ? episodeItem(call, video) : titleItem(call, title));
 }
 
 export async function children(call: Call, id: string): Promise<CatalogItem[]> {
-  const { title, season } = await open(call, id);
+  const { title, season } = await open(await currentIndex(call), id);
   if (title?.type !== 'show') return [];
   if (season === undefined)
     return seasonsOf(
@@ -129,15 +133,20 @@ export async function children(call: Call, id: string): Promise<CatalogItem[]> {
 }
 
 export async function videos(call: Call, id: string): Promise<SourceResult> {
-  const { title, video } = await open(call, id);
+  const known = await currentIndex(call);
+  const { title, video } = await open(known, id);
   if (video && !video.url) throw new NotFoundError(video.skipped, 'unsupported');
-  if (video)
-    return resultOf(
-      call,
-      (video.episode && title?.videos.filter((other) => episodeKey(other) === episodeKey(video))) || [video],
-    );
-  if (title?.type !== 'movie') throw new NotFoundError('a show has no video of its own: choose an episode');
-  return resultOf(call, title.videos);
+  if (!video && title?.type !== 'movie') throw new NotFoundError('a show has no video of its own: choose an episode');
+  const { index, found } = await checkedLook(call, known, async (index) => {
+    const { byId, byPath } = await worksOf(index);
+    const [own, files] = [byPath.get(id), byId.get(title?.id ?? '')?.videos];
+    if (!video) return files;
+    // An episode's id is a path, which changes when its file is renamed.
+    const copies = video.episode && files?.filter((other) => episodeKey(other) === episodeKey(video));
+    return copies?.length ? copies : own && [own];
+  });
+  if (!found) throw unreadError(index, `"${id}"`) ?? new NotFoundError(`the file of "${id}" has gone`);
+  return resultOf(call, found);
 }
 
 /** The first entry shows that the library can be read. */

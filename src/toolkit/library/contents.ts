@@ -35,7 +35,15 @@ export interface Contents {
   gaps: UnreadFolder[];
   /** When the whole library was last read, in milliseconds since 1970. */
   readAt: number;
+  /** How long that took. */
+  tookMs: number;
+  /** The first scan was interrupted, and `gaps` has the folders that it had not reached. */
+  isUnfinished?: boolean;
 }
+
+/** Present when the library as a whole could not be read. */
+export const topGapOf = ({ gaps }: Pick<Contents, 'gaps'>): UnreadFolder | undefined =>
+  gaps.find(({ path }) => !path.length);
 
 export interface Index extends Contents {
   /** By the key of each name, and by IMDb and TMDB id. */
@@ -64,11 +72,19 @@ export async function indexOf(contents: Contents): Promise<Index> {
   return { ...contents, byKey };
 }
 
+/** Names the unread part of the library and the cause, to end a sentence. */
+function describeGaps(gap: UnreadFolder, count: number): string {
+  const where = gap.path.length ? `the folder "${gap.path.join('/')}"` : 'the library';
+  return `${where}${count > 1 ? ` and ${count - 1} more` : ''}, which could not be read: ${gap.message}`;
+}
+
 /** The error to give instead of "not found" while a part of the library is unread. */
 export function unreadError({ gaps }: Contents, wanted: string): ScrapeError | undefined {
   const [gap] = gaps;
-  if (!gap) return undefined;
-  const where = gap.path.length ? `the folder "${gap.path.join('/')}"` : 'the library';
-  const others = gaps.length > 1 ? ` and ${gaps.length - 1} more` : '';
-  return new ScrapeError(gap.reason, `${wanted} may be in ${where}${others}, which could not be read: ${gap.message}`);
+  return gap && new ScrapeError(gap.reason, `${wanted} may be in ${describeGaps(gap, gaps.length)}`);
+}
+
+/** The notice for a list while a part of the library is unread. */
+export function unreadNotice({ gaps }: Pick<Contents, 'gaps'>): string | undefined {
+  return gaps[0] && `The list may be out of date for ${describeGaps(gaps[0], gaps.length)}`;
 }

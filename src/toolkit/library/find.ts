@@ -7,7 +7,7 @@ import { allMatches, noMatch } from '../../naming/matching.ts';
 import { looseTitleKey } from '../../naming/titles.ts';
 import { addTo, type Index, keysOf, unreadError, type Video } from './contents.ts';
 import { lookUp } from './refresh.ts';
-import { resultOf, stillExists } from './result.ts';
+import { resultOf } from './result.ts';
 import type { Call } from './types.ts';
 
 function keysFor({ title, otherTitles = [], imdbId, tmdbId }: ScrapeMedia): Set<string> {
@@ -69,11 +69,7 @@ function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
 
 export async function find(call: Call, media: ScrapeMedia): Promise<SourceResult> {
   const keys = [...keysFor(media)];
-  const { index, found } = await lookUp(call, {
-    keys,
-    look: (index) => choose(index, media),
-    stillExists: (videos) => stillExists(call, videos),
-  });
+  const { index, found } = await lookUp(call, keys, (index) => choose(index, media));
   if (found) return resultOf(call, found, media);
   const unread = unreadError(index, describeMedia(media));
   if (unread) throw unread;

@@ -1,5 +1,6 @@
 import type { ProviderStore } from '../../model/store.ts';
 import { version } from '../../model/version.ts';
+import { checksum } from '../../util/encodings.ts';
 import { makePacer } from '../../util/yielding.ts';
 import { type Contents, type Index, indexOf, keysOfVideo, type Video } from './contents.ts';
 
@@ -11,40 +12,44 @@ const videosPerChunk = 2000;
 export interface StoredIndex extends Omit<Contents, 'videos'> {
   /** Another release may read names in another way. */
   version: string;
-  /** Ties the chunks to this head record, since two processes may write at once. */
-  stamp: number;
   size: number;
-  /** For each chunk, the keys of its videos, each between two line ends. */
-  pieces: string[];
+  /** For each chunk, its checksum and the keys of its videos, each between two line ends. */
+  chunks: Array<{ sum: string; keys: string }>;
 }
 
-export async function saveIndex(store: ProviderStore, { videos, gaps, readAt }: Contents): Promise<void> {
+/** Shows a value that was damaged, and a chunk that another process has written over. */
+const sumOf = (value: unknown) => checksum(JSON.stringify(value ?? null));
+
+export async function saveIndex(store: ProviderStore, { videos, ...facts }: Contents): Promise<void> {
   const pace = makePacer();
-  const head: StoredIndex = { version, stamp: Math.random(), size: videos.length, pieces: [], gaps, readAt };
+  const head: StoredIndex = { ...facts, version, size: videos.length, chunks: [] };
   for (let from = 0; from < videos.length; from += videosPerChunk) {
     const chunk = videos.slice(from, from + videosPerChunk);
-    await store.set(`index:${head.pieces.length}`, { stamp: head.stamp, videos: chunk }, ttlMs);
-    head.pieces.push(['', ...new Set(chunk.flatMap(keysOfVideo)), ''].join('\n'));
+    await store.set(`index:${head.chunks.length}`, chunk, ttlMs);
+    head.chunks.push({ sum: sumOf(chunk), keys: ['', ...new Set(chunk.flatMap(keysOfVideo)), ''].join('\n') });
     await pace();
   }
-  await store.set('index', head, ttlMs);
+  const sum = sumOf(head);
+  await pace();
+  await store.set('index', { head, sum }, ttlMs);
 }
 
 export async function loadHead(store: ProviderStore): Promise<StoredIndex | undefined> {
-  const head = await store.get<StoredIndex>('index');
-  return head?.version === version && Array.isArray(head.gaps) && Array.isArray(head.pieces) ? head : undefined;
+  const { head, sum } = (await store.get<{ head?: StoredIndex; sum?: string }>('index')) ?? {};
+  return head?.version === version && sum === sumOf(head) ? head : undefined;
 }
 
-/** The stored index, or only the chunks that hold these keys. `undefined` when a chunk is missing. */
+/** The stored index, or only the chunks that hold these keys. `undefined` when a chunk is missing or damaged. */
 export async function loadIndex(store: ProviderStore, head: StoredIndex, keys?: string[]): Promise<Index | undefined> {
+  const { version: _, size: __, chunks, ...facts } = head;
   const pace = makePacer();
-  const chunks: Video[][] = [];
-  for (const [at, held] of head.pieces.entries()) {
-    if (keys?.every((key) => !`${held}`.includes(`\n${key}\n`))) continue;
-    const chunk = await store.get<{ stamp: number; videos: Video[] }>(`index:${at}`);
-    if (chunk?.stamp !== head.stamp || !Array.isArray(chunk.videos)) return undefined;
-    chunks.push(chunk.videos);
+  const videos: Video[] = [];
+  for (const [at, { sum, keys: held }] of chunks.entries()) {
+    if (keys?.every((key) => !held.includes(`\n${key}\n`))) continue;
+    const chunk = await store.get<Video[]>(`index:${at}`);
+    if (!chunk || sumOf(chunk) !== sum) return undefined;
+    videos.push(...chunk);
     await pace();
   }
-  return indexOf({ videos: chunks.flat(), gaps: head.gaps, readAt: head.readAt });
+  return indexOf({ ...facts, videos });
 }

@@ -1,6 +1,6 @@
 import { heightOf, qualityOf } from '../../formats/qualities.ts';
 import type { SourceResult } from '../../model/context.ts';
-import { NotFoundError, survivors } from '../../model/errors.ts';
+import { hasCode, NotFoundError, survivors } from '../../model/errors.ts';
 import { flags } from '../../model/flags.ts';
 import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
 import type { Container, Stream } from '../../model/stream.ts';
@@ -25,16 +25,25 @@ const headersOf = ({ ctx, lister }: Call, video: Video, url: string) => ({
   ...video.headers,
 });
 
-/** False when the file is known to have gone. */
-export async function stillExists(call: Call, [video]: Video[]): Promise<boolean> {
-  if (!video) return false;
-  const url = await linkOf(call, video.url);
-  const headers = { ...headersOf(call, video, url), Range: 'bytes=0-0' };
-  const reply = await call.ctx.proxiedFetcher.full(url, { headers, peek: 'always', retries: 0 }).catch(() => undefined);
-  return ![404, 410].includes(reply?.statusCode ?? 0);
+const isFile = ({ serves }: Video) => serves !== 'stream' && serves !== 'page';
+
+/** A server that is slow to answer is left to the verifier. */
+const checkMs = 1000;
+
+/** One of the offered files that has gone, or whose server fails. */
+export async function deadFileIn(call: Call, videos: Video[]): Promise<Video | undefined> {
+  async function isDead(video: Video) {
+    const url = await linkOf(call, video.url);
+    const headers = { ...headersOf(call, video, url), Range: 'bytes=0-0' };
+    return call.ctx.proxiedFetcher.full(url, { headers, peek: 'always', retries: 0, timeoutMs: checkMs }).then(
+      ({ statusCode }) => statusCode === 404 || statusCode === 410 || statusCode >= 500,
+      (error) => hasCode(error, 'network'),
+    );
+  }
+  const files = playable(videos).filter(isFile).slice(0, maxStreams);
+  return files[(await Promise.all(files.map(isDead))).indexOf(true)];
 }
 
-const isFile = ({ serves }: Video) => serves !== 'stream' && serves !== 'page';
 const playsAnywhere = ({ serves }: Video) => serves === 'mp4' || serves === 'webm';
 
 const bestFirst = (a: Video, b: Video) =>
@@ -89,7 +98,7 @@ async function streamOf(call: Call, files: Video[]): Promise<Stream> {
   );
 }
 
-async function workOf(call: Call, video: Video, media: ScrapeMedia | undefined): Promise<Work> {
+export async function workOf(call: Call, video: Video, media?: ScrapeMedia): Promise<Work> {
   const episode = media?.type === 'movie' ? undefined : video.episode;
   const { title = video.path, year } = (episode?.show ?? video.film)?.[0] ?? {};
   const numbers =

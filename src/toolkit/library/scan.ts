@@ -1,14 +1,15 @@
 import { backoffMs } from '../../fetchers/retry.ts';
 import { failureOf, ScrapeError } from '../../model/errors.ts';
 import { isHidden, isSideFolder, maxNameLength } from '../../naming/file-names/index.ts';
+import { monotonicNow } from '../../util/clock.ts';
 import { inPool, makeLimitCheck } from '../../util/limits.ts';
 import { sleep } from '../../util/signals.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { type Contents, type Folder, isRetryable, type UnreadFolder, type Video } from './contents.ts';
+import { type Contents, type Folder, isRetryable, topGapOf, type UnreadFolder, type Video } from './contents.ts';
 import { type FileGroup, isPoster, isVideo, readGroup } from './group-files.ts';
 import type { Call, LibraryEntry } from './types.ts';
 
-const limits = { depth: 12, folders: 100_000, videos: 250_000, entries: 1_000_000, url: 8192, characters: 200_000_000 };
+const limits = { depth: 12, folders: 100_000, videos: 500_000, entries: 1_000_000, url: 8192, characters: 200_000_000 };
 const concurrency = 8;
 /** After this many failures in a row the server is taken to be down, and the remaining folders are not requested. */
 const maxFailuresInARow = 20;
@@ -23,41 +24,66 @@ class TooLarge extends ScrapeError {}
 const checkLimit = makeLimitCheck(limits, (excess) => new TooLarge('unsupported', `the library has ${excess}`));
 
 function unreadFolder(folder: Folder, error: unknown): UnreadFolder {
-  const { reason, message } = failureOf(error);
+  const { reason, message, code } = failureOf(error);
+  if (code === 'too-large') return { ...folder, reason: 'unsupported', message };
   // A folder that is listed and then missing is not known to be empty.
   return { ...folder, reason: reason === 'not-found' ? 'site-failed' : reason, message };
 }
 
-/** Tells whether a video lies in or under one of these folders. */
-function isUnder(folders: Folder[]): (video: Video) => boolean {
-  const paths = new Set(folders.map(({ path }) => path.join('/')));
-  return ({ path }) => {
-    for (let at = path.indexOf('/'); at >= 0; at = path.indexOf('/', at + 1))
-      if (paths.has(path.slice(0, at))) return true;
-    return paths.has('');
-  };
+/** The paths of the folders above a path, outermost first. */
+function* foldersAbove(path: string): Generator<string> {
+  for (let at = path.indexOf('/'); at >= 0; at = path.indexOf('/', at + 1)) yield path.slice(0, at);
 }
+
+/** Tells whether a path lies in or under one of these folders. */
+function isUnder(folders: Folder[]): (path: string) => boolean {
+  const paths = new Set(folders.map(({ path }) => path.join('/')));
+  return (path) => paths.has('') || (paths.size > 0 && [...foldersAbove(path)].some((above) => paths.has(above)));
+}
+
+/** Which part of a known library to read again. By default, all of it. */
+export interface Scope {
+  /** The folders that failed last time. */
+  onlyGaps?: boolean;
+  /** The folders on the way to this file, and any new ones beside them, since one may have been renamed. */
+  deadPath?: string;
+}
+
+/** Called after each folder. `soFar` gives what was read, unless a whole index is known already. */
+export type OnStep = (percentage: number, soFar?: () => Promise<Contents>) => Promise<void>;
 
 /** One walk through the library, or through some of its folders. */
 class Scan {
   readonly videos: Video[] = [];
   readonly gaps: UnreadFolder[] = [];
+  /** Not read, since they are outside the scope. */
+  readonly passedOver: Folder[] = [];
+  /** Found, and not yet read to their end. */
+  readonly unfinished = new Set<Folder>();
   readonly #waiting: Folder[] = [];
   /** Prevents duplicates and loops: servers show one file in several views, and some list the top for an unknown folder. */
   readonly #seen = new Set<string>();
   readonly #counts = { folders: 0, videos: 0, entries: 0, characters: 0 };
   readonly #call: Call;
   readonly #pace: () => Promise<void>;
+  readonly #outOfScope: Set<string>;
   #failures = 0;
 
-  constructor(call: Call) {
+  constructor(call: Call, outOfScope: Set<string>) {
+    this.#outOfScope = outOfScope;
     this.#call = call;
     this.#pace = makePacer(call.ctx.signal);
   }
 
-  async walk(from: Folder[]): Promise<void> {
+  async walk(from: Folder[], onStep: (percentage: number) => Promise<void>): Promise<void> {
+    let done = 0;
+    for (const folder of from) this.unfinished.add(folder);
     for (let level = from; level.length; level = this.#waiting.splice(0))
-      await inPool(level, concurrency, (folder) => this.#visit(folder));
+      await inPool(level, concurrency, async (folder) => {
+        await this.#visit(folder);
+        this.unfinished.delete(folder);
+        await onStep((100 * ++done) / (done + this.unfinished.size));
+      });
   }
 
   #count(what: 'folders' | 'videos' | 'entries' | 'characters', more = 1): void {
@@ -130,8 +156,13 @@ class Scan {
 
   #enter(folder: Folder): void {
     this.#count('folders');
-    if (folder.path.length <= limits.depth) this.#waiting.push(folder);
-    else this.gaps.push({ ...folder, reason: 'unsupported', message: `it is more than ${limits.depth} folders deep` });
+    if (folder.path.length > limits.depth)
+      this.gaps.push({ ...folder, reason: 'unsupported', message: `it is more than ${limits.depth} folders deep` });
+    else if (this.#outOfScope.has(folder.path.join('/'))) this.passedOver.push(folder);
+    else {
+      this.#waiting.push(folder);
+      this.unfinished.add(folder);
+    }
   }
 
   /** Whether an entry is new and within the limits. One that is past them is noted, so that it can be listed. */
@@ -177,40 +208,72 @@ class Scan {
   }
 }
 
-/**
- * Reads the whole library, or only the folders that failed last time. A folder that cannot be read keeps its known videos.
- * Throws only when nothing is known and the top cannot be read, or the library is past a limit.
- */
-export async function scan(call: Call, known: Contents | undefined, onlyGaps: boolean): Promise<Contents> {
-  const top: Folder = { path: [] };
-  // Last first, so that folders which always fail do not starve the ones after them.
-  const from = known && onlyGaps ? known.gaps.filter(isRetryable).reverse() : [top];
-  const readAt = known && from.every(({ entry }) => entry) ? known.readAt : Date.now();
-  const walk = new Scan(call);
-  try {
-    await walk.walk(from.map(({ path, entry, poster }) => ({ path, entry, poster })));
-  } catch (error) {
-    const gap = unreadFolder(top, error);
-    if (!known) throw new ScrapeError(gap.reason, gap.message, { cause: error });
-    return { videos: known.videos, gaps: [gap], readAt };
+/** The folders that hold known videos, but for those on the way to this path. */
+async function knownFoldersBeside(path: string, { videos }: Contents): Promise<Set<string>> {
+  const [pace, folders] = [makePacer(), new Set<string>()];
+  for (const video of videos) {
+    for (const above of foldersAbove(video.path)) folders.add(above);
+    await pace();
   }
+  for (const above of foldersAbove(path)) folders.delete(above);
+  return folders;
+}
 
-  const gaps = [...walk.gaps, ...(known && onlyGaps ? known.gaps.filter((gap) => !isRetryable(gap)) : [])];
-  if (known && onlyGaps && !walk.videos.length && gaps.length >= known.gaps.length)
-    return { videos: known.videos, gaps, readAt };
-
-  const pace = makePacer();
-  const [wasRead, isUnread] = [isUnder(from), isUnder(walk.gaps)];
-  const videos = new Map<string, Video>();
-  // What was known comes last and wins, since a video whose subtitles could not be listed is in an unread folder too.
-  for (const [list, isKnown] of [
-    [walk.videos, false],
-    [known?.videos ?? [], true],
-  ] as const) {
-    for (const video of list) {
-      if (!isKnown || !wasRead(video) || isUnread(video)) videos.set(video.path, video);
-      await pace();
+/** What was kept wins, since a video whose subtitles could not be listed is in an unread folder too. */
+async function merged(found: Video[], known: Video[], isKept: (path: string) => boolean): Promise<Video[]> {
+  const [pace, videos] = [makePacer(), new Map<string, Video>()];
+  for (const list of [found, known]) {
+    for (const [at, video] of list.entries()) {
+      if (list === found || isKept(video.path)) videos.set(video.path, video);
+      if (at % 200 === 0) await pace();
     }
   }
-  return { videos: [...videos.values()], gaps, readAt };
+  return [...videos.values()];
+}
+
+/**
+ * Reads the library, or a part of it. A folder that cannot be read keeps its known videos.
+ * Throws only when nothing is known, the top cannot be read, and another try may help.
+ */
+export async function scan(call: Call, known: Contents | undefined, scope: Scope, onStep: OnStep): Promise<Contents> {
+  const top: Folder = { path: [] };
+  const hasParts = known && (known.videos.length > 0 || known.gaps.length > 0) && !topGapOf(known);
+  const { onlyGaps, deadPath }: Scope = hasParts ? scope : {};
+  // Last first, so that folders which always fail do not starve the ones after them.
+  const from = known && onlyGaps ? known.gaps.filter(isRetryable).reverse() : [top];
+  const partOf = onlyGaps || deadPath ? known : undefined;
+  const [readAt, began] = [partOf?.readAt ?? Date.now(), monotonicNow()];
+  const times = () => ({ readAt, tookMs: Math.max(partOf?.tookMs ?? 0, monotonicNow() - began) });
+  const walk = new Scan(call, known && deadPath ? await knownFoldersBeside(deadPath, known) : new Set());
+
+  async function contents(): Promise<Contents> {
+    const notReached = [...walk.unfinished].map((folder) =>
+      unreadFolder(folder, new Error('the scan was interrupted')),
+    );
+    const newGaps = [...walk.gaps, ...notReached];
+    const [isInScope, isPassedOver, isUnread] = [isUnder(from), isUnder(walk.passedOver), isUnder(newGaps)];
+    const wasRead = (path: string) => isInScope(path) && !isPassedOver(path);
+    const oldGaps = partOf?.gaps.filter(({ path }) => !wasRead(`${path.join('/')}/`)) ?? [];
+    const gaps = [...newGaps, ...oldGaps];
+    const isSame = known && onlyGaps && !walk.videos.length && gaps.length >= known.gaps.length;
+    const isKept = (path: string) => !wasRead(path) || isUnread(path);
+    const videos = isSame ? known.videos : await merged([...walk.videos], known?.videos ?? [], isKept);
+    return { videos, gaps, ...times(), isUnfinished: notReached.length > 0 };
+  }
+
+  try {
+    await walk.walk(
+      from.map(({ path, entry, poster }) => ({ path, entry, poster })),
+      (percentage) => onStep(percentage, !known || known.isUnfinished ? contents : undefined),
+    );
+    const found = await contents();
+    // The mount point of a share that has gone is an empty folder.
+    if (known?.videos.length && !found.videos.length && !found.gaps.length)
+      throw new ScrapeError('site-failed', 'it has no videos any more, so its disk or share may not be mounted');
+    return found;
+  } catch (error) {
+    const gap = unreadFolder(top, error);
+    if (!known && isRetryable(gap)) throw new ScrapeError(gap.reason, gap.message, { cause: error });
+    return { videos: known?.videos ?? [], gaps: [gap], ...times() };
+  }
 }

@@ -20,7 +20,7 @@ interface Operations<C> {
 
 interface PrivateSourceOptions<S extends Settings, C>
   extends Pick<SourcererOptions<S>, 'id' | 'name' | 'rank' | 'settings' | 'hosts' | 'posterHeaders' | 'worksById'>,
-    Pick<Catalog<S>, 'filters' | 'idFromUrl'> {
+    Pick<Catalog<S>, 'filters' | 'idFromUrl' | 'indexStatus'> {
   /** Pages on other origins may read its files. */
   cors?: boolean;
   /** Called for each operation, so that the code can be loaded with `import()`. */
@@ -29,7 +29,7 @@ interface PrivateSourceOptions<S extends Settings, C>
 
 /** A source for the user's own films and shows, with a full catalogue. Libraries and media servers are built on it. */
 export function makePrivateSource<const S extends Settings, C>(options: PrivateSourceOptions<S, C>): Sourcerer {
-  const { load, cors, filters, idFromUrl, ...declared } = options;
+  const { load, cors, filters, idFromUrl, indexStatus, ...declared } = options;
   const lazy =
     <A extends unknown[], R>(choose: (operations: Operations<C>) => (call: C, ...rest: A) => Promise<R>) =>
     async (ctx: ScrapeContext<S>, ...rest: A): Promise<R> => {
@@ -52,6 +52,7 @@ export function makePrivateSource<const S extends Settings, C>(options: PrivateS
       children: lazy((all) => all.children),
       videos: lazy((all) => all.videos),
       ...(idFromUrl && { idFromUrl }),
+      ...(indexStatus && { indexStatus }),
     },
     healthCheck: lazy((all) => all.healthCheck),
     examples: ['catalog'],
@@ -69,6 +70,7 @@ export function makeLibrary<const S extends Settings = Record<never, never>>(giv
     settings: { ...declared.settings, refreshSeconds: { type: 'number', required: true, default: refreshSeconds } },
     filters: { skipped: { name: 'Skipped files', options: ['not-understood', 'extras'] } },
     idFromUrl: pathOf,
+    indexStatus: async (ctx) => (await import('./catalog.ts')).indexStatus(ctx),
     async load(ctx) {
       const [operations, lister] = await Promise.all([import('./catalog.ts'), loadLister()]);
       return { operations, call: { ctx, lister, showsUrls: Boolean(pathOf) } };

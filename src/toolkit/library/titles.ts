@@ -52,11 +52,15 @@ export function titleIdOf({ film, episode }: Video): string | undefined {
   return name && `${episode ? 'show' : 'movie'}-${name.key.replace(/[ :]/g, '_')}-${name.year ?? ''}`;
 }
 
+/** Equal for the copies of one episode of a show. */
+export const episodeKey = ({ episode }: Video): string =>
+  `${episode?.season} ${episode?.episode} ${episode?.lastEpisode}`;
+
 async function groupByTitle(videos: Video[]): Promise<Works> {
   const pace = makePacer();
   const [byId, byPath] = [new Map<string, Title>(), new Map<string, Video>()];
-  for (const video of videos) {
-    await pace();
+  for (const [at, video] of videos.entries()) {
+    if (at % 100 === 0) await pace();
     byPath.set(video.path, video);
     const [id, name] = [titleIdOf(video), (video.episode?.show ?? video.film)?.[0]];
     if (!id || !name) continue;

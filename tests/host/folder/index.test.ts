@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { folderSource } from '../../../src/host/folder/index.ts';
 import { folder } from '../../support/cleanup.ts';
@@ -97,4 +97,21 @@ test('a path that is no folder is refused', async () => {
   const home = folder({ 'a.mp4': mp4 });
   await expect(folderSource({ path: `${home}/none` })).rejects.toThrow('There is no folder');
   await expect(folderSource({ path: `${home}/a.mp4` })).rejects.toThrow('not a folder');
+});
+
+test('a share that is unmounted keeps its index, says so, and plays again once it is back', async () => {
+  const home = folder({ 'films/A (1931).mp4': mp4 });
+  const controls = engine([await folderSource({ path: `${home}/films` })]);
+  const outcome = async () => (await traced(controls, { media: movie('A') })).ends.folder;
+  await outcome();
+  renameSync(`${home}/films`, `${home}/away`);
+  mkdirSync(`${home}/films`);
+  expect(await outcome()).toMatchObject({ reason: 'site-failed', message: expect.stringContaining('mounted') });
+  expect(await controls.catalog('folder').popular()).toMatchObject({
+    items: [{ title: 'A' }],
+    notice: expect.stringContaining('mounted'),
+  });
+  renameSync(`${home}/away`, `${home}/films`);
+  expect((await outcome()).ok).toBe(true);
+  await expect.poll(async () => (await controls.catalog('folder').popular()).notice).toBeUndefined();
 });

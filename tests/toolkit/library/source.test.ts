@@ -4,7 +4,7 @@ import { directorySource } from '../../../src/index.ts';
 import { readListing, readWebDav } from '../../../src/providers/sources/libraries/directory-listing.ts';
 import { collect, engine, episode, movie, traced } from '../../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../../support/fuzz.ts';
-import { mkv, mp4, reply, reset, site } from '../../support/site.ts';
+import { hang, mkv, mp4, reply, reset, site } from '../../support/site.ts';
 
 const listing = (names) =>
   names.map((name) => `<a href="${name.split('/').map(encodeURIComponent).join('/')}">x</a>`).join('');
@@ -190,7 +190,7 @@ test('a miss names the unread folder, and reads only that one again', async () =
   expect([await idsOf(movie('A')), await idsOf(movie('B')), server.paths()]).toEqual([
     ['a/A.mp4'],
     ['b/B.mp4'],
-    ['/a/'],
+    ['/a/', '/b/B.mp4'],
   ]);
 });
 
@@ -230,17 +230,83 @@ test('another process answers from the kept index, and reads again for a file th
   expect(await idsOf(movie('A'), start())).toEqual(['c/A (1931).mp4']);
 });
 
-test('a kept index with a piece missing or of another shape counts as none', async () => {
+function mapStore() {
   const values = new Map();
   const store = {
     get: async (key) => values.get(key),
     set: async (key, value) => void values.set(key, value),
     delete: async () => {},
   };
-  const { start, idsOf, listings } = await library(['A (1931).mp4'], {}, { memory: { store } });
+  return { values, store };
+}
+
+test.each([
+  ['a piece of another shape', (value) => (value.includes('"film"') ? '[]' : value)],
+  ['a changed field name', (value) => value.replace('"show":', '"shov":')],
+  ['a changed episode number', (value) => value.replace('"episode":1,', '"episode":0,')],
+  ['a changed byte in its head', (value) => value.replace('"gaps":[]', '"gaps":[0]')],
+])('a kept index with %s counts as none', async (_, damage) => {
+  const { values, store } = mapStore();
+  const { start, idsOf, listings } = await library(['A (1931).mp4', 'Tide S01E01.mp4'], {}, { memory: { store } });
   await idsOf(movie('A'));
-  for (const [key, value] of values) if (value.includes('"videos"')) values.set(key, '[]');
-  expect([await idsOf(movie('A'), start()), listings()]).toEqual([['A (1931).mp4'], 2]);
+  for (const [key, value] of values) values.set(key, damage(value));
+  expect([await idsOf(episode('Tide', 1, 1), start()), listings()]).toEqual([['Tide S01E01.mp4'], 2]);
+});
+
+test.each([
+  ['a renamed file', 'a/x/A (1931) 720p.mp4', ['/', '/a/', '/a/x/']],
+  ['a renamed folder', 'a/y/A (1931).mp4', ['/', '/a/', '/a/y/']],
+  ['a file that moved to another folder', 'b/A (1931).mp4', expect.arrayContaining(['/b/'])],
+])('%s is found at the first look-up', async (_, path, read) => {
+  const paths = ['a/x/A (1931).mp4', 'a/z/Z.mp4', 'b/B.mp4'];
+  const { server, idsOf } = await library(paths);
+  await idsOf(movie('A'));
+  paths[0] = path;
+  server.requests.length = 0;
+  expect([await idsOf(movie('A')), await idsOf(movie('B')), await idsOf(movie('Z'))]).toEqual([
+    [path],
+    ['b/B.mp4'],
+    ['a/z/Z.mp4'],
+  ]);
+  expect(server.paths().filter((one) => one.endsWith('/'))).toEqual(read);
+});
+
+test('an item of the catalogue plays after its file was renamed, and a deleted one is not found', async () => {
+  const paths = ['Tide/Tide S01E01.mp4', 'A (1931).mp4'];
+  const { catalog, idsOf } = await library(paths);
+  await catalog.popular();
+  paths[0] = 'Tide/Tide S01E01 - Fog.mp4';
+  expect((await catalog.videos('Tide/Tide S01E01.mp4')).map(({ stream }) => stream.id)).toEqual([paths[0]]);
+  paths.pop();
+  expect(await idsOf(movie('A'))).toBe('not-found');
+});
+
+test('a file that is listed and never served causes one scan, and not one at each look-up', async () => {
+  const { server, idsOf, listings } = await library(['A.mp4']);
+  server.routes['/A.mp4'] = reply(404);
+  for (let turn = 0; turn < 4; turn++) await idsOf(movie('A'));
+  expect(listings()).toBe(2);
+});
+
+test('a library that was empty is read again at the next miss', async () => {
+  const paths = ['notes.txt'];
+  const { idsOf } = await library(paths);
+  expect(await idsOf(movie('A'))).toBe('not-found');
+  paths.push('A.mp4');
+  expect(await idsOf(movie('A'))).toEqual(['A.mp4']);
+});
+
+test('a first scan that was interrupted is taken up where it stopped', async () => {
+  const { values, store } = mapStore();
+  const { server, list, start, idsOf } = await library(['a/A.mp4', 'b/B.mp4'], {}, { memory: { store } });
+  server.routes['/a/'] = () => new Promise((resolve) => setTimeout(resolve, 1050, list));
+  server.routes['/b/'] = hang;
+  void idsOf(movie('A'));
+  await vi.waitFor(() => expect([...values.keys()].join()).toMatch(/:index(,|$)/), 5000);
+  delete server.routes['/b/'];
+  server.requests.length = 0;
+  const { items } = await start().catalog('directory').popular();
+  expect([items.map(({ title }) => title), server.paths()]).toEqual([['A', 'B'], ['/b/']]);
 });
 
 const dav = (...hrefs) =>
