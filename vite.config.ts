@@ -10,6 +10,7 @@ export const entries = {
   toolkit: 'src/toolkit/index.ts',
   player: 'src/player/index.ts',
   testing: 'src/testing/index.ts',
+  proxy: 'src/proxy/web/index.ts',
   server: 'src/server/index.ts',
   'movie-web': 'src/movie-web/index.ts',
 };
@@ -21,8 +22,8 @@ const programs = {
 };
 
 function bundle(entry: Record<string, string>, format: 'es' | 'cjs', output: object): UserConfig {
-  // nanoid has no CommonJS build, so its few lines are taken in.
-  const external = Object.keys(dependencies).filter((name) => format === 'es' || name !== 'nanoid');
+  // These have no CommonJS build, so the little that we use of them is taken in.
+  const external = Object.keys(dependencies).filter((name) => format === 'es' || !/^(nanoid|@noble\/.*)$/.test(name));
   return {
     publicDir: false,
     build: {

@@ -4,7 +4,9 @@ import { resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'vite';
 
-const limits = { core: 28, index: 70, toolkit: Number.POSITIVE_INFINITY, player: Number.POSITIVE_INFINITY };
+const limits = { core: 28, index: 70, toolkit: Number.POSITIVE_INFINITY, player: Number.POSITIVE_INFINITY, proxy: 50 };
+/** A Worker is uploaded whole, so for these the limit covers what loads on demand too. */
+const countedWhole = ['proxy'];
 
 async function sizeOf(name) {
   const input = resolve('.tmp/size.js');
@@ -24,9 +26,11 @@ async function sizeOf(name) {
 
 for (const [name, limit] of Object.entries(limits)) {
   const [upFront, total] = await sizeOf(name);
-  const verdict = Number.isFinite(limit) ? ` (${upFront <= limit ? 'within' : 'OVER'} ${limit} KB)` : '';
+  const isWhole = countedWhole.includes(name);
+  const isOver = (isWhole ? total : upFront) > limit;
+  const verdict = Number.isFinite(limit) ? ` (${isOver ? 'OVER' : 'within'} ${limit} KB)` : '';
   console.log(
-    `stream-dowser${name === 'index' ? '' : `/${name}`}: ${upFront.toFixed(1)} KB up front${verdict}, ${total.toFixed(1)} KB with all that loads on demand`,
+    `stream-dowser${name === 'index' ? '' : `/${name}`}: ${upFront.toFixed(1)} KB up front${isWhole ? '' : verdict}, ${total.toFixed(1)} KB with all that loads on demand${isWhole ? verdict : ''}`,
   );
-  if (upFront > limit) process.exitCode = 1;
+  if (isOver) process.exitCode = 1;
 }

@@ -5,7 +5,7 @@ import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extrac
 
 export const declarationsFolder = '.tmp/types';
 
-export const entryNames = ['index', 'core', 'toolkit', 'player', 'testing', 'server', 'movie-web'];
+export const entryNames = ['index', 'core', 'toolkit', 'player', 'testing', 'proxy', 'server', 'movie-web'];
 
 const entryOf = (name) =>
   resolve(declarationsFolder, 'src', /^(index|core)$/.test(name) ? `${name}.d.ts` : `${name}/index.d.ts`);

@@ -5,8 +5,8 @@ async function hasherFor(algorithm: string): Promise<((text: string) => Promise<
     return async (text) =>
       encodeHex(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
   if (algorithm !== 'MD5') return undefined;
-  const { default: md5 } = await import('crypto-js/md5.js');
-  return async (text) => md5(text).toString();
+  const { md5 } = await import('./md5.ts');
+  return async (text) => encodeHex(md5(new TextEncoder().encode(text)));
 }
 
 /** The fields of the first Digest challenge in a `WWW-Authenticate` header, still escaped. */

@@ -49,7 +49,7 @@ export function fetchDocument(address: Address, context: UpstreamContext, range?
         if (range && (head.status !== 206 || rangeOfReply(head).first !== range.first))
           throw new HttpError('UPSTREAM_FAILED', 'The site does not send parts of a file.');
         const writer = bufferingWriter('playlist', context.limits.playlistBytes, (bytes) => resolve({ bytes, head }));
-        return isCompressed(head.headers)
+        return isCompressed(head.headers) && context.decompress
           ? context.decompress(head.headers, upstream, writer, (error) => upstream.fail(error))
           : writer;
       },

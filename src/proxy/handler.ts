@@ -67,13 +67,19 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
     });
   }
 
+  function visitorOf({ headers }: Exchange, { key }: RequestUrl) {
+    const visitor = access(headers, key);
+    // Trust is sealed into links. A proxy that has none to give must not vouch for a visitor to a server with its secret.
+    return forTrusted ? visitor : { ...visitor, trusted: false };
+  }
+
   function start(route: ProxyRoute, url: RequestUrl, exchange: Exchange): void {
     const refuse = (error: unknown) =>
       exchange.fail(
         error instanceof HttpError ? error : new HttpError('INVALID_PARAMETER', 'The request cannot be read.'),
       );
     try {
-      const request = readProxyRequest(route, exchange, url, () => access(exchange.headers, url.key), settings);
+      const request = readProxyRequest(route, exchange, url, () => visitorOf(exchange, url), settings);
       if (request.method === 'GET' || request.method === 'HEAD') relay(request, exchange);
       else {
         readLimitedBody(exchange.headers, exchange.body(), limits.bodyBytes)

@@ -98,11 +98,11 @@ export class Relay implements UpstreamListener {
     if (compressed.status === 206 && !this.#isPlain) return this.#askAgainPlainly();
     const head = { ...compressed, status: 200, headers: decompressedHeaders(compressed.headers) };
     const next = peekingWriter(showsContent, (start) => this.#choose(head, start));
-    const decompressor = this.context.decompress(compressed.headers, this.#upstream, next, (error) =>
+    const decompressor = this.context.decompress?.(compressed.headers, this.#upstream, next, (error) =>
       this.report(upstreamError(error)),
     );
     this.#decompressor = decompressor;
-    return decompressor;
+    return decompressor ?? next;
   }
 
   /** Where a body goes, now that its first bytes are known. */

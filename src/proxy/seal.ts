@@ -22,6 +22,10 @@ export interface OpenedLink {
   readonly target: Readonly<Target>;
 }
 
+/** Keys come from the secret by HKDF with SHA-256. Stored links depend on these values. */
+export const keySalt = 'stream-dowser';
+export const linkKey = { purpose: 'links 1', bytes: 64 };
+
 export const sealedPrefix = '/v1/s/';
 
 /** FFmpeg takes addresses of up to 4,096 characters. More cookies than this stay in this process. */

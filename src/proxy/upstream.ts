@@ -35,8 +35,11 @@ export interface UpstreamContext {
   limits: ProxyLimits;
   /** Sends one request, if `guard.check` allows it, and follows no redirect. It never calls the receiver synchronously. */
   client: { request(request: HttpRequest, receiver: Receiver): FlowControl };
-  /** Decompresses a body that comes from `source` into `next`. Pausing the result holds back the source. */
-  decompress(
+  /**
+   * Decompresses a body that comes from `source` into `next`. Pausing the result holds back the source.
+   * Absent where the client decompresses by itself.
+   */
+  decompress?(
     headers: ReplyHeaders,
     source: FlowControl,
     next: BodyWriter,

@@ -69,7 +69,7 @@ describe('installed from the packed file', { timeout: 300_000 }, () => {
       `import { createRequire } from 'node:module';
       const state = () => JSON.stringify([Object.keys(globalThis), fetch.toString(), process.eventNames(), process.getActiveResourcesInfo().filter((name) => name === 'Timeout')]);
       const before = state();
-      for (const entry of ['', '/core', '/toolkit', '/player', '/testing', '/server', '/movie-web']) {
+      for (const entry of ['', '/core', '/toolkit', '/player', '/testing', '/proxy', '/server', '/movie-web']) {
         const [imported, required] = [await import('stream-dowser' + entry), createRequire(import.meta.url)('stream-dowser' + entry)];
         const names = [imported, required].map((module) => Object.keys(module).sort().join());
         console.log(names[0] === names[1] && names[0].length > 0 && state() === before);

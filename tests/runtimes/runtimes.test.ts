@@ -1,14 +1,13 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { build } from 'vite';
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { ownEntries } from '../../src/host/config/extensions.ts';
 import { app, newPage } from '../support/browser.ts';
 import { folder } from '../support/cleanup.ts';
-import { missing } from '../support/missing.ts';
 import { root } from '../support/root.ts';
 import { demo } from '../support/server.ts';
 import { open, site } from '../support/site.ts';
 import { daemon, lacks, run } from '../support/tools.ts';
+import { binary, bundled, lacksRuntimes, quietEnv, workerd } from './programs.ts';
 
 const sites = await demo();
 const setup = `{ file: base + "/aes/index.m3u8", tracks: [{ file: base + "/film.fr.srt", label: "Français" }] }`;
@@ -17,11 +16,6 @@ const pages = await site({
 });
 const urls = JSON.stringify({ ...sites.urls, pages: pages.url });
 const expected = { embedId: 'page', duration: 40, languages: ['fr'], failures: [] };
-
-const binary = (name) => `${root}tests/runtimes/node_modules/.bin/${name}`;
-const lacksRuntimes = () =>
-  !existsSync(binary('workerd')) &&
-  missing('Bun, Deno, workerd and the current Node', 'npm ci --prefix tests/runtimes');
 
 /** The script, importing the built files by their paths, as they are and with their own dependencies. */
 function script(ending) {
@@ -34,8 +28,7 @@ function script(ending) {
 
 async function printedBy(command, ...args) {
   const file = script(`console.log(JSON.stringify(await resolve(${urls})));`);
-  const env = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1', NO_COLOR: '1' };
-  return JSON.parse((await run(command, [...args, file], { cwd: root, env })).stdout);
+  return JSON.parse((await run(command, [...args, file], { cwd: root, env: quietEnv })).stdout);
 }
 
 describe('the engine and the built-ins resolve the demo film', () => {
@@ -49,23 +42,7 @@ describe('the engine and the built-ins resolve the demo film', () => {
 
   test.skipIf(lacksRuntimes())('on workerd, with no Node compatibility', async () => {
     const entry = script(`export default { fetch: async () => Response.json(await resolve(${urls})) };`);
-    const home = folder();
-    const lib = { entry, formats: ['es'], fileName: () => 'worker.js' };
-    await build({
-      configFile: false,
-      root: home,
-      logLevel: 'error',
-      build: { outDir: 'out', lib, rolldownOptions: { output: { codeSplitting: false } } },
-    });
-    const worker = await daemon(binary('workerd'), (port) => {
-      const services = `(name = "main", worker = (modules = [(name = "w", esModule = embed "out/worker.js")], compatibilityDate = "2025-01-01")), (name = "internet", network = (allow = ["local"]))`;
-      const sockets = `(name = "http", address = "127.0.0.1:${port}", http = (), service = "main")`;
-      writeFileSync(
-        `${home}/config.capnp`,
-        `using W = import "/workerd/workerd.capnp";\nconst config :W.Config = (services = [${services}], sockets = [${sockets}]);`,
-      );
-      return ['serve', `${home}/config.capnp`];
-    });
+    const worker = await workerd(await bundled(entry));
     expect(await (await fetch(worker.url)).json()).toEqual(expected);
   });
 

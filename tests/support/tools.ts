@@ -23,9 +23,9 @@ export function lacks(...names) {
 }
 
 /** Starts a program that listens on a port, and waits until it does. */
-export async function daemon(name, argumentsFor, fixedPort?) {
+export async function daemon(name, argumentsFor, fixedPort?, env?) {
   const port = fixedPort ?? (await freePort());
-  const child = spawn(locate(name) ?? name, argumentsFor(port), { stdio: 'ignore', detached: true });
+  const child = spawn(locate(name) ?? name, argumentsFor(port), { stdio: 'ignore', detached: true, env });
   const exited = once(child, 'exit');
   // The whole group, since some are wrappers around the real program.
   const stop = (signal = 'SIGTERM') =>
