@@ -24,6 +24,25 @@ function checkHost(guard: Guard, url: URL): void {
   );
 }
 
+const isWorkerd = globalThis.navigator?.userAgent === 'Cloudflare-Workers';
+
+/**
+ * The body of a compressed reply, decompressed. Node and Bun have done that already. workerd knows two encodings, and
+ * Deno leaves the header in place only when it has done nothing.
+ */
+async function decompressed(body: ReadableStream<Uint8Array>, encoding: string): Promise<ReadableStream<Uint8Array>> {
+  if (isWorkerd ? /^(gzip|br)$/.test(encoding) : !('Deno' in globalThis)) return body;
+  const [start, whole] = body.tee();
+  const reader = start.getReader();
+  const { value } = await reader.read();
+  reader.cancel().catch(() => {});
+  if (!value) return whole;
+  // `deflate` comes with a zlib header, as it should, or without.
+  const deflate = ((value[0] ?? 0) & 0x0f) === 8 ? 'deflate' : 'deflate-raw';
+  const format = /gzip/i.test(encoding) ? 'gzip' : /br/i.test(encoding) ? 'brotli' : deflate;
+  return whole.pipeThrough(new DecompressionStream(format as CompressionFormat) as TransformStream);
+}
+
 /** One request to a site with the host's `fetch`. The receiver gets the body decompressed, with headers to match. */
 export class FetchTransfer implements FlowControl {
   readonly #controller = new AbortController();
@@ -77,8 +96,18 @@ export class FetchTransfer implements FlowControl {
       fetch(url, { method, headers, body: body as BodyInit, signal, redirect: 'manual' }),
     );
     const given = headersIn(reply);
-    const reader = reply.body?.getReader();
-    this.receiver.head(reply.status, isCompressed(given) ? decompressedHeaders(given) : given);
+    if (isCompressed(given) && reply.status === 206 && headers.range && method === 'GET') {
+      // A part of a compressed body cannot be decompressed, and a whole file is a proper answer to `Range`.
+      const { range: _, ...others } = headers;
+      reply.body?.cancel().catch(() => {});
+      return this.#run({ ...request, headers: others });
+    }
+    // workerd reads a header as UTF-8, where other hosts give one character for each byte.
+    if (isWorkerd) given.location &&= given.location.replace(/[^ -~]+/g, encodeURI);
+    const encoding = isCompressed(given) && given['content-encoding'];
+    const content = reply.body && encoding ? await this.#fromSite(decompressed(reply.body, encoding)) : reply.body;
+    const reader = content?.getReader();
+    this.receiver.head(reply.status, encoding ? decompressedHeaders(given) : given);
     while (reader) {
       await this.#paused;
       const { done, value } = await this.#fromSite(reader.read());

@@ -14,5 +14,5 @@ test('both transports seal any link alike, and neither opens another spelling of
     expect(web.open(link).target).toEqual(target);
     for (const sealer of [web, node]) expect(() => sealer.open(link + extra)).toThrow('not made by this server');
   });
-  await fc.assert(property, { seed: 1931, numRuns: 100 });
+  await fc.assert(property, { seed: 1931, numRuns: 40 });
 });

@@ -76,7 +76,8 @@ const cdn = await site({
       ranged(compress(oneSegment()), { 'content-encoding': encoding }),
     ]),
   ),
-  '*': ({ path }) => (path.startsWith('/clips/') ? ranged(clip(path.slice(7).replace(/\.ts$/, '.ts.bin'))) : reply(404, 'Not here')),
+  '*': ({ path }) =>
+    path.startsWith('/clips/') ? ranged(clip(path.slice(7).replace(/\.ts$/, '.ts.bin'))) : reply(404, 'Not here'),
 });
 const allowHosts = [cdn.host, other.host];
 
@@ -98,8 +99,9 @@ describe.each(await startProxies())('%s', (_, start) => {
     const playlist = (path, headers = {}) =>
       `${url}/m3u8-proxy?url=${cdn.url}${path}&headers=${encodeURIComponent(JSON.stringify(headers))}`;
     const linksOf = async (link) => linksIn((await raw(link)).text, link);
-    const open = async (path) => (await once(get(destination(path), { agent: false }), 'response'))[0];
-    return { url, destination, playlist, linksOf, open };
+    const ask = (path) => get(destination(path), { agent: false }).on('error', () => {});
+    const open = async (path) => (await once(ask(path), 'response'))[0];
+    return { url, destination, playlist, linksOf, ask, open };
   }
 
   test('sends a file, a range of it and its head, on every route', async () => {
@@ -281,13 +283,13 @@ describe.each(await startProxies())('%s', (_, start) => {
   test.each(['/endless', '/begun', '/begun-with-length', '/hang'])(
     'frees the place of a viewer who leaves %s',
     async (path) => {
-      const { destination } = await proxy({ limits: { concurrency: 1, idleMs: 1000, viewerIdleMs: 1000 } });
-      const viewer = get(destination(path), { agent: false }).on('error', () => {});
+      const { destination, ask } = await proxy({ limits: { concurrency: 1, idleMs: 500, viewerIdleMs: 500 } });
+      const viewer = ask(path);
       await (path === '/hang'
         ? vi.waitFor(() => expect(cdn.busy()).toBe(1), { interval: 5 })
         : once(viewer, 'response'));
       expect(codeOf(await raw(destination('/film.mp4')))).toBe('503 BUSY');
-      viewer.destroy();
+      viewer.socket.resetAndDestroy();
       await vi.waitFor(async () => expect((await raw(destination('/film.mp4'))).status).toBe(200), 4000);
       await vi.waitFor(() => expect(cdn.busy()).toBe(0));
     },
