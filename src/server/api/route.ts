@@ -94,7 +94,10 @@ export function answerOrStream(
   return streamEvents(call, c, async (send) => send('done', await run(send)));
 }
 
-export function parseInput<Entries extends v.ObjectEntries>(entries: Entries, given: Record<string, unknown>) {
+export function parseInput<Entries extends v.ObjectEntries>(
+  entries: Entries,
+  given: Record<string, unknown>,
+): v.InferOutput<v.ObjectSchema<Entries, undefined>> {
   const result = v.safeParse(v.object(entries), given, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
