@@ -58,11 +58,16 @@ export interface StreamRef {
   fingerprint?: string;
 }
 
-/** A stream whose part `part` is the same bytes as the one that failed. */
+/** The `copyId` of the stream that a link was made for, under any token. */
+export const ownCopy = '';
+
+/** A stream whose part `part` has the fingerprint of the one that failed. */
 export interface Replacement {
   stream: Stream;
   part: string;
   isSameSource: boolean;
+  /** Tells the mirrors of a stream apart, and stays the same from one look-up to the next. */
+  copyId: string;
   /** To be called when it has served a request that had failed. */
   confirm(): void;
 }

@@ -39,3 +39,6 @@ export function captionId({ captions }: Stream, caption: Caption): string {
 
 /** Whether the id is the sequence number of a live segment. */
 export const isLiveId = (id: string): boolean => /^\d+$/.test(id);
+
+/** How many segments come before the one with this id. NaN for a key, an init section or a live segment. */
+export const segmentNumberOf = (id: string): number => Number(id.split('.')[1]);

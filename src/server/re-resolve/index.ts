@@ -4,10 +4,11 @@ import type { SharedStore } from '../../host/stores/shared.ts';
 import type { Metadata } from '../../metadata/index.ts';
 import { flags } from '../../model/flags.ts';
 import type { HttpError } from '../../proxy/errors.ts';
-import type { Replacement, StreamRef } from '../../proxy/grant.ts';
+import { ownCopy, type Replacement, type StreamRef } from '../../proxy/grant.ts';
 import { sha256 } from '../../proxy/node/crypto.ts';
 import type { FailoverOutcome } from '../../proxy/node/failover/relocator.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
+import { ageOf, monotonicNow } from '../../util/clock.ts';
 import { jsonStore } from '../../util/json-store.ts';
 import { after } from '../../util/signals.ts';
 import type { Metrics } from '../metrics.ts';
@@ -49,14 +50,23 @@ interface LookUpResult {
   hasWorked?: boolean;
 }
 
-type LoadedResult = LookUpResult & { replacements: Replacement[] };
+interface LoadedResult extends LookUpResult {
+  replacements: Replacement[];
+  /** `at`, on the monotonic clock. */
+  endedAt: number;
+}
 
-/** The part of an offer that is the same bytes as the stream that failed. With no fingerprint, only the same stream is. */
-function partOf({ stream, fingerprints = {}, id, sourceId }: Offer, ref: StreamRef): string | undefined {
+function copyIdOf({ sourceId, id }: Offer, ref: StreamRef): string {
+  const origin = ref.origin as SealedOrigin<unknown>;
+  return sourceId === origin.sourceId && id === origin.id ? ownCopy : `${sourceId} ${id}`;
+}
+
+/** The part of an offer that may be the same bytes as the stream that failed. With no fingerprint, only its own copy may. */
+function partOf(offer: Offer, ref: StreamRef): string | undefined {
+  const { stream, fingerprints = {} } = offer;
   if (stream.flags.includes(flags.PROXY_BLOCKED) || (stream.type === 'hls') !== (ref.part === 'hls')) return undefined;
   if (ref.fingerprint) return Object.keys(fingerprints).find((part) => fingerprints[part] === ref.fingerprint);
-  const origin = ref.origin as SealedOrigin<unknown>;
-  return sourceId === origin.sourceId && id === origin.id ? ref.part : undefined;
+  return copyIdOf(offer, ref) === ownCopy ? ref.part : undefined;
 }
 
 /** The look-ups for one stream in one scope. All viewers share them, on all replicas that share a store. */
@@ -87,31 +97,31 @@ class SharedLookUps<View> {
   async #read(): Promise<void> {
     const stored = await jsonStore(this.host.store).get<LookUpResult>(this.key);
     const last = this.#last;
-    if (Array.isArray(stored?.copies) && stored.at > (last?.at ?? 0)) this.#learn(stored);
+    if (Array.isArray(stored?.copies) && stored.at > (last?.at ?? 0)) this.#learn(stored, ageOf(stored.at));
     else if (last && stored?.at === last.at) last.hasWorked ||= stored.hasWorked;
   }
 
   /** The replacements from a later look-up than `spent`, or none during the cooldown. */
   async after(spent: LoadedResult | undefined): Promise<Replacement[]> {
     if (this.#last !== spent) return this.#last?.replacements ?? [];
-    if (spent && !spent.hasWorked && Date.now() - spent.at < times.cooldownMs) return [];
+    if (spent && !spent.hasWorked && monotonicNow() - spent.endedAt < times.cooldownMs) return [];
     this.#running ??= this.#next(spent?.at ?? 0).finally(() => {
       this.#running = undefined;
     });
     const replacements = this.#running.then((known) => known.replacements);
-    const isUnlikely = spent && !spent.copies.length && Date.now() - spent.at < times.impatientMs;
+    const isUnlikely = spent && !spent.copies.length && monotonicNow() - spent.endedAt < times.impatientMs;
     if (!isUnlikely) return replacements;
-    return Promise.race([replacements, wait(Math.max(0, this.#beganAt + times.briefMs - Date.now()), [])]);
+    return Promise.race([replacements, wait(Math.max(0, this.#beganAt + times.briefMs - monotonicNow()), [])]);
   }
 
   async #next(spentAt: number): Promise<LoadedResult> {
-    this.#beganAt = Date.now();
+    this.#beganAt = monotonicNow();
     const isOurs = (await this.host.store.count(`${this.key}:after:${spentAt}`, times.lookUpMs)) === 1;
-    for (const until = Date.now() + times.lookUpMs; !isOurs && Date.now() < until; await wait(times.pollMs)) {
+    for (const until = monotonicNow() + times.lookUpMs; !isOurs && monotonicNow() < until; await wait(times.pollMs)) {
       const theirs = await this.latest();
       if (theirs && theirs.at > spentAt) return theirs;
     }
-    await wait(Math.min(times.gapMs, Math.max(0, spentAt + times.gapMs - Date.now())));
+    await wait(Math.max(0, (this.#last?.endedAt ?? -times.gapMs) + times.gapMs - monotonicNow()));
     const copies = await this.#lookUp();
     const known = this.#learn({ at: Math.max(Date.now(), spentAt + 1), copies });
     await this.#share(known);
@@ -124,13 +134,14 @@ class SharedLookUps<View> {
     return jsonStore(this.host.store).set(this.key, { at, copies, hasWorked }, life);
   }
 
-  #learn(result: LookUpResult): LoadedResult {
+  #learn(result: LookUpResult, ageMs = 0): LoadedResult {
     const confirm = () => {
       if (known.hasWorked) return;
       known.hasWorked = true;
       if (this.#last === known) this.#share(known);
     };
-    const known: LoadedResult = { ...result, replacements: result.copies.map((copy) => ({ ...copy, confirm })) };
+    const replacements = result.copies.map((copy) => ({ ...copy, confirm }));
+    const known: LoadedResult = { ...result, replacements, endedAt: monotonicNow() - ageMs };
     this.#last = known;
     return known;
   }
@@ -138,7 +149,7 @@ class SharedLookUps<View> {
   async #lookUp(): Promise<LookUpResult['copies']> {
     const { host, ref, scope } = this;
     const origin = ref.origin as SealedOrigin<View>;
-    const [began, controller] = [Date.now(), new AbortController()];
+    const [began, controller] = [monotonicNow(), new AbortController()];
     const timers = [after(times.lookUpMs, () => controller.abort())];
     const copies: LookUpResult['copies'] = [];
     try {
@@ -146,7 +157,8 @@ class SharedLookUps<View> {
       for await (const offer of offersFor(origin, scope, tools)) {
         const part = partOf(offer, ref);
         if (!part) continue;
-        if (copies.push({ stream: offer.stream, part, isSameSource: scope === 'own' }) === maxCopies) break;
+        const copy = { stream: offer.stream, part, isSameSource: scope === 'own', copyId: copyIdOf(offer, ref) };
+        if (copies.push(copy) === maxCopies) break;
         timers.push(after(times.afterFindingMs, () => controller.abort()));
       }
     } catch {
@@ -161,7 +173,7 @@ class SharedLookUps<View> {
       source: origin.sourceId,
       scope,
       found,
-      ms: Date.now() - began,
+      ms: Math.round(monotonicNow() - began),
     });
     return copies;
   }
@@ -185,7 +197,7 @@ export function makeReResolver<View>(hostOf: () => ResolverHost<View>) {
   const all = new BoundedCache<string, SharedLookUps<View>>(4000);
 
   function lookUpsFor(ref: StreamRef, scope: Scope): SharedLookUps<View> {
-    const key = `mend:${scope}:${sha256(JSON.stringify(ref)).toString('base64url').slice(0, 32)}`;
+    const key = `copies:${scope}:${sha256(JSON.stringify(ref)).toString('base64url').slice(0, 32)}`;
     return all.get(key) ?? all.set(key, new SharedLookUps(key, ref, scope, hostOf()));
   }
 

@@ -5,12 +5,19 @@ import { BoundedCache } from '../../../util/bounded-cache.ts';
 import { monotonicNow } from '../../../util/clock.ts';
 import { makePacer } from '../../../util/yielding.ts';
 import { fetchDocument, playlistIn } from '../../documents.ts';
-import type { HttpError } from '../../errors.ts';
-import type { Address, Grant, Replacement, ReplacementFinder, Target } from '../../grant.ts';
+import { HttpError } from '../../errors.ts';
+import {
+  type Address,
+  type Grant,
+  ownCopy,
+  type Replacement,
+  type ReplacementFinder,
+  type Target,
+} from '../../grant.ts';
 import { accessTo } from '../../links.ts';
 import { captionId, isLiveId, noStableId, stableIdsIn } from '../../stable-ids.ts';
 import type { UpstreamContext } from '../../upstream.ts';
-import { ByteSamples } from './byte-samples.ts';
+import { ByteSamples, type Located } from './byte-samples.ts';
 
 export type FailoverOutcome = 'same-address' | 'same-source' | 'other-source' | 'failed';
 
@@ -18,6 +25,7 @@ export type FailoverOutcome = 'same-address' | 'same-source' | 'other-source' | 
 interface PlaylistIndex {
   targets: Map<string, Target>;
   access: Pick<Grant, 'headers' | 'home' | 'cookies'>;
+  segments: number;
   /** Characters of addresses. */
   size: number;
 }
@@ -37,12 +45,13 @@ async function readIndex(address: Address, context: UpstreamContext, isLive: boo
   const document = await fetchDocument(address, context);
   const text = await playlistIn(document, context);
   const { headers, home, cookies } = document.head.address.grant;
-  const index: PlaylistIndex = { targets: new Map(), access: { headers, home, cookies }, size: 0 };
+  const index: PlaylistIndex = { targets: new Map(), access: { headers, home, cookies }, segments: 0, size: 0 };
   const idOf = stableIdsIn(text, outlineOf(text), isLive);
   const options = { url: document.head.url.href, imports: address.target.variables };
   const pieces = rewritePlaylist(text, options, (links, variables) =>
     links.map((link) => {
       index.targets.set(idOf(link), { url: link.url, kind: link.kind, variables });
+      if (link.role === 'segment') index.segments++;
       index.size += link.url.length + 100;
       return '';
     }),
@@ -94,15 +103,25 @@ export class StreamRelocator {
     else if (link.target.kind !== 'caption' && !this.isHung(link)) this.#hung.set(stream, monotonicNow() + hungMs);
   }
 
-  /** Where `replacement` has the file of a link, if it has it, and with the same bytes as far as can be told. */
-  async locate(link: Address, replacement: Replacement, context: UpstreamContext): Promise<Address | undefined> {
+  /**
+   * Where `replacement` has the file of a link. Rejects if it lacks the file, or may have other bytes.
+   * With `namesVersion` the viewer's own validator decides that, as long as it is the same site's.
+   */
+  async locate(
+    link: Address,
+    replacement: Replacement,
+    context: UpstreamContext,
+    namesVersion: boolean,
+  ): Promise<Address> {
     const walk = (to: Address) => this.#walk(to, replacement, context);
     const address = await walk(link);
-    if (!address || link.target.kind !== 'file') return address;
-    return (await this.samples.differs(link, replacement, context, walk)) ? undefined : address;
+    if (!address) throw new HttpError('UPSTREAM_STATUS', 'The stream no longer has this file.');
+    const isUpToViewer = namesVersion && replacement.copyId === ownCopy && link.target.place === undefined;
+    if (!isUpToViewer) await this.samples.check(link, replacement, context, walk);
+    return address;
   }
 
-  async #walk(link: Address, replacement: Replacement, context: UpstreamContext): Promise<Address | undefined> {
+  async #walk(link: Address, replacement: Replacement, context: UpstreamContext): Promise<Located | undefined> {
     const { stream, part } = replacement;
     let grant: Grant = { ...link.grant, ...accessTo(streamUrl(stream), headersOf(stream)), cookies: undefined };
     if (link.target.kind === 'caption') {
@@ -112,12 +131,12 @@ export class StreamRelocator {
 
     const url = stream.type === 'hls' ? stream.playlist : stream.qualities[part as Qualities]?.url;
     let target: Target | undefined = url ? { url, kind: link.target.kind } : undefined;
+    let index: PlaylistIndex | undefined;
     for (const id of idsOf(link)) {
-      const index: PlaylistIndex | undefined =
-        target && (await this.#index(replacement, { target, grant }, context, id));
+      index = target && (await this.#index(replacement, { target, grant }, context, id));
       [target, grant] = [index?.targets.get(id), { ...grant, ...index?.access }];
     }
-    return target && { target, grant };
+    return target && { target, grant, segments: index?.segments };
   }
 
   /** The playlist in which to look for `id`. It is read once for all viewers. */
@@ -126,14 +145,14 @@ export class StreamRelocator {
     address: Address,
     context: UpstreamContext,
     id: string,
-  ): Promise<PlaylistIndex | undefined> {
+  ): Promise<PlaylistIndex> {
     if (!this.#ids.has(replacement)) this.#ids.set(replacement, ++this.#lastId);
     const isLive = isLiveId(id);
     const key = `${this.#ids.get(replacement)} ${isLive} ${address.target.url}`;
     const known = this.#indexes.get(key);
     const index = await known?.index.catch(() => undefined);
     const isGood = index && (!isLive || index.targets.has(id));
-    if (isGood || (known && monotonicNow() - known.at < rereadMs)) return index;
+    if (known && (isGood || monotonicNow() - known.at < rereadMs)) return known.index;
 
     let reading = this.#indexes.get(key);
     if (!reading || reading === known) {

@@ -1,7 +1,8 @@
 import { rangeHeader } from '../../../formats/ranges.ts';
 import { HttpError } from '../../errors.ts';
-import { type Headers, isCompressed, rangeOfReply } from '../../headers.ts';
+import { type Headers, isCompressed, type ReplyHeaders, rangeOfReply } from '../../headers.ts';
 import type { ReplyHead } from '../../upstream.ts';
+import { isSameVersion } from './validators.ts';
 
 /** How many of the bytes before a break the next reply must repeat. */
 const overlapBytes = 1024;
@@ -12,6 +13,9 @@ export class ByteMismatch extends HttpError {
   }
 }
 
+/** A site has put another version in the place of a file. */
+export class VersionChange extends ByteMismatch {}
+
 /** Tracks how much of a body has been sent, and its last bytes, so that another reply can take over where it broke off. */
 export class ResumePoint {
   #sent = 0;
@@ -21,7 +25,25 @@ export class ResumePoint {
   /** How many bytes the viewer still needs from that reply. */
   #remaining = Number.POSITIVE_INFINITY;
 
-  constructor(private readonly head: ReplyHead) {}
+  /** By `Replacement.copyId`: the headers of the first reply from each copy, for their validators. */
+  #versions: Record<string, ReplyHeaders>;
+
+  constructor(
+    readonly head: ReplyHead,
+    private readonly copyId: string,
+  ) {
+    this.#versions = { [copyId]: head.headers };
+  }
+
+  /** The offset in the file of the next byte to send. */
+  get position(): number {
+    return rangeOfReply(this.head).first + this.#sent;
+  }
+
+  /** That of the whole file, or NaN. */
+  get size(): number {
+    return rangeOfReply(this.head).total;
+  }
 
   /** Parts of a compressed reply, or of one with several ranges, cannot be asked for. */
   get isJoinable(): boolean {
@@ -45,21 +67,24 @@ export class ResumePoint {
 
   /** What to ask the next site for. */
   get conditions(): Headers {
-    const { first, last } = rangeOfReply(this.head);
-    return { range: rangeHeader(first + this.#sent - (this.#tail?.length ?? 0), last) };
+    return { range: rangeHeader(this.position - (this.#tail?.length ?? 0), rangeOfReply(this.head).last) };
   }
 
   /** A copy at the same byte, for testing a reply without sending it. */
   copy(): ResumePoint {
-    const copy = new ResumePoint(this.head);
-    [copy.#sent, copy.#tail] = [this.#sent, this.#tail];
+    const copy = new ResumePoint(this.head, this.copyId);
+    [copy.#sent, copy.#tail, copy.#versions] = [this.#sent, this.#tail, { ...this.#versions }];
     return copy;
   }
 
-  /** Throws unless the reply can be of the same file, and includes the bytes at the break. */
-  join({ status, headers }: ReplyHead): void {
+  /** Throws unless the reply can be of the same file, and includes the bytes at the break. `copyId` says whose it is. */
+  join({ status, headers }: ReplyHead, copyId?: string): void {
+    if (copyId !== undefined && status < 300) {
+      this.#versions[copyId] ??= headers;
+      if (!isSameVersion(this.#versions[copyId], headers)) throw new VersionChange();
+    }
     const [old, next] = [rangeOfReply(this.head), rangeOfReply({ status, headers })];
-    const repeated = old.first + this.#sent - next.first;
+    const repeated = this.position - next.first;
     const isSameSize = next.total === old.total || Number.isNaN(next.total + old.total);
     const holdsBreak = status < 300 && !isCompressed(headers) && repeated >= (this.#tail?.length ?? 0);
     if (!this.isJoinable || !isSameSize || !holdsBreak) throw new ByteMismatch();

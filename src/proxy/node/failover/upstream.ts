@@ -1,7 +1,7 @@
-import type { BodyWriter, FlowControl } from '../../body-writers.ts';
+import { type BodyWriter, discardingWriter, type FlowControl } from '../../body-writers.ts';
 import { statusError } from '../../documents.ts';
-import { HttpError } from '../../errors.ts';
-import type { Address, Replacement } from '../../grant.ts';
+import { HttpError, upstreamError } from '../../errors.ts';
+import { type Address, ownCopy, type Replacement } from '../../grant.ts';
 import {
   type ReplyHead,
   Upstream,
@@ -10,7 +10,8 @@ import {
   type UpstreamRequest,
 } from '../../upstream.ts';
 import { hasStableId, type StreamRelocator } from './relocator.ts';
-import { ResumePoint } from './resume-point.ts';
+import { ResumePoint, VersionChange } from './resume-point.ts';
+import { meetsIfRange, meetsPreconditions, namesVersion } from './validators.ts';
 
 /** Hedging: after this much silence an alternative is tried too. The first request goes on, in case it is only slow. */
 const hedgeAfterMs = 3000;
@@ -99,41 +100,58 @@ export class FailoverUpstream implements FlowControl {
 
   #locate(attempt: Attempt, replacement: Replacement): void {
     const timer = setTimeout(() => this.#late(attempt), this.#hedgeAfterMs);
+    const hasVersion = !this.viewer.hasBegun && namesVersion(this.upstreamRequest.conditions ?? {});
     this.relocator
-      .locate(this.link, replacement, this.context)
-      .catch(() => undefined)
-      .then((address) => {
-        clearTimeout(timer);
-        if (!address) this.#failed(attempt, new HttpError('UPSTREAM_STATUS', 'The stream no longer has this file.'));
-        else if (this.#attempts.includes(attempt)) this.#ask(attempt, address);
-      });
+      .locate(this.link, replacement, this.context, hasVersion)
+      .finally(() => clearTimeout(timer))
+      .then(
+        (address) => this.#attempts.includes(attempt) && this.#ask(attempt, address),
+        (error) => this.#failed(attempt, upstreamError(error)),
+      );
   }
 
-  #ask(attempt: Attempt, address: Address): void {
+  #ask(attempt: Attempt, address: Address, isWhole = false): void {
     const { upstreamRequest } = this;
-    const { range } = upstreamRequest.conditions ?? {};
-    // Another site has other validators for the same bytes.
+    const range = !isWhole && upstreamRequest.conditions?.range;
+    // Another site has other validators for the same bytes, so the viewer's are checked here.
     const own = attempt.replacement ? { ...(range && { range }) } : upstreamRequest.conditions;
     const conditions = this.viewer.hasBegun ? this.#body?.resumePoint.conditions : own;
     const asked = conditions === upstreamRequest.conditions ? upstreamRequest : { ...upstreamRequest, conditions };
     attempt.upstream = new Upstream(address, asked, this.context, {
-      receive: (head) => this.#receive(attempt, head),
+      receive: (head) => {
+        if (isWhole || this.#mayAnswerInPart(attempt, head)) return this.#receive(attempt, head);
+        attempt.upstream?.abort();
+        this.#ask(attempt, address, true);
+        return discardingWriter;
+      },
       fail: (error) => this.#failed(attempt, error),
       // A blocking reload is meant to wait.
       silent: (ms) => upstreamRequest.directives || this.#silent(attempt, ms),
     });
   }
 
+  /** Applies the viewer's conditions to a replacement's reply: false if `If-Range` fails, and a 412 if another does. */
+  #mayAnswerInPart({ replacement }: Attempt, { status, headers }: ReplyHead): boolean {
+    const { conditions } = this.upstreamRequest;
+    if (!replacement || !conditions || this.viewer.hasBegun || (status >= 300 && status !== 416)) return true;
+    // A mirror has been compared with the versions that were sent, so it goes by their validators too.
+    const versions = [headers, ...(replacement.copyId === ownCopy ? [] : this.relocator.samples.headersOf(this.link))];
+    if (status < 300 && !versions.some((version) => meetsPreconditions(conditions, version)))
+      throw new HttpError('UPSTREAM_STATUS', 'The file is no longer the version that was asked for.', { status: 412 });
+    return status === 200 || versions.some((version) => meetsIfRange(conditions, version));
+  }
+
   #receive(attempt: Attempt, head: ReplyHead): BodyWriter {
+    const { copyId } = attempt.replacement ?? { copyId: ownCopy };
     this.relocator.setHung(this.link, false);
     if (head.status >= 300 && !isAboutConditions(head.status)) throw statusError(head);
-    if (this.viewer.hasBegun) this.#body?.resumePoint.join(head);
+    if (this.viewer.hasBegun) this.#body?.resumePoint.join(head, copyId);
     this.#abortAllBut(attempt);
     this.#leader = attempt;
     attempt.isLate = false;
     if (!this.viewer.hasBegun || !this.#body) {
       this.#isPaused = false;
-      this.#body = { writer: this.listener.receive(head), resumePoint: new ResumePoint(head) };
+      this.#body = { writer: this.listener.receive(head), resumePoint: new ResumePoint(head, copyId) };
     } else if (this.#isPaused) attempt.upstream?.pause();
 
     const { writer, resumePoint } = this.#body;
@@ -203,6 +221,9 @@ export class FailoverUpstream implements FlowControl {
     if (!this.#attempts.includes(attempt)) return;
     this.#attempts = this.#attempts.filter((other) => other !== attempt);
     attempt.error = error;
+    // A mirror may have either version, and samples cannot always tell which.
+    if (error instanceof VersionChange && (this.viewer.hasBegun || attempt.replacement?.copyId === ownCopy))
+      this.#outage?.alternatives.return?.();
     if (error.code === 'UPSTREAM_TOO_LARGE' || isAboutConditions(error.status)) this.listener.fail(error);
     else this.#tryNext(attempt, error);
   }

@@ -197,7 +197,8 @@ describe('HLS', () => {
         ? Buffer.from(`${clipAt(aes)}`.replace('SEQUENCE:0', 'SEQUENCE:1').replace(/^(?=\d)/gm, 'part-'))
         : clipAt(path.replace('part-', ''));
     const [a, b] = [await mirror('a', 2, aes), await mirror('b', 1, aes, { files: renamed })];
-    const [key, , , third] = await children((await linked([a, b])).link);
+    const [key, , , third, ...rest] = await children((await linked([a, b])).link);
+    await raw(rest[9]);
     await a.close();
     expect([(await raw(third)).body, (await raw(key)).body]).toEqual([clipAt('aes/02.ts'), clipAt('aes/film.key')]);
   });
@@ -220,6 +221,7 @@ describe('HLS', () => {
     const master = 'hls/master.m3u8';
     const [a, b] = [await mirror('a', 2, master), await mirror('b', 1, master, { files: recut })];
     const [high, low] = await Promise.all((await children((await linked([a, b])).link)).map(children));
+    await raw(high[12]);
     await a.close();
     expect([(await raw(high[5])).status, (await raw(low[5])).status]).toEqual([200, 502]);
   });
@@ -229,6 +231,7 @@ describe('HLS', () => {
     const a = await mirror('a', 1, hls, { files: (path) => (path === hls ? Buffer.from(list) : clipAt(path)) });
     const { link } = await linked([a]);
     const before = await children(link);
+    await raw(before[2]);
     a.expire();
     expect((await raw(before[3])).body).toEqual(clipAt('hls/360-02.m4s'));
     const paths = (links) => links.map((url) => new URL(url).pathname);
@@ -243,6 +246,7 @@ describe('looking again', () => {
   test('is done once for all viewers', async () => {
     const [a, b] = [await mirror('a', 2, hls), await mirror('b', 1, hls)];
     const segments = (await children((await linked([a, b])).link)).slice(1);
+    await raw(segments[12]);
     a.answer = () => reply(403);
     const answers = await Promise.all(Array.from({ length: 300 }, (_, n) => raw(segments[n % 20])));
     expect([new Set(answers.map(({ status }) => status)), a.lookUps, b.lookUps]).toEqual([new Set([200]), 1, 1]);
@@ -262,6 +266,7 @@ describe('looking again', () => {
   test('is not lost on a viewer whom the other site turns away once', async () => {
     const [a, b] = [await mirror('a', 2, hls), await mirror('b', 1, hls)];
     const segments = await children((await linked([a, b])).link);
+    await raw(segments[12]);
     const refusals = [reply(503)];
     b.answer = (path) => (path.includes('04') ? refusals.pop() : undefined);
     await a.close();
@@ -288,9 +293,13 @@ describe('looking again', () => {
   test('works on a replica that did not make the link', async () => {
     const [a, b] = [await mirror('a', 2, hls), await mirror('b', 1, hls)];
     const { link, proxy, replica } = await linked([a, b]);
-    const fifth = (await children(link))[5];
-    await Promise.all([a.close(), proxy.close(0)]);
-    expect((await raw(fifth.replace(proxy.url, (await replica()).url))).body).toEqual(clipAt('hls/360-04.m4s'));
+    const { url } = await replica();
+    const segments = (await children(link)).map((one) => one.replace(proxy.url, url));
+    await proxy.close(0);
+    a.expire();
+    expect((await raw(segments[11])).body).toEqual(clipAt('hls/360-10.m4s'));
+    await a.close();
+    expect((await raw(segments[12])).body).toEqual(clipAt('hls/360-11.m4s'));
   });
 
   test.skipIf(lacks('redis-server'))('is done once for all replicas that share a Redis', async () => {
@@ -311,6 +320,7 @@ describe('looking again', () => {
         JSON.parse((await raw(`${proxy.url}/api/v1/streams?title=A${query}`, { headers })).text).candidates[0].stream,
       );
     const narrow = [await ask('', { origin: 'https://other.test' }), await ask('&only=a')];
+    for (const link of [...narrow, trusted]) await raw(link);
     await a.close();
     for (const link of narrow) expect([(await raw(link)).status, own.lookUps]).toEqual([502, 0]);
     expect((await raw(trusted)).status).toBe(200);
