@@ -29,7 +29,14 @@ async function atUrl({ url, provider }: WatchRequest, player: Query, names: Map<
   const { providerId: sourceId, streams, work = {} } = reply;
   const sourceName = names.get(sourceId) ?? sourceId;
   return streams.map(
-    (stream): NamedCandidate => ({ ...work, id: `url/${stream.id}`, sourceId, sourceName, stream, match: work }),
+    (stream): NamedCandidate => ({
+      ...work,
+      id: `url/${stream.id}`,
+      sourceId,
+      sourceName,
+      stream,
+      match: { ...work, title: stream.video?.title ?? work.title },
+    }),
   );
 }
 

@@ -39,6 +39,8 @@ type StreamCommon = {
   expiresAt?: number;
   /** What tells this version of the work from others, such as "Director's Cut". */
   label?: string;
+  /** Set when a page has several videos. Streams with one `id` are the same video, and only they can replace each other. */
+  video?: { id: string; title?: string };
   /** False when the site's terms forbid keeping its links: a result with this stream is not remembered. */
   cacheable?: boolean;
   /** Its host allows few requests, so verifying checks one file and leaves the rest to the player. */

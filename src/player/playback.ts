@@ -110,6 +110,8 @@ export class Playback<C extends Playable> implements Player<C> {
     if (this.#status === 'destroyed') return;
     this.#queue.allowRetry(candidate);
     this.#release('loading');
+    if (!this.#queue.isWatched(candidate)) this.#screen.position = 0;
+    this.#queue.watched = candidate;
     this.#lastQuality = undefined;
     void this.#load(candidate);
   }

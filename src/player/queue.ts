@@ -16,6 +16,8 @@ export class Queue<C extends Playable> {
   readonly failed = new Map<C, Failure>();
   /** Seconds that have played since the candidates were last fetched afresh. */
   played = progressNeeded;
+  /** A candidate of the video that is being watched: the first that came, until the viewer picks another. */
+  watched?: C;
   #lastFailure = 'there are no candidates';
   /** Why the candidates stopped coming, if they did not just end. */
   #error?: string;
@@ -32,9 +34,15 @@ export class Queue<C extends Playable> {
     return this.#error ?? this.#lastFailure;
   }
 
-  /** Those that have not failed, best first. */
+  /** Those of the watched video that have not failed, best first. */
   get left(): C[] {
-    return this.all.filter((candidate) => !this.failed.has(candidate)).sort((a, b) => bestFirst(flawOf(a), flawOf(b)));
+    return this.all
+      .filter((candidate) => this.isWatched(candidate) && !this.failed.has(candidate))
+      .sort((a, b) => bestFirst(flawOf(a), flawOf(b)));
+  }
+
+  isWatched({ stream }: C): boolean {
+    return !this.watched || stream.video?.id === this.watched.stream.video?.id;
   }
 
   /** Starts reading, in place of whatever was read before. */
@@ -117,6 +125,7 @@ export class Queue<C extends Playable> {
       Symbol.asyncIterator in candidates ? candidates[Symbol.asyncIterator]() : candidates[Symbol.iterator]();
     onAbort(signal, () => void Promise.resolve(iterator.return?.()).catch(() => {}));
     for (let step = await iterator.next(); !step.done && !signal.aborted; step = await iterator.next()) {
+      this.watched ??= step.value;
       this.all.push(step.value);
       this.#wake();
       this.report('changed');

@@ -77,7 +77,7 @@ export interface PlayerState<C extends Playable = Playable> {
 export interface Player<C extends Playable = Playable> {
   /** An app may make a `PlayerState` with fewer fields. The player's own always has these. */
   readonly state: PlayerState<C> & Required<Pick<PlayerState<C>, 'video' | 'offline' | 'captionDelay' | 'audioTracks'>>;
-  /** Goes on from the same position with another of `state.candidates`. */
+  /** Goes on from the same position with another of `state.candidates`. Another video starts from its beginning. */
   selectSource(candidate: C): void;
   selectQuality(quality: Qualities | 'auto'): void;
   /** One of `state.captions`, a caption of the app's own, a language, or `undefined` for none. */

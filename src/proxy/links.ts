@@ -80,6 +80,7 @@ export function sealStream(sealer: Sealer, stream: Stream, link: LinkOptions): S
       : { type: 'file', qualities: media.qualities }),
     id: stream.id,
     label: stream.label,
+    video: stream.video && { id: stream.video.id, title: stream.video.title },
     flags: isDirect ? stream.flags : [flags.CORS_ALLOWED],
     captions: sealed.captions.map(({ language, label, url }, at) => ({
       id: `${at}`,

@@ -145,7 +145,9 @@ function streamContenders(
       .catch((error) => error);
   }
 
-  return streams.flatMap((given, at) => {
+  return streams.flatMap(({ video, ...given }, at) => {
+    // One work was asked for, and a page's further videos are not copies of it.
+    if (video?.id !== streams[0]?.video?.id) return [];
     const isRepeat = streams.findIndex((other) => other.id === given.id) < at;
     const id = `${attempt.id}/${given.id}${isRepeat ? `-${at}` : ''}`;
     return walk.rules.skip.includes(id) ? [] : (lane: Lane<WalkEvent>) => tryStream(lane, id, given);

@@ -27,6 +27,19 @@ describe.skipIf(lacks('chromium', 'ffmpeg'))('changing over', async () => {
   const failures = async (log) => (await log()).filter(({ type }) => type === 'failed');
   const stateOf = (page, read) => page.evaluate(`(${read})(window.player.state)`);
 
+  test('stays within one video of a page, and starts another from its beginning', async () => {
+    const sources = [await source('first', 'mp4'), await source('other', 'mp4'), await source('copy', 'mp4')];
+    const candidates = sources.map(({ candidate: { sourceId, stream } }) => ({
+      sourceId,
+      stream: { ...stream, video: { id: sourceId === 'other' ? '2of2' : '1of2' } },
+      expiresAt: sourceId === 'first' ? 1 : undefined,
+    }));
+    const { page, event } = await start([candidates], { startAt: 5 });
+    expect(await event('ready')).toMatchObject({ candidate: 'copy', position: expect.closeTo(5, 0) });
+    await page.evaluate(() => window.player.selectSource(window.player.state.candidates[1]));
+    expect((await event('ready', 'other')).position).toBeLessThan(1);
+  });
+
   test.each([
     ['hls', true],
     ['mp4', true],

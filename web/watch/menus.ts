@@ -88,6 +88,7 @@ export function playerMenus(
   function update(state: Player<NamedCandidate>['state']) {
     const nameOf = (one: NamedCandidate) => {
       const facts = [
+        one.stream.video?.title ?? one.stream.video?.id,
         one.stream.label,
         one.stream.type === 'hls' ? 'HLS' : 'file',
         state.failed.includes(one) && 'failed',

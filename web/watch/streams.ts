@@ -110,7 +110,16 @@ export class StreamList {
     const row = h(
       'li',
       {},
-      h('div', { className: 'name' }, h('strong', {}, joined(found.sourceName, found.stream.label)), state),
+      h(
+        'div',
+        { className: 'name' },
+        h(
+          'strong',
+          {},
+          joined(found.sourceName, found.stream.video?.title ?? found.stream.video?.id, found.stream.label),
+        ),
+        state,
+      ),
       h('small', {}, factsOf(found)),
       warning && h('small', { className: 'warning' }, capitalised(warning)),
       streamActions(found, this.titleOf),

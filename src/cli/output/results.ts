@@ -30,6 +30,7 @@ export function printFacts(
 ): void {
   const rows = [
     ...first,
+    ['Video', stream.video?.title ?? stream.video?.id],
     ['Version', stream.label],
     ['Length', work.duration ? clock(work.duration) : undefined],
     ['Codecs', [work.videoCodec, work.audioCodec].filter(Boolean).join(', ')],

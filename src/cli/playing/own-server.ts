@@ -74,7 +74,7 @@ async function findOnPage(callApi: ApiRequest, url: string): Promise<FoundStream
   const { streams, work = {} } = await (
     await callApi('resolve', { method: 'POST', body: JSON.stringify({ url, target: 'native' }) })
   ).json();
-  return { stream: streams[0], work, name: work.title ?? nameInAddress(url) };
+  return { stream: streams[0], work, name: streams[0].video?.title ?? work.title ?? nameInAddress(url) };
 }
 
 /** Candidates come best first, so the first one ends the search. */

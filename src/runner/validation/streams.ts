@@ -117,6 +117,7 @@ const streamFields = fields<Stream>({
   poster: address,
   expiresAt: readTime,
   label: text,
+  video: fields({ id: text, title: text }),
   cacheable: yesOrNo,
   rationed: yesOrNo,
   // The cache replaces it wherever it occurs, so it must be too long to occur by chance.

@@ -18,6 +18,7 @@ export const Stream = object({
   captions: array(object({ id: string(), url: string(), language: string(), label: optional(string()) })),
   poster: optional(string()),
   label: optional(string()),
+  video: optional(object({ id: string(), title: optional(string()) })),
   expiresAt: number(),
 });
 

@@ -12,9 +12,7 @@ export const isPlaceholder = (link: string): boolean =>
   );
 
 const advertHosts = `doubleclick.net googlesyndication.com googletagmanager.com imasdk.googleapis.com 2mdn.net adnxs.com
-  amazon-adsystem.com taboola.com outbrain.com criteo.com criteo.net teads.tv pubmatic.com rubiconproject.com openx.net
-  casalemedia.com innovid.com flashtalking.com serving-sys.com adsrvr.org springserve.com aniview.com primis.tech sekindo.com
-  vidazoo.com vidoomy.com viralize.tv revcontent.com mgid.com`.split(/\s+/);
+  amazon-adsystem.com taboola.com outbrain.com teads.tv aniview.com primis.tech vidazoo.com`.split(/\s+/);
 
 export function isAdvertAddress(link: string): boolean {
   const { hostname, pathname } = new URL(link);
@@ -25,15 +23,7 @@ export function isAdvertAddress(link: string): boolean {
   );
 }
 
-const syndicateHosts = [
-  'anyclip.com',
-  'ex.co',
-  'playbuzz.com',
-  'connatix.com',
-  'vidible.tv',
-  'truvid.com',
-  'minute.ly',
-];
+const syndicateHosts = ['anyclip.com', 'ex.co', 'playbuzz.com', 'connatix.com', 'vidible.tv'];
 
 /** These networks fill a slot in every article with clips of their own choice, though a site may host its own videos there. */
 export const isSyndicated = (link: string): boolean =>
@@ -41,10 +31,7 @@ export const isSyndicated = (link: string): boolean =>
 
 const widgetHosts =
   `facebook.com twitter.com x.com instagram.com youtube.com tiktok.com pinterest.com linkedin.com disqus.com
-  spotify.com soundcloud.com podcasts.apple.com accounts.google.com www.google.com recaptcha.net acast.com simplecast.com
-  megaphone.fm transistor.fm libsyn.com art19.com omny.fm buzzsprout.com podbean.com anchor.fm bandcamp.com mixcloud.com`.split(
-    /\s+/,
-  );
+  spotify.com soundcloud.com podcasts.apple.com www.google.com acast.com megaphone.fm libsyn.com omny.fm`.split(/\s+/);
 
 /** Buttons, comments, maps and podcasts: frames that are not worth a request. */
 export const isWidget = (link: string): boolean =>

@@ -14,7 +14,7 @@ const weights = {
   muted: -2,
   startsItself: -3,
   silentLoop: -4,
-  decoration: -3,
+  decoration: -4,
   citation: -7,
   soundOnly: -12,
 
@@ -24,12 +24,10 @@ const weights = {
   outsideContent: -1,
   afterContent: -1,
   besideContent: -3,
-  floating: -3,
-  inert: -3,
   linksAway: -5,
+  filler: -8,
   boilerplate: -7,
   amongRelated: -7,
-  syndicated: -8,
   advert: -12,
 
   // Its position in the page's data
@@ -41,11 +39,10 @@ const weights = {
   oneOfMany: -5,
   laterInPlaylist: -5,
 
-  // Its title and address
+  // Its title
   sameTitle: 4,
   similarTitle: 1,
   otherTitle: -1,
-  namedAfterPage: 2,
 };
 
 export type Clue = keyof typeof weights;

@@ -45,11 +45,7 @@ export async function crawl(ctx: EmbedScrapeContext, readerId?: string): Promise
   return output;
 }
 
-async function read(
-  ctx: EmbedScrapeContext,
-  resolver: LinkResolver,
-  readersAt: Crawl['readersAt'],
-): Promise<EmbedOutput | undefined> {
+async function read(ctx: EmbedScrapeContext, resolver: LinkResolver, readersAt: Crawl['readersAt']) {
   const headers = ctx.referer ? { Referer: ctx.referer } : undefined;
   const probe = await probeLink(ctx, ctx.url, { headers, readText: true });
   if (!isDocument(probe))
@@ -58,11 +54,8 @@ async function read(
 }
 
 /** Searches a document that was fetched. */
-async function open(
-  crawl: Crawl,
-  { text, finalUrl: url, links }: Probe,
-  depth: number,
-): Promise<EmbedOutput | undefined> {
+async function open(crawl: Crawl, probe: Probe, depth: number): Promise<EmbedOutput | undefined> {
+  const { text, finalUrl: url, links } = probe;
   const { ctx, resolver, opened } = crawl;
   if (opened.has(url)) return undefined;
   if (depth > maxDepth) return resolver.note(`its frames nest more than ${maxDepth} deep`);

@@ -102,17 +102,8 @@ export class DataSearch {
     if (isList) for (const member of value.slice(0, maxValues + 1)) consider(member, '');
     else for (const key in value) consider(value[key as keyof object], key);
 
-    if (mayGiveIds && ++this.#inspections) {
-      const url = playerOfIds(node.key || (node.parent?.key ?? ''), value);
-      if (url)
-        this.#mentions.push({
-          node: { value: url, key: 'video', parent: node, depth: 0 },
-          root,
-          url,
-          isPlayer: true,
-          clues: [],
-        });
-    }
+    const url = mayGiveIds && ++this.#inspections && playerOfIds(node.key || (node.parent?.key ?? ''), value);
+    if (url) this.#take({ value: url, key: 'video', parent: node, depth: 0 }, root, url, {});
     return inner;
   }
 
@@ -133,10 +124,8 @@ export class DataSearch {
     if (markup.includes('<')) {
       for (const [url, isPlayer] of sourcesIn(markup)) {
         if (!this.#isWithinLimits()) break;
-        this.#take({ ...node, key: '', parent: node }, root, url, {
-          isTyped: !isPlayer,
-          clues: ['calledVideo', 'setUp'],
-        });
+        const clues: Clue[] = ['calledVideo', 'setUp'];
+        this.#take({ ...node, key: '', parent: node }, root, url, { isTyped: !isPlayer, clues });
       }
     } else this.#take(node, root, text.trim(), { isTyped });
     return [];
@@ -157,7 +146,13 @@ export class DataSearch {
     const isMedia = isTyped || isMediaAddress(url);
     if (!player && !isMedia) return;
     const citation = player?.wasPage && isCited(this.page, node);
-    this.#mentions.push({ node, root, url, isPlayer: !isMedia, clues: [...clues, ...cluesWhere({ citation })] });
+    this.#mentions.push({
+      node,
+      root,
+      url,
+      isPlayer: !isMedia,
+      clues: [...clues, ...cluesWhere({ citation, calledVideo: player && root.at })],
+    });
   }
 
   /** One finding for each video, with all its sizes and formats. */
@@ -172,12 +167,9 @@ export class DataSearch {
       const finding = kinds.get(kind) ?? { ...this.#describe(owner, root), media: [], players: [], clues };
       byOwner.set(owner, kinds.set(kind, finding));
       if (clues.includes('calledVideo')) finding.clues = clues;
+      const quality = linksOf(node.parent && node.key ? node.parent.value : [])[0]?.quality ?? node.key;
       if (isPlayer) finding.players.push(url);
-      else
-        finding.media.push({
-          url,
-          quality: linksOf(node.parent && node.key ? node.parent.value : [])[0]?.quality ?? node.key,
-        });
+      else finding.media.push({ url, quality });
       await this.page.pace();
     }
     const inList = new Map<PathNode | undefined, number>();
@@ -186,9 +178,12 @@ export class DataSearch {
       Array.from(kinds.values(), (finding) => {
         const isTiedToContent =
           !this.page.content.region ||
-          finding.clues.some((clue) => /^(?:underPageRecord|contentPart|setUp)$/.test(clue));
+          finding.clues.some((clue) => /^(?:underPageRecord|contentPart|setUp|similarTitle)$/.test(clue));
         const oneOfMany = !isTiedToContent && (inList.get(listAround(owner)) ?? 0) > 2;
-        return { ...finding, clues: [...finding.clues, ...cluesWhere({ oneOfMany })] };
+        const clues = [...finding.clues, ...cluesWhere({ oneOfMany })];
+        // An element with a record's id tells which one of a list is shown.
+        const isShown = finding.at && finding.at === this.#elementOf(owner.value);
+        return { ...finding, clues: clues.filter((clue) => clue !== 'oneOfMany' || !isShown) };
       }),
     );
   }
@@ -206,12 +201,16 @@ export class DataSearch {
     return moved(node);
   }
 
+  #elementOf(record: unknown): Tag | undefined {
+    const id = firstOf(record, ['_id', 'id', 'uuid', 'videoId', 'mediaid']);
+    return id && id.length > 5 ? this.page.byId(id) : undefined;
+  }
+
   #describe({ value }: PathNode, root: DataRoot): Omit<Finding, 'clues'> {
     if (!isRecord(value)) return { at: root.at };
-    const id = firstOf(value, ['_id', 'id', 'uuid', 'videoId', 'mediaid']);
     const drm = value.drm ?? value.keySystems;
     return {
-      at: root.at ?? (id && id.length > 5 ? this.page.byId(id) : undefined),
+      at: root.at ?? this.#elementOf(value),
       tracks: value.tracks ?? value.captions ?? value.subtitles,
       poster: firstOf(value, ['poster', 'posterUrl', 'image', 'thumbnail', 'thumbnailUrl']),
       work: { title: titleIn(value) },

@@ -27,6 +27,7 @@ export interface Document {
   byId(id: string): Tag | undefined;
   /** The contents of `<meta>` tags. Sites name them by `property` or by `name`, whatever the specification says. */
   meta: Array<[name: string, content: string]>;
+  metaOf(name: string): string | undefined;
   /** A link made absolute, minding `<base>`. `undefined` unless it is http(s). */
   resolve(link: unknown): string | undefined;
 }
@@ -119,14 +120,16 @@ export async function openDocument(
   const absolute = (link: unknown, from: string) =>
     typeof link === 'string' && link.length <= maxAddressLength ? httpUrl(link, from) : undefined;
   const base = absolute(tags('base').find(({ attribs }) => attribs.href)?.attribs.href, url) ?? url;
+  const meta = tags('meta').flatMap(({ attribs: { property, name = '', content } }): Document['meta'] =>
+    content ? [[(property ?? name).toLowerCase(), content]] : [],
+  );
   return {
     url,
     elements,
     tags,
     byId: (id) => ids.get(id),
-    meta: tags('meta').flatMap(({ attribs: { property, name = '', content } }) =>
-      content ? [[(property ?? name).toLowerCase(), content] as [string, string]] : [],
-    ),
+    meta,
+    metaOf: (wanted) => meta.find(([name]) => name === wanted)?.[1],
     resolve: (link) => absolute(link, base),
   };
 }

@@ -21,13 +21,6 @@ export interface Link {
   quality?: string | number;
 }
 
-export interface Track {
-  url: unknown;
-  kind?: string;
-  language?: string;
-  label?: string;
-}
-
 /** One video as a page describes it. Addresses are as written there. */
 export interface Finding {
   /** Where the page expects media, and where it expects a player. Each is judged by what it serves. */
@@ -58,7 +51,6 @@ export interface PageReader {
 
 /** The limit for each kind of thing that is read: elements, set-ups, items of a playlist. */
 export const maxPerKind = 500;
-const maxTracks = 500;
 
 export const field = (object: unknown, ...path: string[]): unknown =>
   path.reduce(
@@ -86,14 +78,6 @@ export const linksOf = (given: unknown): Link[] =>
       url: typeof source === 'string' ? source : firstOf(source, ['src', 'file', 'source', 'url']),
       quality: firstOf(source, ['size', 'res', 'height', 'label', 'quality'])?.slice(0, 100),
     }));
-
-export const tracksOf = (page: Page, given: unknown): Track[] =>
-  page.limit(listOf(given), maxTracks, 'tracks').map((track) => ({
-    url: firstOf(track, ['src', 'file']),
-    kind: firstOf(track, ['kind']),
-    language: firstOf(track, ['srclang', 'srcLang', 'lang', 'language'])?.slice(0, 100),
-    label: firstOf(track, ['label'])?.slice(0, 100),
-  }));
 
 /** The elements with this attribute, and where given with such a value. */
 export const tagsWithAttribute = (page: Page, attribute: string, value = /^/): Tag[] =>

@@ -1,4 +1,5 @@
 import { isRecord, listOf } from '../../../toolkit/index.ts';
+import { isMediaAddress } from './addresses.ts';
 import { type Clue, cluesWhere } from './clues.ts';
 import { field, firstOf, type Page } from './findings.ts';
 import { mayNamePlatform } from './platform-ids.ts';
@@ -16,33 +17,13 @@ export interface PathNode {
 export function titleIn(value: unknown): string | undefined {
   if (!isRecord(value)) return undefined;
   // WordPress has `title.rendered`, and Arc `headlines.basic`.
-  const nested = firstOf(value.title ?? value.headlines ?? value.headline, [
-    'rendered',
-    'basic',
-    'main',
-    'default',
-    'text',
-  ]);
-  const title = firstOf(value, ['headline', 'title', 'videoTitle', 'seoTitle']) ?? nested;
+  const nested = firstOf(value.title ?? value.headlines ?? value.headline, ['rendered', 'basic', 'main', 'default']);
   // A one-word `name` is mostly that of a component or a format.
-  return (title ?? (typeof value.name === 'string' && value.name.includes(' ') ? value.name : undefined))?.slice(
-    0,
-    300,
-  );
+  const name = typeof value.name === 'string' && value.name.includes(' ') ? value.name : undefined;
+  return (firstOf(value, ['headline', 'title', 'videoTitle']) ?? nested ?? name)?.slice(0, 300);
 }
 
-const kindKeys = [
-  'type',
-  '_type',
-  '__typename',
-  '@type',
-  'kind',
-  'mediaType',
-  'contentType',
-  'mimeType',
-  'className',
-  'nodeType',
-];
+const kindKeys = ['type', '_type', '__typename', '@type', 'kind', 'mediaType', 'contentType', 'mimeType', 'className'];
 
 /** A node's names: its key, and the type that it declares. */
 function namesOf({ key, value }: PathNode): string {
@@ -59,6 +40,7 @@ interface Facts {
   title?: ReturnType<Page['content']['compare']>;
   /** It is the record of the page's main content. */
   isPageRecord: boolean;
+  isAdvert: boolean;
 }
 
 const known = new WeakMap<PathNode, Facts>();
@@ -76,7 +58,8 @@ function factsOf(page: Page, node: PathNode): Facts {
     const text = titleIn(node.value);
     const title = text ? page.content.compare(text) : undefined;
     const isHere = text && addressKeys.some((key) => isAddressOf(page, field(node.value, key)));
-    facts = { names: namesOf(node), title, isPageRecord: title === 'same' || Boolean(isHere) };
+    const isAdvert = isRecord(node.value) && words.callsItselfAdvert(node.value);
+    facts = { names: namesOf(node), title, isAdvert, isPageRecord: title === 'same' || Boolean(isHere) };
     known.set(node, facts);
   }
   return facts;
@@ -112,15 +95,17 @@ export function cluesOfPath(page: Page, address: PathNode): Clue[] {
     listOf(node.parent?.value)
       .slice(0, 10)
       .some((entry) => entry !== node.value && titleIn(entry));
-  // A record that has a video, and is not one itself, is an article.
   const [nearestTitled] = titled;
+  const isListedAsVideo = says(words.videoWords, names.slice(path.indexOf(nearestTitled as PathNode)));
+  const isOfProduct = page.content.mayListOwnVideos && isListedAsVideo && (pageRecord || title === 'similar');
+  // A record that has a video, and is not one itself, is an article.
   const isRelated =
     !pageRecord &&
     title === 'other' &&
     page.content.region?.isArticle &&
     nearestTitled !== ownerOf(address) &&
     !says(words.contentPartWords) &&
-    !says(words.videoWords, names.slice(path.indexOf(nearestTitled as PathNode)));
+    !isListedAsVideo;
   return cluesWhere({
     named: true,
     underPageRecord: pageRecord,
@@ -128,11 +113,14 @@ export function cluesOfPath(page: Page, address: PathNode): Clue[] {
     contentPart: says(words.contentPartWords),
     similarTitle: title === 'similar',
     otherTitle: title === 'other',
-    oneOfMany: titled.some(isListed) || titled.filter((node) => factsOf(page, node).title === 'other').length > 1,
-    advert: says(words.advertWords),
+    oneOfMany:
+      (!isOfProduct && titled.some(isListed)) ||
+      titled.filter((node) => factsOf(page, node).title === 'other').length > 1,
+    advert: says(words.advertWords) || path.slice(0, 3).some((node) => factsOf(page, node).isAdvert),
     boilerplate: says(words.boilerplateWords),
     amongRelated: isRelated || says(words.relatedWords) || says(words.teaserWords),
     decoration: says(words.decorationWords, names.slice(0, 3)),
+    filler: isMediaAddress(`${address.value}`) && says(words.backdropWords, names.slice(0, 3)),
     siteWide: says(words.siteWideWords, pageRecord ? names : names.slice(0, -1)),
     soundOnly: says(words.soundWords, nearest) && !says(/\bvideo\b(?! mp4)/, nearest.slice(0, 2)),
   });

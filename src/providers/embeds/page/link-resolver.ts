@@ -45,7 +45,8 @@ export class LinkResolver {
   readonly #resolvedLinks = new Map<string, Promise<ResolvedLink | undefined>>();
   readonly #notes = new Map<string, Note>();
   readonly #players = new Map<string, PlatformPlayer>();
-  #unknownPlayer?: ForeignPlayer;
+  /** A player of the page's own, in which no stream was found. An app can still show it. */
+  unknownPlayer?: ForeignPlayer;
   /** The page itself is the first. */
   #requests = 1;
 
@@ -67,11 +68,6 @@ export class LinkResolver {
     if (!player.hasEmbed) this.note(`it has a ${player.name} player, for which there is no embed`, 'unsupported');
   }
 
-  /** A player of the page's own, in which no stream was found. An app can still show it. */
-  noteUnknownPlayer(url: string): void {
-    this.#unknownPlayer ??= { name: new URL(url).hostname, url };
-  }
-
   /** One broken block or dead link becomes a note, and hides nothing else. */
   async tryOrNote<T>(work: () => T | Promise<T>): Promise<T | undefined> {
     try {
@@ -89,14 +85,12 @@ export class LinkResolver {
     const reason = reasonPriority.find((one) => notes.some(([, its]) => its.reason === one)) ?? 'not-found';
     const told = notes.sort(([, a], [, b]) => Number(b.reason === reason) - Number(a.reason === reason));
     const { status, code } = (reason !== 'not-found' && told[0]?.[1]) || {};
-    const seen =
-      told
-        .slice(0, 5)
-        .map(([what]) => what)
-        .join('; ') || 'it has no video element, video metadata or known player';
+    const seen = told.slice(0, 5).map(([what]) => what);
+    if (!seen.length) seen.push('it has no video element, video metadata or known player');
     const players = Array.from(this.#players.values(), ({ name, url }) => ({ name, url }));
-    if (!players.length && this.#unknownPlayer) players.push(this.#unknownPlayer);
-    return new NotFoundError(`no video on ${shortUrl(this.ctx.url)}: ${seen}`, reason, { players, status, code });
+    if (!players.length && this.unknownPlayer) players.push(this.unknownPlayer);
+    const details = { players, status, code };
+    return new NotFoundError(`no video on ${shortUrl(this.ctx.url)}: ${seen.join('; ')}`, reason, details);
   }
 
   async fetchText(url: string, from: string): Promise<string> {
@@ -133,11 +127,9 @@ export class LinkResolver {
     const isPlainMedia = player && !isRefused && isMediaAddress(url) && player.name !== 'Cloudflare Stream';
     if (player && !isPlainMedia) return this.notePlayer(player);
     if (isRefused) return undefined;
-    return expectMedia ? this.#probeMedia(url, referer) : this.#probeFrame(url, referer);
-  }
-
-  async #probeFrame(url: string, Referer: string): Promise<ResolvedLink> {
-    return { probe: await this.#probe(url, { headers: { Referer } }), preferredHeaders: { Referer } };
+    if (expectMedia) return this.#probeMedia(url, referer);
+    const headers = { Referer: referer };
+    return { probe: await this.#probe(url, { headers }), preferredHeaders: headers };
   }
 
   /** Media is tried bare first, because a stream that needs no headers can play in a browser without a proxy. */

@@ -5,6 +5,8 @@ import { boilerplateWords, videoWords, wordsOf } from './vocabulary.ts';
 export interface MainContent {
   /** How similar a title is to the page's own. */
   compare(title: string): 'same' | 'similar' | 'other' | undefined;
+  /** The page declares itself a product's, or has too little text for an article. The videos that it lists may all be its own. */
+  mayListOwnVideos: boolean;
   /** Absent on a page with no headline and no text, such as a player's. */
   region?: ContentRegion;
 }
@@ -22,6 +24,8 @@ export interface ContentRegion {
   isArticle: boolean;
   /** Whether something in it is named like a player. */
   hasPlayerSlot: boolean;
+  /** It is a forum's posts. */
+  isThread: boolean;
 }
 
 /** Scripts without spaces count by the character. */
@@ -64,7 +68,7 @@ function findHeadline(doc: Document, titles: Array<Set<string>>): Tag | undefine
   const firsts = doc.tags('h1').slice(0, 20);
   const fit = (tag: Tag) => {
     const words = titleWords(wordsIn(tag));
-    return Math.max(0, ...titles.map((title) => shared(words, title).length / Math.max(words.size, title.size)));
+    return Math.max(0, ...titles.map((title) => shared(words, title).length / Math.max(1, words.size, title.size)));
   };
   for (const headings of [firsts, doc.tags('h2').slice(0, 50)]) {
     const fits = headings.map(fit);
@@ -77,11 +81,14 @@ function findHeadline(doc: Document, titles: Array<Set<string>>): Tag | undefine
 
 /** The element whose paragraphs hold the most text, and how much. Comments can be longer than the article. */
 function findText(doc: Document, headline: Tag | undefined, article: Tag | undefined): [Tag, number] | undefined {
+  const isSidebar = ({ name, attribs }: Tag) =>
+    /^(aside|nav|footer)$/.test(name) || [attribs.id, attribs.class].includes('sidebar');
   const later = doc.tags('p').filter(({ startIndex }) => startIndex > (headline?.startIndex ?? -1));
   const own = later.filter((paragraph) => contains(article, paragraph));
   const lengths = new Map<Tag, number>();
   for (const paragraph of (own.length > 2 ? own : later).slice(0, 1000)) {
-    const { length } = wordsIn(paragraph);
+    const side = closest(paragraph, isSidebar);
+    const length = side && !contains(side, headline) ? 0 : wordsIn(paragraph).length;
     let holder = paragraph.parent;
     for (let up = 1; length >= 40 && up <= 3 && isTag(holder); up++, holder = holder.parent)
       lengths.set(holder, (lengths.get(holder) ?? 0) + length / up);
@@ -96,6 +103,15 @@ function findText(doc: Document, headline: Tag | undefined, article: Tag | undef
   return best && best[1] * 10 >= (longest[0]?.[1] ?? 0) ? best : longest[0];
 }
 
+/** A forum's posts have numbered ids, and follow the headline with no story between, unlike an article's comments. */
+function findPosts(doc: Document, { startIndex }: Tag): Tag[] {
+  const isPost = ({ attribs: { id } }: Tag) => id && /(?:post|comment|message|^p)[_-]?\d{1,12}$/i.test(id);
+  const opening = doc.elements.slice(startIndex, startIndex + 300);
+  const first = opening.findIndex(isPost);
+  const hasStory = opening.slice(0, first).some((tag) => tag.name === 'p' && wordsIn(tag).length > 80);
+  return first < 0 || hasStory ? [] : doc.elements.slice(startIndex).filter(isPost);
+}
+
 function findRegion(doc: Document, headline: Tag | undefined): ContentRegion | undefined {
   const article = closest(headline, ({ name }) => name === 'article');
   const [text, length = 0] = findText(doc, headline, article) ?? [];
@@ -103,26 +119,29 @@ function findRegion(doc: Document, headline: Tag | undefined): ContentRegion | u
   if (!first) return undefined;
   const holder = closest(first, (tag) => tag !== headline && (!text || contains(tag, text)));
   const from = first.startIndex;
-  const to = Math.max(first.endIndex, (text ?? article ?? holder)?.endIndex ?? doc.elements.length);
+  const posts = headline && !article ? findPosts(doc, headline) : [];
+  const to = Math.max(
+    first.endIndex,
+    posts.slice(1).at(-1)?.endIndex ?? 0,
+    (text ?? article ?? holder)?.endIndex ?? doc.elements.length,
+  );
   const isSlot = ({ name, attribs }: Tag) => {
     const names = `${name} ${attribs.id ?? ''} ${attribs.class ?? ''} ${attribs['data-testid'] ?? ''}`;
     return /video|player|clip|embed/i.test(names) && videoWords.test(wordsOf(names));
   };
   const hasPlayerSlot = doc.elements.slice(Math.max(0, from - 50), Math.min(to + 1, from + 5000)).some(isSlot);
   const container = holder && !/^(html|body)$/.test(holder.name) ? holder : undefined;
-  return { headline, text, from, to, container, isArticle: length > 1000, hasPlayerSlot };
+  return { headline, text, from, to, container, isArticle: length > 1000, hasPlayerSlot, isThread: posts.length > 1 };
 }
 
 export function findMainContent(doc: Document): MainContent {
-  const declared = ['og:title', 'twitter:title'].map((wanted) => doc.meta.find(([name]) => name === wanted)?.[1]);
-  const titles = [...declared, titleOf(doc)].map((title = '') => titleWords(withoutSite(title)));
-  const headline = findHeadline(
-    doc,
-    titles.filter(({ size }) => size),
-  );
+  const titles = [doc.metaOf('og:title'), titleOf(doc)].map((title = '') => titleWords(withoutSite(title)));
+  const headline = findHeadline(doc, titles);
   const known = [...titles, titleWords(headline ? wordsIn(headline) : '')].filter(({ size }) => size);
+  const region = findRegion(doc, headline);
   return {
-    region: findRegion(doc, headline),
+    region,
+    mayListOwnVideos: !region?.isArticle || /product/.test(doc.metaOf('og:type') ?? ''),
     compare(title) {
       const words = titleWords(title);
       const verdicts = words.size ? known.map((own) => similarity(own, words)) : [];

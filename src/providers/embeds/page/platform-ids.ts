@@ -22,12 +22,10 @@ const query = (fields: Record<string, string | undefined>) =>
 const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string) => string | undefined]> = [
   [
     /youtube|\byt(?:\b|id|video|player)|\blyte/,
-    (pick, names) =>
-      around(
-        'https://www.youtube.com/embed/',
-        pick(anyId, youtubeId) ??
-          /(?:\blyte_|youtube-video-)([\w-]{11})(?:\s|$)/.exec(names)?.[1]?.match(youtubeId)?.[0],
-      ),
+    (pick, names) => {
+      const id = pick(anyId, youtubeId) ?? /\blyte_([\w-]{11})(?:\s|$)/.exec(names)?.[1];
+      return around('https://www.youtube.com/embed/', id);
+    },
   ],
   [/vimeo/, (pick) => around('https://player.vimeo.com/video/', pick(anyId, digits))],
   [/dailymotion/, (pick) => around('https://www.dailymotion.com/embed/video/', pick(anyId, /^[xk][a-z\d]{4,20}$/i))],
@@ -40,7 +38,11 @@ const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string
         /wistia_async_(\w{10})/.exec(names)?.[1] ?? pick(/^(?:media|hashed|mediahashed|wistia|video)id$/, /^\w{10}$/),
       ),
   ],
-  [/vidyard/, (pick) => around('https://play.vidyard.com/', pick(/id$/, /^\w{22}$/))],
+  [
+    /vidyard/,
+    (pick) =>
+      around('https://play.vidyard.com/', pick(/id$/, /^\w{22}$/) ?? pick(/^src$/, /\/\w{22}\.jpg$/)?.slice(-26, -4)),
+  ],
   [
     /mediavine|mv-video/,
     (pick) => around('https://embed.mediavine.com/videos/', pick(/^videoid$/, /^\w{20}$/), '/iframe'),
@@ -60,9 +62,7 @@ const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string
     /brightcove/,
     (pick) => {
       const video = pick(/^(?:@videoplayer|videoid)$/, digits);
-      const [account, player] = [pick(/^publisherid$/, digits), pick(/^playerid$/, digits)];
-      if (account)
-        return around(`https://players.brightcove.net/${account}/default_default/index.html?videoId=`, video);
+      const player = pick(/^playerid$/, digits);
       const ids = query({ bckey: pick(/^playerkey$/, /^[\w~,-]{1,200}$/), bctid: video });
       return video && around('https://link.brightcove.com/services/player/bcpid', player, `?${ids}`);
     },
@@ -96,19 +96,12 @@ const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string
   [
     /kaltura|kwidget/,
     (pick, names) => {
-      const partner = (pick(/^(?:wid|partner(?:id)?)$/, /^_?\d{1,12}$/) ?? /\/p\/(\d+)/.exec(names)?.[1])?.replace(
-        '_',
-        '',
-      );
+      const given = pick(/^(?:wid|partner(?:id)?)$/, /^_?\d{1,12}$/) ?? /\/p\/(\d+)/.exec(names)?.[1];
+      const partner = given?.replace('_', '');
       const entry = pick(/^entryid$/, /^\d_\w{8}$/);
       const look = around('/uiconf_id/', pick(/^uiconf(?:id)?$/, digits)) ?? '';
-      return (
-        partner &&
-        around(
-          `https://cdnapisec.kaltura.com/p/${partner}/sp/${partner}00/embedIframeJs${look}/partner_id/${partner}?iframeembed=true&entry_id=`,
-          entry,
-        )
-      );
+      const path = `/p/${partner}/sp/${partner}00/embedIframeJs${look}/partner_id/${partner}`;
+      return partner && around(`https://cdnapisec.kaltura.com${path}?iframeembed=true&entry_id=`, entry);
     },
   ],
   [
@@ -154,11 +147,8 @@ export function playerOfIds(names: string, fields: object): string | undefined {
   const pick: FieldPicker = (name, shape = token) =>
     entries.find(([key, value]) => name.test(key) && shape.test(value))?.[1];
   const kinds = entries.filter(([key]) => /(?:provider|type|typename|service|platform|source|kind|host)$/.test(key));
-  const all = [
-    names.slice(0, 1000),
-    ...entries.map(([key]) => key),
-    ...kinds.map(([, value]) => value.slice(0, 50)),
-  ].join(' ');
+  const said = [...entries.map(([key]) => key), ...kinds.map(([, value]) => value.slice(0, 50))];
+  const all = `${names.slice(0, 1000)} ${said.join(' ')}`;
   const lower = all.toLowerCase();
   return platforms.map(([hint, address]) => hint.test(lower) && address(pick, all)).find(Boolean) || undefined;
 }

@@ -91,13 +91,9 @@ export function playerAt(link: string): PlatformPlayer | undefined {
   const url = new URL(link);
   const own = ownPlatform(url);
   if (own) return { ...own, key: own.url };
-  const {
-    name = '',
-    player,
-    page,
-    embed = '',
-    isClosed,
-  } = platforms.find(({ hosts }) => hosts.some((host) => isUnder(url.hostname, host))) ?? {};
+  const platform = platforms.find(({ hosts }) => hosts.some((host) => isUnder(url.hostname, host)));
+  if (!platform) return undefined;
+  const { name, player, page, embed = '', isClosed } = platform;
   const path = url.pathname + url.search;
   const asPlayer = player?.exec(path);
   if (asPlayer)
@@ -113,23 +109,12 @@ export function playerAt(link: string): PlatformPlayer | undefined {
 const platformNames = new Set(
   platforms
     .flatMap(({ hosts }) => hosts.map((host) => host.split('.').at(-2) ?? ''))
-    .filter(({ length }) => length > 3),
+    .filter((name) => name.length > 3 && name !== 'wordpress' && name !== 'blogger'),
 );
-const ownNames = [
-  'jwpla',
-  'kaltura',
-  'mux\\.com',
-  'stream\\.new',
-  'cloudflarestream',
-  'videodelivery',
-  'dai\\.ly',
-  'video_ext',
-  'video\\.g\\?',
-  'embed\\.ted',
-];
+const ownNames = /jwpla|kaltura|mux\.com|stream\.new|cloudflarestream|videodelivery|dai\.ly|video_ext|video\.g\?/;
 
 /** A fast filter: matches every text that may hold the address of media or of a player. */
 export const mayNameVideo = new RegExp(
-  `\\.(?:m3u8|mpd|mp4|m4v|mov|webm|ogv)\\b|mpegurl|video.{1,6}mp4|${[...platformNames, ...ownNames].filter((name) => !/^(?:wordpress|blogger)$/.test(name)).join('|')}`,
+  `\\.(?:m3u8|mpd|mp4|m4v|mov|webm|ogv)\\b|mpegurl|video.{1,6}mp4|${[...platformNames].join('|')}|${ownNames.source}|embed\\.ted`,
   'i',
 );

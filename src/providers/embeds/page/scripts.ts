@@ -67,18 +67,9 @@ const codeOf = (page: Page) => page.limit(page.tags('script'), maxScripts, 'scri
 export const readInlineScripts = (page: Page, signal: AbortSignal): Promise<ScriptFacts> =>
   readThoseThatMatter(page, codeOf(page).map(sourceOf), signal);
 
-const libraryName = /jquery|analytics|gtag|polyfill|vendor|bootstrap|framework|webpack|runtime/i;
-const playerNames = new Set(
-  'jwplayer video videojs plyr clappr flowplayer mediaelement hls and player min light core polyfilled js mjs'.split(
-    ' ',
-  ),
-);
-
-function isLibraryFile(url: URL): boolean {
-  const name = url.pathname.slice(url.pathname.lastIndexOf('/') + 1).toLowerCase();
-  const parts = name.split(/[.-]/).filter((part) => !/^\d*$/.test(part));
-  return libraryName.test(name) || (parts[0] !== 'player' && parts.every((part) => playerNames.has(part)));
-}
+/** The files of libraries, which hold no set-up. */
+const libraryFile =
+  /\/[^/]{0,60}(?:jquery|analytics|polyfill|vendor|bootstrap|framework|webpack|runtime)[^/]{0,99}$|\/(?:jwplayer|video(?:js)?|plyr|clappr|flowplayer|mediaelement-and-player|hls)(?:\.min)?\.js/i;
 
 /** As `readInlineScripts`, with the site's own script files, where a set-up may stand. `undefined` if they add nothing. */
 export async function readOwnScripts(page: Page, signal: AbortSignal): Promise<ScriptFacts | undefined> {
@@ -86,7 +77,7 @@ export async function readOwnScripts(page: Page, signal: AbortSignal): Promise<S
   const { origin } = new URL(page.url);
   const files = scripts
     .map((script) => ({ script, url: page.resolve(script.attribs.src) ?? '' }))
-    .filter(({ url }) => url.startsWith(`${origin}/`) && !isLibraryFile(new URL(url)))
+    .filter(({ url }) => url.startsWith(`${origin}/`) && !libraryFile.test(new URL(url).pathname))
     .slice(-maxOwnFiles);
   const fetched = new Map(
     await Promise.all(
@@ -109,18 +100,7 @@ export interface SetupCall {
   at?: Tag;
 }
 
-const targetKeys = [
-  'id',
-  'el',
-  'element',
-  'container',
-  'containerId',
-  'target',
-  'into',
-  'parent',
-  'parentId',
-  'selector',
-];
+const targetKeys = ['id', 'el', 'element', 'container', 'containerId', 'target', 'parentId', 'selector'];
 
 function elementIn(page: Page, args: unknown[]): Tag | undefined {
   const names = args.slice(0, 3).flatMap((arg) => (isRecord(arg) ? targetKeys.map((key) => arg[key]) : [arg]));

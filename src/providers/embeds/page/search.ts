@@ -3,7 +3,7 @@ import { isMediaAddress } from './addresses.ts';
 import { assemble, descriptionsOf, extrasOf, mayBeSameVideo } from './assemble.ts';
 import type { Finding, Page, PageReader } from './findings.ts';
 import { isDocument, type LinkResolver, type ResolvedLink } from './link-resolver.ts';
-import { addressesOf, isGuess, isOwn, type RankedVideo, Ranking } from './rank.ts';
+import { addressesOf, hasClue, isForeign, isGuess, isOwn, type RankedVideo, Ranking, sharesAddress } from './rank.ts';
 import { readInlineScripts, readOwnScripts } from './scripts.ts';
 
 const maxGuesses = 6;
@@ -21,7 +21,9 @@ interface SearchInput {
 /** Media, or a player that needs no page to be fetched. */
 const needsNoPage = ({ media, platform }: RankedVideo) => media.length > 0 || Boolean(platform?.hasEmbed);
 
-const isForeign = ({ platform }: RankedVideo) => platform && !platform.hasEmbed;
+/** A silent clip, or one outside the story, must not replace a likelier video in a player that gives no stream. */
+const isWeak = (video: RankedVideo) =>
+  hasClue(video, 'muted', 'startsItself', 'silentLoop', 'outsideContent', 'afterContent');
 
 /** The search of one page. It reads no more of it than it must. */
 export class PageSearch {
@@ -64,23 +66,21 @@ export class PageSearch {
 
   async #guess() {
     const { resolver } = this.input;
-    for (const video of this.#ranking.all
-      .filter((one) => isGuess(one) && (one.drm || addressesOf(one).length))
-      .slice(0, maxGuesses)) {
-      const output = (isForeign(video) || !resolver.hasUnavailableVideo) && (await this.#firstThatPlays([video]));
+    const guesses = this.#ranking.all.filter((one) => isGuess(one) && (one.drm || addressesOf(one).length));
+    for (const video of guesses.slice(0, maxGuesses)) {
+      const isOutranked = resolver.hasUnavailableVideo || (resolver.unknownPlayer && isWeak(video));
+      const output = (isForeign(video) || !isOutranked) && (await this.#firstThatPlays([video]));
       if (output) return output;
     }
     const doubted = this.#ranking.all.some((one) => !isOwn(one) && !isGuess(one) && needsNoPage(one));
-    return doubted
-      ? resolver.note('it names videos that seem to be adverts, decoration or part of other articles')
-      : undefined;
+    if (doubted) resolver.note('it names videos that seem to be adverts, decoration or part of other articles');
+    return undefined;
   }
 
   #own(): RankedVideo[] {
     const own = this.#ranking.all.filter(isOwn);
-    // A clip that starts itself must not replace a likelier video in another platform's player.
     const bar = own.find(isForeign)?.score ?? 0;
-    return own.filter((one) => !this.#tried.has(one) && (one.score >= bar || !one.clues.includes('startsItself')));
+    return own.filter((one) => !this.#tried.has(one) && (one.score >= bar || isForeign(one) || !isWeak(one)));
   }
 
   async #read(stage: (reader: PageReader) => Finding[] | Promise<Finding[]> | undefined): Promise<void> {
@@ -95,23 +95,29 @@ export class PageSearch {
     for (const video of videos) {
       const output = (await this.#mediaOf(video)) ?? (await this.#playerOf(video));
       if (!output) continue;
-      const others = isOwn(video)
-        ? this.#own().filter((other) => other.media.length && mayBeSameVideo(page, video, other))
-        : [];
-      const more = await Promise.all(others.slice(0, maxExtraVideos).map((other) => this.#mediaOf(other, video)));
-      const descriptions = descriptionsOf(page, video, this.#ranking.all);
-      return assemble(page, [output, ...more.flatMap((one) => one ?? [])], descriptions, !isOwn(video));
+      // Metadata that has a video with the page's own title describes other stories in the rest.
+      const belongs = (other: RankedVideo) =>
+        (isWeak(video) || !isWeak(other)) &&
+        (hasClue(other, 'inContent') ||
+          mayBeSameVideo(page, video, other) ||
+          (other.list === video.list && !hasClue(video, 'sameTitle')));
+      const others = this.#own().filter(
+        (other) => other.media.length && !sharesAddress(video, other) && belongs(other),
+      );
+      const more = others
+        .slice(0, isOwn(video) ? maxExtraVideos : 0)
+        .map(async (other) => ({ video: other, output: await this.#mediaOf(other) }));
+      return assemble(page, { video, output }, await Promise.all(more), this.#ranking.all);
     }
     return undefined;
   }
 
-  /** The streams at a video's media addresses, except those that a better video has too. */
-  async #mediaOf(video: RankedVideo, better?: RankedVideo): Promise<EmbedOutput | undefined> {
+  /** The streams at a video's media addresses. */
+  async #mediaOf(video: RankedVideo): Promise<EmbedOutput | undefined> {
     const { resolver } = this.input;
     this.#tried.add(video);
     if (video.drm) return resolver.note('its player is set up for DRM', 'drm');
-    const taken = better ? this.#ranking.mediaOf(better) : [];
-    const links = this.#ranking.mediaOf(video).filter(({ url }) => !taken.some((link) => link.url === url));
+    const links = this.#ranking.mediaOf(video);
     const resolvedLinks = links.map(async ({ url, quality }) => ({
       quality,
       ...(await resolver.resolve(url, this.input.page.url, true)),
@@ -132,7 +138,8 @@ export class PageSearch {
       // Frames hold charts and podcasts too. One that would not answer us may still answer a browser.
       const isForVideo =
         (inner && video.clues.includes('declared')) || (isOwn(video) && /video/i.test(url.split('?')[0] ?? ''));
-      if (isForVideo && video.players.includes(url) && !isMediaAddress(url)) resolver.noteUnknownPlayer(url);
+      if (isForVideo && video.players.includes(url) && !isMediaAddress(url))
+        resolver.unknownPlayer ??= { name: new URL(url).hostname, url };
     }
     return undefined;
   }

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { streamUrl } from '../../../../src/model/stream.ts';
 import { data, lacksData } from '../../../support/data.ts';
 import { web } from '../../../support/web.ts';
+import * as kinds from './site-kinds.ts';
 
 const title = 'The ferry returns to the island';
 const words = `<p>${'The island has its boat back after a winter in dry dock. '.repeat(8)}</p>`.repeat(3);
@@ -388,18 +389,25 @@ test('no script is read when the markup settles the answer, nor one that cannot 
   expect((await resolve({ story: script('jwplayer(') })).message).toContain('a script could not be read');
 });
 
-describe.skipIf(lacksData())('the corpus', () => {
-  const cases = lacksData() ? [] : JSON.parse(data('corpus/pages/expected.json').toString());
+test.each(kinds.pages.filter(([name]) => !kinds.missed.includes(name)))('%s gives %s', async (_, answer, markup) => {
+  const { stream, players } = await (await web({ 'site.test/p/1': markup })).resolve('https://site.test/p/1');
+  expect(stream?.map(streamUrl).join() ?? players?.[0].name ?? 'none').toBe(answer === 'file' ? kinds.own : answer);
+});
+
+describe.skipIf(lacksData()).each(['pages', 'more-pages'])('the corpus of %s', (folder) => {
+  const cases = lacksData() ? [] : JSON.parse(data(`corpus/${folder}/expected.json`).toString());
 
   test.each(cases)('$file', async ({ file, url, label, hosts = {} }) => {
     const markup = Object.entries(hosts).reduce(
       (text, [from, to]) => text.replaceAll(from, to),
-      data(`corpus/pages/${file}`).toString(),
+      data(`corpus/${folder}/${file}`).toString(),
     );
     const { stream = [], players = [] } = await (await web({ [url.slice(8)]: markup })).resolve(url);
     const urls = stream.map(streamUrl);
     expect(urls.length > 0).toBe(label.kind === 'media');
     expect(urls.filter((one) => !label.ids.some((id) => one.includes(id)))).toEqual([]);
-    expect(players.map(({ name }) => name)).toEqual(label.player ? [label.player] : []);
+    const name = label.player === "the site's own" ? new URL(url).host : label.player;
+    expect([...new Set(players.map((one) => one.name))]).toEqual(name ? [name] : []);
+    expect(players.filter((one) => label.ids.some((id) => !one.url.includes(id)))).toEqual([]);
   });
 });

@@ -1,14 +1,13 @@
-import { decodeEntities, isRecord } from '../../../../toolkit/index.ts';
+import { isRecord } from '../../../../toolkit/index.ts';
 import { isMediaAddress } from '../addresses.ts';
 import { type Clue, cluesWhere } from '../clues.ts';
 import { DataSearch } from '../data-search.ts';
-import { isTag, type Tag } from '../document.ts';
+import { isTag, type Tag, wordsIn } from '../document.ts';
 import { type Finding, maxPerKind, type Page, type PageReader, parseJson } from '../findings.ts';
 import { decoded } from '../payloads.ts';
 import { mayNamePlatform, playerOfIds } from '../platform-ids.ts';
 import { mayNameVideo, playerAt } from '../platform-players.ts';
-import { namesOf } from '../position.ts';
-import { soundWords } from '../vocabulary.ts';
+import { namesOf, soundWords, videoWords } from '../vocabulary.ts';
 import { cluesOfVideo, videoTags } from './elements.ts';
 
 /** A fast filter: matches every name or value that may mark a placeholder for a player, a post or a IIIF viewer. */
@@ -63,13 +62,17 @@ const maxInspections = 5000;
 
 const opensPlayer = /lightbox|fancybox|popup|modal|lity|video|play|embed/i;
 
-/** A link to a file or to a player. One to a video's page counts only where it opens a player on this page. */
+/** A link to a file or to a player. One to a video's page, or in a sentence, counts only where it opens a player on this page. */
 function readLink(page: Page, at: Tag): Finding | undefined {
   const url = page.resolve(at.attribs.href);
   const player = url && playerAt(url);
   const names = `${at.attribs.class} ${at.attribs.rel} ${Object.keys(at.attribs)} ${at.parent?.name !== 'p' && at.parent?.attribs?.class}`;
   const opens = opensPlayer.test(names.replaceAll('display', ''));
-  if (player) return !player.wasPage || opens ? { players: [url], at, clues: ['named', 'calledVideo'] } : undefined;
+  const isInSentence = at.parent?.name === 'p' && wordsIn(at.parent).length > wordsIn(at).length + 40;
+  if (player)
+    return opens || !(player.wasPage || isInSentence)
+      ? { players: [url], at, clues: ['named', 'calledVideo'] }
+      : undefined;
   if (!url || !isMediaAddress(url)) return undefined;
   return { media: [{ url }], at, clues: cluesWhere({ named: true, calledVideo: opens || 'download' in at.attribs }) };
 }
@@ -86,10 +89,19 @@ function keptText({ name, attribs, children }: Tag): string | undefined {
   return children.find(({ data }) => data && mayNameVideo.test(data))?.data;
 }
 
+/** Trackers repeat a link's address in attributes of their own, often inside JSON. */
+const repeatsLink = ({ attribs: { href = '' } }: Tag, text: string) =>
+  mayNameVideo.test(href) && text.replaceAll('\\/', '/').includes(href.slice(0, 200));
+
+const cluesOfPlayer = (at: Tag): Clue[] =>
+  videoTags.includes(at.name) ? cluesOfVideo(at) : ['framed', 'looksLikePlayer'];
+
 function cluesOfBox(box: Tag): Clue[] {
   const names = namesOf(box);
   return cluesWhere({
-    calledVideo: true,
+    calledVideo: videoWords.test(names) || box.name === 'input' || 'onclick' in box.attribs,
+    // A button that copies sample code.
+    citation: box.parent?.children.slice(0, 5).some((child) => isTag(child) && child.name === 'pre'),
     siteWide: /\b(?:live|header)\b/.test(names),
     soundOnly: soundWords.test(names) && !names.includes('video'),
   });
@@ -119,11 +131,10 @@ export const attributes: PageReader = {
       for (const name in at.attribs) {
         const value = at.attribs[name] ?? '';
         if (name === 'class' || (value.length < 40 && name !== 'href' && name !== 'src')) mayBePlayer ||= isHint(value);
-        // Trackers repeat a link's address in attributes of their own.
-        if (presentational.has(name) || (name !== 'href' && value === at.attribs.href)) continue;
+        if (presentational.has(name)) continue;
         mayBePlayer ||= name.length > 6 && isHint(name);
         const text = decoded(value);
-        if (!mayNameVideo.test(text)) continue;
+        if (!mayNameVideo.test(text) || (name !== 'href' && repeatsLink(at, text))) continue;
         inspections++;
         const link = at.name === 'a' && name === 'href' && readLink(page, at);
         if (link) findings.push(link);
@@ -132,20 +143,11 @@ export const attributes: PageReader = {
           await data.search({ name, value: text, at, clues: cluesOfBox(at) });
       }
       const kept = keptText(at);
-      if (kept && ++inspections)
-        await data.search({
-          name: '',
-          value: kept.includes('<') ? kept : decodeEntities(kept),
-          at,
-          clues: cluesOfBox(at),
-        });
-      const player = at.name === 'img' ? playerOfThumbnail(at) : mayBePlayer && ++inspections && playerOf(page, at);
-      if (player)
-        findings.push({
-          players: [player],
-          at,
-          clues: videoTags.includes(at.name) ? cluesOfVideo(at) : ['framed', 'looksLikePlayer'],
-        });
+      if (kept && ++inspections) await data.search({ name: '', value: kept, at, clues: cluesOfBox(at) });
+      // Vidyard's embed is an image that its script replaces.
+      const isStill = at.name === 'img' && !at.attribs.class?.includes('vidyard-player');
+      const player = isStill ? playerOfThumbnail(at) : mayBePlayer && ++inspections && playerOf(page, at);
+      if (player) findings.push({ players: [player], at, clues: cluesOfPlayer(at) });
       if (inspections > maxInspections) {
         page.note(`more than ${maxInspections} of its attributes may name a video`);
         break;

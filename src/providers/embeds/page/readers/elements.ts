@@ -2,22 +2,17 @@
 
 import { type Clue, cluesWhere } from '../clues.ts';
 import { isTag, type Tag } from '../document.ts';
-import { type Finding, maxPerKind, maxSources, type Page, type PageReader } from '../findings.ts';
+import { type Finding, firstOf, maxPerKind, maxSources, type Page, type PageReader } from '../findings.ts';
 import { identifiesVideo, playerOfIds } from '../platform-ids.ts';
+
+const lazyName = /^(?:data|nitro|consent)-(?:[a-z]+-){0,3}(?:src|url|original|lazy|lazyload)(?:-[a-z]+){0,2}$/;
 
 /** Lazy loaders and consent tools keep the real address in an attribute of their own, and a placeholder in `src`. */
 function lazySource(attributes: Tag['attribs']): string | undefined {
-  const isLazy = (name: string) =>
-    name.length < 40 &&
-    /^(?:data|nitro|consent)-(?:(?!poster|thumb|image|img)[a-z]+-){0,3}(?:src|url|original|lazy|lazyload)(?:-[a-z]+){0,2}$/.test(
-      name,
-    );
-  const lazy = Object.keys(attributes).find(
-    (name) =>
-      isLazy(name) &&
-      /^(?!data:|about:)[^\s{]*[./]/.test(attributes[name] ?? '') &&
-      !/\.(?:jpe?g|png|webp|gif)\b/i.test(attributes[name] ?? ''),
-  );
+  const isLazy = (name: string) => name.length < 40 && lazyName.test(name) && !/poster|thumb|image|img/.test(name);
+  const isAddress = (value = '') =>
+    /^(?!data:|about:)[^\s{]*[./]/.test(value) && !/\.(?:jpe?g|png|webp|gif)\b/i.test(value);
+  const lazy = Object.keys(attributes).find((name) => isLazy(name) && isAddress(attributes[name]));
   return attributes[lazy ?? 'src'];
 }
 
@@ -50,31 +45,15 @@ export function readVideo(video: Tag): Finding {
     at: video,
     media: [{ src: lazySource(video.attribs) }, ...sources.slice(0, maxSources)].map((source: Tag['attribs']) => ({
       url: lazySource(source),
-      quality: (
-        source.size ??
-        source.res ??
-        source['data-res'] ??
-        source.label ??
-        source['data-quality'] ??
-        source.title
-      )?.slice(0, 100),
+      quality: firstOf(source, ['size', 'res', 'data-res', 'label', 'data-quality', 'title'])?.slice(0, 100),
     })),
     tracks: children('track').map((track) => ({ ...track, src: lazySource(track) })),
     poster: video.attribs['data-poster'] ?? video.attribs.poster,
   };
 }
 
-export const videoTags = [
-  'video',
-  'video-js',
-  'amp-video',
-  'media-player',
-  'hls-video',
-  'dash-video',
-  'mux-video',
-  'mux-player',
-  'audio',
-];
+const customTags = ['video-js', 'amp-video', 'media-player', 'hls-video', 'dash-video', 'mux-video', 'mux-player'];
+export const videoTags = ['video', 'audio', ...customTags];
 
 export const videosOf = (page: Page): Tag[] => page.limit(page.tags(...videoTags), maxPerKind, 'video elements');
 
@@ -109,7 +88,8 @@ export const frames: PageReader = {
         'allowfullscreen' in attribs ||
         /fullscreen|autoplay|embed|player|video/i.test(`${attribs.allow} ${url}`) ||
         identifiesVideo(url);
-      const silentLoop = url && /[?&](?:background=(?:1|true)|controls=0&.{0,200}loop=1)/.test(url);
+      const silentLoop =
+        url && (/[?&]background=(?:1|true)/.test(url) || (url.includes('controls=0') && url.includes('loop=1')));
       return { players: [url], at: tag, clues: cluesWhere({ framed: true, looksLikePlayer, silentLoop }) };
     });
     const refresh = page

@@ -11,7 +11,7 @@ import {
   yearOf,
 } from '../../../../toolkit/index.ts';
 import { isMediaAddress } from '../addresses.ts';
-import type { Clue } from '../clues.ts';
+import { type Clue, cluesWhere } from '../clues.ts';
 import { contains, isTag, sourceOf, type Tag, wordsIn } from '../document.ts';
 import {
   type Finding,
@@ -37,22 +37,19 @@ const first = (value: unknown, ...keys: string[]): string | undefined =>
     .map(textOf)
     .find(Boolean);
 
+function linksOfFile(file: unknown): Link[] {
+  const plain = some(field(file, 'url')).filter((url) => isMediaAddress(textOf(url) ?? ''));
+  const urls = some(field(file, 'contentUrl') ?? field(file, 'contentURL') ?? plain);
+  return urls.map((url) => ({ url: first(url, '@id'), quality: first(field(file, 'height'), 'value') }));
+}
+
 /** A schema.org `VideoObject`, from JSON-LD or from microdata. */
 function readVideoObject(video: Record<string, unknown>): Finding {
   const files = [video, ...some(video.encoding), ...some(video.associatedMedia)];
   const mark = licenseFromUrl(first(video.license, 'url', '@id'));
   return {
     clues: ['declared'],
-    media: files.flatMap((file) =>
-      some(
-        field(file, 'contentUrl') ??
-          field(file, 'contentURL') ??
-          some(field(file, 'url')).filter((url) => isMediaAddress(textOf(url) ?? '')),
-      ).map((url) => ({
-        url: first(url, '@id'),
-        quality: first(field(file, 'height'), 'value') ?? first(field(file, 'videoQuality')),
-      })),
-    ),
+    media: files.flatMap(linksOfFile),
     players: some(video.embedUrl ?? video.embedURL).map((url) => first(url, '@id')),
     // A caption that is plain text is a transcript, and not an address.
     tracks: listOf(video.caption).map((track) => ({
@@ -77,7 +74,17 @@ const isOfType = (node: Record<string, unknown>, type: string) =>
   listOf(node['@type']).some((given) => typeof given === 'string' && given.toLowerCase().endsWith(type.toLowerCase()));
 
 /** The properties under which a page describes other pages. */
-const elsewhere = /^(?:itemListElement|relatedLink|isRelatedTo|isSimilarTo|mentions|citation|review|comment)$/;
+const elsewhere = /^(?:isRelatedTo|isSimilarTo|mentions|citation|review|comment)$/;
+
+/** A list holds other stories, except on the page of a product: one that is declared, or that the list's titles name. */
+function judgeList(page: Page, findings: Finding[], hasProduct: boolean): Finding[] {
+  const isListed = ({ clues }: Finding) => clues.includes('oneOfMany');
+  const listed = findings.filter(isListed);
+  const alike = listed.filter(({ work }) => /same|similar/.test(`${page.content.compare(work?.title ?? '')}`));
+  const isOwn = hasProduct || (page.content.mayListOwnVideos && alike.length * 2 > listed.length);
+  const clues: Clue[] = isOwn ? ['declared'] : ['declared', 'amongRelated'];
+  return findings.map((one) => (isListed(one) && !one.clues.includes('amongRelated') ? { ...one, clues } : one));
+}
 
 /** Videos may stand at the top, in a list, in `@graph` or under any property, such as `video`. */
 function gather(found: Array<() => Finding>, node: unknown, key = '', clues: Clue[] = [], depth = 0): void {
@@ -88,8 +95,10 @@ function gather(found: Array<() => Finding>, node: unknown, key = '', clues: Clu
   else if (isOfType(node, 'VideoObject') || (key === 'video' && !node['@type']))
     found.push(() => ({ ...readVideoObject(node), clues: ['declared', ...clues] }));
   else
-    for (const name in node)
-      gather(found, node[name], name, elsewhere.test(name) ? ['amongRelated'] : clues, depth + 1);
+    for (const name in node) {
+      const more = cluesWhere({ amongRelated: elsewhere.test(name), oneOfMany: name === 'itemListElement' });
+      gather(found, node[name], name, [...clues, ...more], depth + 1);
+    }
 }
 
 /** Takes the addresses from a block that is not valid JSON, mostly because of a quote in its description. */
@@ -105,16 +114,19 @@ export const jsonLd: PageReader = {
   async markup(page) {
     const blocks = page.tags('script').filter(({ attribs }) => /ld\+json/i.test(attribs.type ?? ''));
     const found: Array<() => Finding> = [];
-    for (const source of page.limit(blocks, maxPerKind, 'blocks of JSON-LD').map(sourceOf)) {
+    const sources = page.limit(blocks, maxPerKind, 'blocks of JSON-LD').map(sourceOf);
+    for (const source of sources) {
       if (/video|audio/i.test(source)) gather(found, parseJson(page, source) ?? salvage(source));
       await page.pace();
     }
-    return page.limit(found, maxPerKind, 'declared videos').map((read) => read());
+    const findings = page.limit(found, maxPerKind, 'declared videos').map((read) => read());
+    const hasProduct = page.content.mayListOwnVideos && sources.some((source) => source.includes('"Product"'));
+    return judgeList(page, findings, hasProduct);
   },
 };
 
 const wantedProperties =
-  /^(?:name|contentUrl|contentURL|embedUrl|embedURL|encoding|associatedMedia|caption|inLanguage|thumbnail|thumbnailUrl|url|height|videoQuality|dateCreated|duration|license|creator|author)$/;
+  /^(?:name|contentUrl|contentURL|embedUrl|embedURL|encoding|associatedMedia|caption|inLanguage|thumbnail|thumbnailUrl|url|height|dateCreated|duration|license|creator|author)$/;
 
 /** An item in the shape that JSON-LD would give it. The properties of a nested item are its own. */
 function itemOf(scope: Tag, item: Record<string, unknown[]> = {}) {
@@ -132,14 +144,18 @@ function itemOf(scope: Tag, item: Record<string, unknown[]> = {}) {
 export const microdata: PageReader = {
   markup(page) {
     const scopes = [
-      ...tagsWithAttribute(page, 'itemtype', /schema\.org\/VideoObject/i).filter(
+      ...tagsWithAttribute(page, 'itemtype', /schema\.org\/(?:Video|Audio)Object/i).filter(
         ({ attribs }) => attribs.itemprop !== 'trailer',
       ),
       ...tagsWithAttribute(page, 'itemprop', /^video$/).filter(({ attribs }) => !attribs.itemtype),
     ];
     // A video inside another would be read once for each that is around it.
     const outermost = scopes.filter((scope) => scopes.filter((other) => contains(other, scope)).length <= 2);
-    return outermost.map((scope) => ({ ...readVideoObject(itemOf(scope)), at: scope }));
+    return outermost.map((at) => ({
+      ...readVideoObject(itemOf(at)),
+      at,
+      clues: [/AudioObject/i.test(at.attribs.itemtype ?? '') ? 'soundOnly' : 'declared'],
+    }));
   },
 };
 
@@ -160,24 +176,20 @@ export const openGraph: PageReader = {
     if (older && !videos.length) videos.push({ url: older, type: isMediaAddress(older) ? '' : 'flash' });
     const listed = videos.slice(0, maxSources);
     const sound = meta.filter(([name]) => /^og:audio(?::url|:secure_url)?$/.test(name)).map(([, url]) => url);
+    const media = listed.filter(({ type }) => !/html|flash|^audio/.test(type ?? ''));
+    const players = listed.filter(
+      ({ url, type = '' }) => /html/.test(type) || (/flash/.test(type) && identifiesVideo(resolve(url))),
+    );
     return [
-      {
-        clues: ['declared'],
-        media: listed.filter(({ type }) => !/html|flash|^audio/.test(type ?? '')),
-        players: listed
-          .filter(
-            ({ url, type = '' }) => type.includes('html') || (type.includes('flash') && identifiesVideo(resolve(url))),
-          )
-          .map(({ url }) => url),
-      },
+      { clues: ['declared'], media, players: players.map(({ url }) => url) },
       { clues: ['soundOnly'], media: linksOf(sound) },
     ];
   },
 };
 
 export const twitterCard: PageReader = {
-  markup({ meta }) {
-    const value = (wanted: string) => meta.find(([name]) => name === `twitter:player${wanted}`)?.[1];
+  markup({ metaOf }) {
+    const value = (part: string) => metaOf(`twitter:player${part}`);
     // Podcasts use the same card.
     if (value(':stream:content_type')?.startsWith('audio/'))
       return [{ media: linksOf(value(':stream')), clues: ['soundOnly'] }];

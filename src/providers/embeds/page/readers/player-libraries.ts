@@ -1,6 +1,6 @@
 // One reader for each player library. They take the video from the options that a page gives to the library.
 
-import { isRecord, listOf } from '../../../../toolkit/index.ts';
+import { listOf } from '../../../../toolkit/index.ts';
 import { isMediaAddress } from '../addresses.ts';
 import { cluesWhere } from '../clues.ts';
 import { closest, type Tag } from '../document.ts';
@@ -53,7 +53,11 @@ export const jwplayer: PageReader = {
     for (const setup of callsTo(page, facts, /jwplayer\(\)(?:\.\w+\(\)){0,8}\.(?:setup|load)$|^[\w?.]+\.setup$/)) {
       const items = await jwItemsOf(page, field(setup.args[0], 'playlist') ?? setup.args[0]);
       const read = page.limit(items, findings.length < maxPerKind ? maxPerKind : 1, 'playlist items');
-      findings.push(...read.map((item, index) => readJwItem(item, index, setup)));
+      const videos = read.map((item, index) => readJwItem(item, index, setup));
+      const isOther = ({ work }: Finding) => page.content.compare(work?.title ?? '') === 'other';
+      if (!page.content.mayListOwnVideos && videos.length > 2 && videos.every(isOther))
+        for (const { clues } of videos) clues.push('amongRelated');
+      findings.push(...videos);
     }
     return findings;
   },
@@ -147,6 +151,8 @@ function readFlowplayerSetup(setup: unknown, at: Tag | undefined): Finding {
   };
 }
 
+const hasClip = (arg: unknown) => field(arg, 'src') || field(arg, 'clip');
+
 export const flowplayer: PageReader = {
   markup: (page) =>
     tagsWithAttribute(page, 'data-item')
@@ -154,10 +160,7 @@ export const flowplayer: PageReader = {
       .map((tag) => readFlowplayerSetup({ clip: parseJson(page, tag.attribs['data-item']) }, tag)),
   scripts: (page, facts) => [
     ...callsTo(page, facts, /(?:^|\.)(?:flowplayer|\$f)$/).map(({ args, at }) =>
-      readFlowplayerSetup(
-        args.findLast((arg) => isRecord(arg) && (arg.src || arg.clip)),
-        at,
-      ),
+      readFlowplayerSetup(args.findLast(hasClip), at),
     ),
     ...callsTo(page, facts, /flowplayer\(\)\.setSrc$/).map(({ args: [src], at }) => readFlowplayerSetup({ src }, at)),
   ],
@@ -174,12 +177,12 @@ export const hlsjs: PageReader = {
     );
     return page.limit([...loaded, ...assigned], maxPerKind, 'player set-ups').map(({ target, value }): Finding => {
       const name = wordsOf(target);
-      const clues = {
+      const clues = cluesWhere({
+        played: true,
         advert: advertWords.test(name),
         decoration: decorationWords.test(name),
-        soundOnly: soundWords.test(name),
-      };
-      return { media: linksOf(value), drm, clues: cluesWhere({ played: true, ...clues }) };
+      });
+      return { media: linksOf(value), drm, clues: soundWords.test(name) ? ['soundOnly'] : clues };
     });
   },
 };

@@ -15,6 +15,8 @@ const ifPositionCounts = (page: Page, script: Tag | undefined): Tag | undefined 
     ? script
     : undefined;
 
+const mayMatter = (source: string) => mayNameVideo.test(source) || mayNamePlatform.test(source);
+
 /** Blocks of JSON, templates, and the payloads of Nuxt and Next.js. */
 async function* blocksOf(page: Page): AsyncIterable<DataRoot> {
   let payload = '';
@@ -23,11 +25,7 @@ async function* blocksOf(page: Page): AsyncIterable<DataRoot> {
     const source = decoded(sourceOf(script).trim());
     const piece = nextPiece(source);
     if (piece) payload += textOf(field(parseJson(page, piece), '1')) ?? '';
-    else if (
-      !isCode(script) &&
-      !/ld\+json/i.test(type) &&
-      (mayNameVideo.test(source) || mayNamePlatform.test(source))
-    ) {
+    else if (!isCode(script) && !/ld\+json/i.test(type) && mayMatter(source)) {
       const value = /json/i.test(type) ? parseJson(page, source) : source;
       const isNuxt = id === '__NUXT_DATA__' || 'data-nuxt-data' in script.attribs;
       yield { name: id, value: isNuxt ? fromNuxt(value) : value, at: ifPositionCounts(page, script) };
