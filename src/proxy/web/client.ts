@@ -5,6 +5,7 @@ import { HttpError } from '../errors.ts';
 import { decompressedHeaders, isCompressed, type ReplyHeaders } from '../headers.ts';
 import type { Guard } from '../ssrf-guard.ts';
 import type { HttpRequest, Receiver } from '../upstream.ts';
+import { isWorkerd } from './workerd.ts';
 
 /** Iteration gives each `Set-Cookie` by itself, and `get` joins them. */
 export function headersIn(message: Request | Response): ReplyHeaders {
@@ -23,8 +24,6 @@ function checkHost(guard: Guard, url: URL): void {
     `${hostAndPort(url)} is a local name. If it is yours, allow it by host and port in allowHosts.`,
   );
 }
-
-const isWorkerd = globalThis.navigator?.userAgent === 'Cloudflare-Workers';
 
 /**
  * The body of a compressed reply, decompressed. Node and Bun have done that already. workerd knows two encodings, and

@@ -9,6 +9,7 @@ import { makeGuard } from '../ssrf-guard.ts';
 import { FetchTransfer, headersIn } from './client.ts';
 import { makeSealer } from './crypto.ts';
 import { ResponseViewer } from './viewer.ts';
+import { clientAddressOf, DroppedRequests, isWorkerd } from './workerd.ts';
 
 export type { ProxyOptions };
 
@@ -16,10 +17,6 @@ export interface DowserProxy {
   /** `clientAddress` tells clients apart for the limits. On Cloudflare Workers it is known without being given. */
   fetch(request: Request, clientAddress?: string): Promise<Response>;
 }
-
-/** Only Cloudflare sets `cf`, and there a client cannot write this header itself. */
-const cloudflareClientOf = (request: Request & { cf?: { clientIp?: string } }) =>
-  request.cf && (request.cf.clientIp ?? request.headers.get('cf-connecting-ip') ?? undefined);
 
 /** The proxy of `dowser serve`, for any host that has `fetch`: Cloudflare Workers, Deno, Bun. */
 export async function createProxy(options: ProxyOptions & { secret: string }): Promise<DowserProxy> {
@@ -36,6 +33,7 @@ export async function createProxy(options: ProxyOptions & { secret: string }): P
     client: { request: (request, receiver) => new FetchTransfer(request, receiver, guard, idleMs) },
   };
   const handler = makeHandler(options, { forAll });
+  const dropped = isWorkerd ? new DroppedRequests(idleMs) : undefined;
 
   async function answer(request: Request, peer: string | undefined, respond: (response: Response) => void) {
     const { method, signal } = request;
@@ -56,9 +54,11 @@ export async function createProxy(options: ProxyOptions & { secret: string }): P
       return fail(new HttpError('ENDPOINT_NOT_FOUND', `This is a stream-dowser proxy. It serves ${routes}.`));
     }
 
-    const leave = () => fail(new HttpError('INVALID_PARAMETER', 'The client left.', { status: 499 }));
+    // Once a reply has begun, the host says that its client has left by cancelling the body.
+    const leave = () => viewer.hasBegun || viewer.send({}, undefined, 499);
     if (signal.aborted) return leave();
     signal.addEventListener('abort', leave);
+    dropped?.closeAll();
     await handler.serve(route, url, {
       method,
       headers,
@@ -66,7 +66,7 @@ export async function createProxy(options: ProxyOptions & { secret: string }): P
       body: () => (request.body as AsyncIterable<Uint8Array> | null) ?? [],
       openViewer: () => (viewer.isClosed ? undefined : viewer),
       onClose: (listener) => {
-        viewer.onClose = listener;
+        viewer.onClose = dropped?.watch(listener) ?? listener;
       },
       fail,
     });
@@ -75,7 +75,7 @@ export async function createProxy(options: ProxyOptions & { secret: string }): P
   return {
     fetch(request, clientAddress) {
       // A host that is handed this function itself passes objects of its own after the request.
-      const peer = typeof clientAddress === 'string' ? clientAddress : cloudflareClientOf(request);
+      const peer = typeof clientAddress === 'string' ? clientAddress : clientAddressOf(request);
       return new Promise((resolve, reject) => answer(request, peer, resolve).catch(reject));
     },
   };

@@ -1,14 +1,12 @@
 import { type BodyWriter, discardingWriter, type FlowControl } from '../body-writers.ts';
 import type { Headers } from '../headers.ts';
 import type { Viewer } from '../relay.ts';
+import { withLength } from './workerd.ts';
 
 /** How much may wait for a slow viewer before the site is made to wait too. */
 const highWaterMark = 64 * 1024;
 
 const statusesWithoutBody = [204, 205, 304];
-
-/** workerd sends `Content-Length` with a stream only if the stream is of this class of its own. */
-const { FixedLengthStream } = globalThis as { FixedLengthStream?: new (length: number) => TransformStream };
 
 /** Answers with a `Response`. A viewer who reads nothing for `idleMs` is cut off. */
 export class ResponseViewer implements Viewer {
@@ -42,9 +40,7 @@ export class ResponseViewer implements Viewer {
       },
       { highWaterMark, size: (chunk) => chunk.length },
     );
-    const length = Number(headers['content-length']);
-    const sent = FixedLengthStream && length >= 0 ? body.pipeThrough(new FixedLengthStream(length)) : body;
-    this.respond(new Response(sent, { status, headers }));
+    this.respond(new Response(withLength(body, Number(headers['content-length'])), { status, headers }));
     this.hasBegun = true;
     return {
       // This transport's client never reuses a chunk, so none is copied.

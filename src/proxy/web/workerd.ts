@@ -1,0 +1,49 @@
+// Where workerd, the runtime of Cloudflare Workers, departs from the other hosts.
+
+import { monotonicNow } from '../../util/clock.ts';
+
+export const isWorkerd = globalThis.navigator?.userAgent === 'Cloudflare-Workers';
+
+const { FixedLengthStream } = globalThis as { FixedLengthStream?: new (length: number) => TransformStream };
+
+/** workerd sends `Content-Length` with a stream only if the stream is of this class of its own. */
+export const withLength = (body: ReadableStream<Uint8Array>, length: number): ReadableStream<Uint8Array> =>
+  FixedLengthStream && length >= 0 ? body.pipeThrough(new FixedLengthStream(length)) : body;
+
+/** Only the runtime sets `cf`, and on Cloudflare a client cannot write this header itself. */
+export const clientAddressOf = (request: Request & { cf?: { clientIp?: string } }): string | undefined =>
+  request.cf && (request.cf.clientIp ?? request.headers.get('cf-connecting-ip') ?? undefined);
+
+/**
+ * When a client leaves, workerd may drop its request, timers and all, without telling it. Its place under the
+ * concurrency limit would be taken for good. So each request keeps a heartbeat, and later ones close those that have none.
+ */
+export class DroppedRequests {
+  readonly #lastBeats = new Map<() => void, number>();
+
+  constructor(private readonly silentMs: number) {}
+
+  /** Returns the function to call in place of `close`, if the request lives to do so. */
+  watch(close: () => void): () => void {
+    const beat = () => this.#lastBeats.has(close) && this.#lastBeats.set(close, monotonicNow());
+    const timer = setInterval(beat, this.silentMs / 4);
+    this.#lastBeats.set(close, monotonicNow());
+    return () => {
+      clearInterval(timer);
+      if (this.#lastBeats.delete(close)) close();
+    };
+  }
+
+  closeAll(): void {
+    const oldest = monotonicNow() - this.silentMs;
+    for (const [close, lastBeat] of this.#lastBeats) {
+      if (lastBeat >= oldest) continue;
+      this.#lastBeats.delete(close);
+      try {
+        close();
+      } catch {
+        // One request may not abort another's connection, which workerd has closed anyway.
+      }
+    }
+  }
+}
