@@ -38,6 +38,20 @@ const maxStreams = 12;
 const maxCaptions = 200;
 export const manifestTtl = { ttlMs: 3_600_000 };
 
+/**
+ * Runs `work` without the app's CORS proxy. The protocols demand CORS of an add-on, and the proxy may not be allowed to
+ * reach it, as when the two are one server. Only what the browser then refuses is tried through the proxy.
+ */
+const directly = <C extends Client, T>(ctx: C, work: (ctx: C) => Promise<T>): Promise<T> =>
+  work({ ...ctx, proxiedFetcher: ctx.fetcher }).catch((error) => {
+    if (error?.code !== 'cors' || ctx.proxiedFetcher === ctx.fetcher) throw error;
+    return work(ctx).catch((other) => Promise.reject(other?.reason === 'proxy-failed' ? error : other));
+  });
+
+/** For reading a link in an add-on's reply: directly if the add-on serves it itself, and else as any site's. */
+export const atLink = <T>(ctx: Context, url: string, work: (ctx: Context) => Promise<T>): Promise<T> =>
+  new URL(url).origin === new URL(ctx.settings.url).origin ? directly(ctx, work) : work(ctx);
+
 /** An add-on is not trusted, so its replies get a schema, a size limit and a deadline. */
 export const askAddon = <S extends v.GenericSchema>(
   ctx: Client,
@@ -45,14 +59,16 @@ export const askAddon = <S extends v.GenericSchema>(
   url: string,
   options: RequestOptions = {},
 ) =>
-  fetchJson(ctx, schema, url, {
-    // A page is no server and cannot be part of a loop, and add-ons refuse the header in their CORS preflight.
-    headers: globalThis.location?.origin ? {} : { [hopHeader]: '1' },
-    maxBytes: 2 * 1024 * 1024,
-    timeoutMs: 15_000,
-    retries: 1,
-    ...options,
-  });
+  directly(ctx, (own) =>
+    fetchJson(own, schema, url, {
+      // A page is no server and cannot be part of a loop, and add-ons refuse the header in their CORS preflight.
+      headers: globalThis.location?.origin ? {} : { [hopHeader]: '1' },
+      maxBytes: 2 * 1024 * 1024,
+      timeoutMs: 15_000,
+      retries: 1,
+      ...options,
+    }),
+  );
 
 /** What the sources for the three protocols have in common. `url` is the add-on's base. */
 export function addonSource(
@@ -121,6 +137,10 @@ export async function linkStream(
   if (container || kind === 'hls' || kind === 'm3u8') {
     const all = { ...options, flags: await corsFlags(ctx, url) };
     stream = container ? fileStream([{ url, container, quality: label }], all) : hlsStream(url, all);
-  } else stream = await mediaStream(ctx, url, options, label);
+  } else {
+    const read = (own: Context) => mediaStream(own, url, options, label);
+    // A page cannot send most headers itself.
+    stream = await (options.headers ? read(ctx) : atLink(ctx, url, read));
+  }
   return stream.type === 'hls' && qualityOf(label) !== 'unknown' ? { ...stream, quality: qualityOf(label) } : stream;
 }

@@ -16,7 +16,7 @@ import {
   stemOf,
   survivors,
 } from '../../../toolkit/index.ts';
-import { type AddonOptions, addonSource, askAddon, type Context, linkStream, manifestTtl } from './addon.ts';
+import { type AddonOptions, addonSource, askAddon, atLink, type Context, linkStream, manifestTtl } from './addon.ts';
 
 const Endpoint = v.pipe(v.string(), v.regex(/^(https:\/\/|http:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$))/));
 
@@ -39,7 +39,7 @@ const loadManifest = (ctx: Context) =>
 
 /** The wanted video in a torrent, on each of its web seeds. */
 async function seededLinks(ctx: Context, media: ScrapeMedia, torrentUrl: string): Promise<string[]> {
-  const bytes = await fetchBytes(ctx, torrentUrl, { maxBytes: 4 * 1024 * 1024 });
+  const bytes = await atLink(ctx, torrentUrl, (own) => fetchBytes(own, torrentUrl, { maxBytes: 4 * 1024 * 1024 }));
   const { readTorrent } = await import('./torrents.ts');
   const pace = makePacer(ctx.signal);
   const videos = [];
