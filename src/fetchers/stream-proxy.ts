@@ -1,12 +1,22 @@
 import { withQuery } from '../formats/urls.ts';
 import { type Features, flags } from '../model/flags.ts';
 
+/** The proxy's address, without its query and without `/key/<key>`, which its sealed links do not need. */
+export function proxyRoot(proxy: string): string {
+  const { origin, pathname } = new URL(proxy);
+  return origin + pathname.replace(/(\/key\/[^/]+)?\/?$/, '');
+}
+
+const proxyRoutes = /^(\/key\/[^/?]+)?\/?(\?(.*&)?destination=|m3u8-proxy\?|v1\/(s\/|proxy[/?]))/;
+
 /** Whether the URL leads to the stream proxy already. */
 export function isProxied(url: string, proxy: string): boolean {
-  const { origin, pathname } = new URL(proxy);
-  const root = origin + pathname.replace(/\/$/, '');
-  return url.startsWith(root) && /^\/?(\?(.*&)?destination=|m3u8-proxy\?|v1\/s\/)/.test(url.slice(root.length));
+  const root = proxyRoot(proxy);
+  return url.startsWith(root) && proxyRoutes.test(url.slice(root.length));
 }
+
+/** Set by our proxy when it serves listed pages only. With `seal=1` added, a link then answers with its sealed form. */
+export const sealOfferHeader = 'x-proxy-seal';
 
 /**
  * A link through the stream proxy. `raw` asks for the plain `?destination=` form, which every simple-proxy has, but

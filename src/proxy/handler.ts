@@ -2,13 +2,13 @@ import { type Counter, makeCounter } from '../util/counter.ts';
 import { makeAccess } from './access.ts';
 import { MediaTypes } from './content-sniffing.ts';
 import { HttpError } from './errors.ts';
-import type { RequestHeaders } from './headers.ts';
+import { type RequestHeaders, replyHeaders } from './headers.ts';
 import { clientOf, defaultLimits, overRateLimit, type ProxyLimits, readLimitedBody } from './limits.ts';
 import type { ProxyOptions } from './options.ts';
 import { PlaylistSealer } from './playlists.ts';
 import { Relay, type RelayContext, type Viewer } from './relay.ts';
 import { isSealedOmss, type ProxyRequest, type ProxyRoute, type RequestUrl, readProxyRequest } from './routes.ts';
-import type { Sealer } from './seal.ts';
+import { type Sealer, sealedPrefix } from './seal.ts';
 
 /** One request and its reply, as a transport presents them. */
 export interface Exchange {
@@ -67,6 +67,15 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
     });
   }
 
+  /** Answers with the path of a sealed link that reaches what this request would have, and asks the site nothing. */
+  function sendSealed({ grant, target }: ProxyRequest, exchange: Exchange): void {
+    const headers = { ...replyHeaders, 'content-type': 'text/plain', 'cache-control': 'no-store' };
+    const path = sealedPrefix + sealer.sealLink(grant, { ...target, isEntry: true });
+    const viewer = exchange.openViewer();
+    exchange.onClose(() => viewer?.stop());
+    viewer?.send(headers, new TextEncoder().encode(path));
+  }
+
   function visitorOf({ headers }: Exchange, { key }: RequestUrl) {
     const visitor = access(headers, key);
     // Trust is sealed into links. A proxy that has none to give must not vouch for a visitor to a server with its secret.
@@ -80,7 +89,8 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
       );
     try {
       const request = readProxyRequest(route, exchange, url, () => visitorOf(exchange, url), settings);
-      if (request.method === 'GET' || request.method === 'HEAD') relay(request, exchange);
+      if (request.offersSeal && url.query?.has('seal')) sendSealed(request, exchange);
+      else if (request.method === 'GET' || request.method === 'HEAD') relay(request, exchange);
       else {
         readLimitedBody(exchange.headers, exchange.body(), limits.bodyBytes)
           .then((body) => relay({ ...request, body }, exchange))

@@ -49,7 +49,7 @@ const mediaHeaders = [
 
 /** Headers that describe one connection, or that would let a site set policy for the proxy's own origin. */
 const neverDownstream =
-  /^(connection|keep-alive|trailer|transfer-encoding|upgrade|set-cookie|x-set-cookie|x-final-destination|x-location|x-redirects|x-proxy-error|strict-transport-security|alt-svc|clear-site-data|refresh|location|nel|report-to|reporting-endpoints|service-worker-allowed|www-authenticate|x-accel-.*|x-sendfile|(proxy|access-control|cross-origin|content-security)-.*)$/;
+  /^(connection|keep-alive|trailer|transfer-encoding|upgrade|set-cookie|x-set-cookie|x-final-destination|x-location|x-redirects|x-proxy-(error|seal)|strict-transport-security|alt-svc|clear-site-data|refresh|location|nel|report-to|reporting-endpoints|service-worker-allowed|www-authenticate|x-accel-.*|x-sendfile|(proxy|access-control|cross-origin|content-security)-.*)$/;
 
 /** On every reply. The sandbox gives proxied HTML or SVG no script and no origin. */
 export const replyHeaders: Headers = {

@@ -1,3 +1,4 @@
+import { sealOfferHeader } from '../fetchers/stream-proxy.ts';
 import { peekBytes } from '../formats/signatures.ts';
 import { type BodyWriter, bufferingWriter, discardingWriter, type FlowControl, peekingWriter } from './body-writers.ts';
 import { documentIn, isErrorPage, type MediaTypes, showsContent, showsType } from './content-sniffing.ts';
@@ -140,10 +141,11 @@ export class Relay implements UpstreamListener {
   }
 
   #withOwnHeaders(headers: Headers): Headers {
-    const { filename, sealed } = this.request;
+    const { filename, sealed, offersSeal } = this.request;
     if (filename) headers['content-disposition'] = attachment(filename);
     // What only this visitor may see must not be served to a page on another site from the browser's cache.
     if (!sealed) headers.vary = 'Origin, Sec-Fetch-Site';
+    if (offersSeal) headers[sealOfferHeader] = '1';
     return Object.assign(headers, replyHeaders);
   }
 

@@ -39,6 +39,8 @@ export interface ProxyRequest extends Address {
   isForElement: boolean;
   /** The file extension of our own link. */
   extension: string;
+  /** Only listed pages may use this link, so a `<video>` that does not name its page needs the sealed form. */
+  offersSeal: boolean;
   vtt?: SubtitleOptions;
   filename?: string;
   /** The path to `/v1/s/` from this request's address, for the links of a rewritten playlist. */
@@ -75,6 +77,7 @@ export interface RouteSettings {
   sealer: Sealer;
   openProxy?: boolean;
   apiKey?: string;
+  origins?: string[];
   publicUrl?: string;
 }
 
@@ -231,6 +234,7 @@ export function readProxyRequest(
     leavesRedirects: route === 'destination' && !vtt && query?.get('redirect') === 'manual',
     isForElement: headers['sec-fetch-dest'] === 'video' || headers['sec-fetch-dest'] === 'audio',
     extension,
+    offersSeal: !sealed && Boolean(settings.origins?.length) && !settings.origins?.includes('*'),
     vtt,
     filename: query?.get('filename') ?? undefined,
     linkRoot: linkRootFrom(path, settings),

@@ -13,6 +13,7 @@ import { StreamCookies } from './cookies.ts';
 import { verifyFiles } from './files.ts';
 import { verifyHls } from './hls.ts';
 import type { Route } from './requests.ts';
+import { withSealedMedia } from './sealed-links.ts';
 import type { Verified, VerifyDepth } from './stream.ts';
 import { unsupported, WrongStreamType } from './verdict.ts';
 import { destinationOf, hasHeaders, wrapFor } from './wrap.ts';
@@ -42,6 +43,7 @@ class Passage {
   /** Where the stream's address led, once it has answered. */
   landing?: string;
   readonly #cookies?: StreamCookies;
+  #needsSealing = false;
 
   constructor(
     job: Job,
@@ -72,6 +74,9 @@ class Passage {
       onLanding: (url) => {
         this.landing ??= url;
       },
+      onSealOffer: () => {
+        this.#needsSealing = viaProxy;
+      },
       signal: scope.signal,
       headers: pageFetchesIt ? {} : headersOf(stream),
       rationed: Boolean(stream.rationed),
@@ -88,7 +93,10 @@ class Passage {
     // Many sites set a cookie that nothing needs, and an app that cannot send headers drops a stream that requires any.
     const field = route.features.target === 'native' ? 'headers' : 'preferredHeaders';
     const carried = route.served ? undefined : this.#cookies?.carriedBy(mended, field, this.landing);
-    return compact({ ...verified, stream: carried ?? mended });
+    return compact({
+      ...verified,
+      stream: this.#needsSealing ? await withSealedMedia(route, mended) : (carried ?? mended),
+    });
   }
 }
 

@@ -4,6 +4,7 @@ import { proxyErrorField } from '../fetchers/proxy-errors.ts';
 import { isInvalidHeaderError, shortUrl } from '../fetchers/request.ts';
 import { retryDelayMs } from '../fetchers/retry.ts';
 import { proxyErrorHeader } from '../fetchers/simple-proxy.ts';
+import { sealOfferHeader } from '../fetchers/stream-proxy.ts';
 import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import { contentRangeOf, rangeHeader } from '../formats/ranges.ts';
@@ -22,6 +23,8 @@ export interface Route {
   turn?: FetcherScope['turn'];
   /** Called with the address that `home` led to, after redirects, once it has answered. */
   onLanding(url: string): void;
+  /** Called when the stream proxy says that it serves listed pages only. */
+  onSealOffer(): void;
   signal?: AbortSignal;
   /** The address that `headers` were given for. */
   home: string;
@@ -66,6 +69,7 @@ const maxDelayAfter = (status: number) => (status === 429 ? 1000 : 8000);
 
 const readHeaders = [
   proxyErrorHeader,
+  sealOfferHeader,
   'retry-after',
   'content-range',
   'content-length',
@@ -113,6 +117,7 @@ async function request(route: Route, what: string, url: string, options: Fetcher
       // A link that is given up while it waits for its turn has shown no fault.
       throw isWaiting ? rateLimited(url) : failureOf(route, what, url, error);
     });
+    if (headerOf(reply, sealOfferHeader)) route.onSealOffer();
     const status = reply.statusCode;
     maxTurnMs = maxDelayAfter(status);
     const policy = { retries: rationed && status === 429 ? 0 : 1, maxDelayMs: maxTurnMs };

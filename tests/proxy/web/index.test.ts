@@ -237,6 +237,18 @@ describe.each(await startProxies())('%s', (_, start) => {
       expect(codeOf(await from(headers))).toBe('403 ORIGIN_NOT_ALLOWED');
   });
 
+  test('gives a listed page the sealed form of a link, which needs no page and reaches no more than the link', async () => {
+    const { url, destination } = await proxy({ origins: ['https://app.example'] });
+    const seal = (path, origin) => raw(`${destination(path)}&seal=1`, { headers: { origin } });
+    const play = async (path) =>
+      raw(`${url}${(await seal(path, 'https://app.example')).text}.mp4`, {
+        headers: { 'sec-fetch-site': 'cross-site' },
+      });
+    expect((await play('/film.mp4')).body.equals(mp4)).toBe(true);
+    expect(codeOf(await play(stranger.url))).toBe('403 HOST_NOT_ALLOWED');
+    expect(codeOf(await seal('/film.mp4', 'https://other.example'))).toBe('403 ORIGIN_NOT_ALLOWED');
+  });
+
   test('limits each client’s rate, sealed links aside', async () => {
     const { playlist, linksOf } = await proxy({ rateLimit: 2, trustProxy: 1 });
     const [link] = await linksOf(playlist('/index.m3u8'));
