@@ -7,8 +7,10 @@ export const declarationsFolder = '.tmp/types';
 
 export const entryNames = ['index', 'core', 'toolkit', 'player', 'testing', 'proxy', 'server', 'movie-web'];
 
-const entryOf = (name) =>
-  resolve(declarationsFolder, 'src', /^(index|core)$/.test(name) ? `${name}.d.ts` : `${name}/index.d.ts`);
+/** The entry points that are not the index of a folder with their name. */
+const entryPaths = { index: 'index', core: 'core', proxy: 'proxy/web/index' };
+
+const entryOf = (name) => resolve(declarationsFolder, 'src', `${entryPaths[name] ?? `${name}/index`}.d.ts`);
 
 const configOf = (name) =>
   ExtractorConfig.prepare({
