@@ -34,18 +34,21 @@ const pairsOf = (header: string | undefined) => new Map(header ? header.split(';
 
 const headerOf = (pairs: Map<string, string>) => Array.from(pairs, (pair) => pair.join('=')).join('; ') || undefined;
 
+/** `Headers` joins several with commas, which dates have too: a new cookie starts at a comma before "name=". */
+export const splitSetCookie = (header: string): string[] => header.split(/,(?= ?[^\s;,=]{1,256}=)/, maxCookies);
+
 function parseCookies(setCookie: string | string[] | null | undefined): Cookie[] {
-  // `Headers` joins several with commas, which dates have too: a new cookie starts at a comma before "name=".
-  const lines = listOf(setCookie).flatMap((header) => header.split(/,(?= ?[^\s;,=]{1,256}=)/, maxCookies));
-  return lines.flatMap((line) => {
-    if (line.length > maxCookieChars) return [];
-    const [[name, value] = ['', ''], ...rest] = line.split(';').map(splitPair);
-    const attributes = new Map(rest.map(([key, text]) => [key.toLowerCase(), text]));
-    const expires = attributes.has('max-age')
-      ? Date.now() + Number(attributes.get('max-age')) * 1000
-      : Date.parse(attributes.get('expires') ?? '');
-    return name ? [{ name, value, attributes, expires: Number.isNaN(expires) ? Infinity : expires }] : [];
-  });
+  return listOf(setCookie)
+    .flatMap(splitSetCookie)
+    .flatMap((line) => {
+      if (line.length > maxCookieChars) return [];
+      const [[name, value] = ['', ''], ...rest] = line.split(';').map(splitPair);
+      const attributes = new Map(rest.map(([key, text]) => [key.toLowerCase(), text]));
+      const expires = attributes.has('max-age')
+        ? Date.now() + Number(attributes.get('max-age')) * 1000
+        : Date.parse(attributes.get('expires') ?? '');
+      return name ? [{ name, value, attributes, expires: Number.isNaN(expires) ? Infinity : expires }] : [];
+    });
 }
 
 /** The cookie with the hosts and the path that it is for, or `undefined` when the site may not set cookies for those hosts. */

@@ -8,7 +8,6 @@ import { messageOf, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { CookieJar, FetcherOptions, FetcherResponse } from '../model/fetcher.ts';
 import type { Login, Provider } from '../model/provider.ts';
 import { decodeUrl } from '../util/encodings.ts';
-import { secretsInHeaders } from '../util/find-secrets.ts';
 import { isSecretName } from '../util/secrets.ts';
 import { safeToAbandon, untilAborted, withDeadline } from '../util/signals.ts';
 import type { Fetchers, Setup } from './run.ts';
@@ -168,8 +167,8 @@ class Visit {
     const given = (result as { headers?: unknown } | undefined)?.headers;
     if (last && given?.constructor === Object) {
       session.token = { url: last.url, headers: lowerCaseNames(given as Record<string, string>) };
-      for (const secret of secretsInHeaders(Object.entries(session.token.headers)))
-        maskFromNowOn(this.setup, 'token', secret);
+      for (const [name, value] of Object.entries(session.token.headers))
+        maskFromNowOn(this.setup, name, String(value).replace(/^(Bearer|Basic|Token) /i, ''));
     }
     account.session = session;
     return session;

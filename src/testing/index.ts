@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import {
   byStage,
@@ -22,9 +23,19 @@ export interface RecordingOptions extends Partial<Pick<ProviderMakerOptions, 'ta
   ignoreParams?: string[];
 }
 
+type Expect = { getState?(): { testPath?: string; currentTestName?: string } };
+
+/** The file and the name of the test that Vitest or Jest is running, or ''. */
+function runningTest(): string {
+  const expect: Expect | undefined =
+    Reflect.get(globalThis, Symbol.for('expect-global')) ?? Reflect.get(globalThis, 'expect');
+  const { testPath = '', currentTestName } = expect?.getState?.() ?? {};
+  return currentTestName ? `${basename(testPath)}: ${currentTestName}` : '';
+}
+
 /**
  * Runs a test against an engine that answers from a HAR file. With `DOWSER_RECORD=1` in the environment it asks the
- * real sites instead, and writes the file if the test passes.
+ * real sites instead, and adds to the file if the test passes. A request that the file lacks fails the test.
  */
 export async function withRecording<T>(
   file: string | URL,
@@ -34,12 +45,12 @@ export async function withRecording<T>(
   const own = listOf(options.providers);
   const providers = [...own, ...gatherAllEmbeds().filter((embed) => !own.some(({ id }) => id === embed.id))];
   const mode = process.env.DOWSER_RECORD === '1' ? 'record' : 'replay';
-  const { fetch, settings, finish } = await openRecording(
+  const { fetch, settings, missing, finish } = await openRecording(
     mode,
     file instanceof URL ? fileURLToPath(file) : file,
     providers,
     options.settings ?? {},
-    { ignoreParams: options.ignoreParams },
+    { ignoreParams: options.ignoreParams, test: runningTest() },
   );
   const engine = makeEngine({
     ...byStage(providers),
@@ -49,7 +60,10 @@ export async function withRecording<T>(
     adult: true,
     consistentIpForRequests: true,
   });
-  const result = await test(makeControls(engine));
+  const result = await (async () => test(makeControls(engine)))().catch(async (error) => {
+    // A request that is missing is the cause, and the failed expectation only its effect.
+    throw missing.length ? new Error(missing.join('\n'), { cause: error }) : error;
+  });
   await finish();
   return result;
 }

@@ -1,11 +1,12 @@
-import { decodeReply } from '../formats/charsets.ts';
-import { isText, peekBytes, signatureOf } from '../formats/signatures.ts';
+import { charsetOf } from '../formats/charsets.ts';
+import { encoderFor, formEncoded } from '../formats/encode-text.ts';
+import { messageOf, reasonOf } from '../model/errors.ts';
 import type { FetchLike, FetchOps } from '../model/fetcher.ts';
 import { version } from '../model/version.ts';
-import { secretsInHeaders, secretsInText } from '../util/find-secrets.ts';
-import { makeScrubber, type Pairs } from '../util/secrets.ts';
 import { writeAtomically } from './atomic-write.ts';
-import type { HarEntry } from './har.ts';
+import { isAesKey, readBody } from './bodies.ts';
+import type { HarEntry, HarLog } from './har.ts';
+import { makeScrubber, type Pairs, secretsInHeaders, secretsInText } from './scrub.ts';
 
 export interface Recorder {
   /** Give this to `makeStandardFetcher`. */
@@ -22,74 +23,76 @@ interface Exchange {
   status: number;
   headers: Pairs;
   chunks: Uint8Array[];
+  /** Why no reply came, or none has yet. */
+  failure?: { reason: string; message: string };
 }
 
-function contentOf({ chunks, headers }: Exchange): { text: string; binary: boolean } {
-  const bytes = Buffer.concat(chunks);
-  const signature = signatureOf(bytes);
-  const type = Object.fromEntries(headers)['content-type'];
-  if (isText(signature) && !type?.includes('bittorrent')) return { text: decodeReply(bytes, type), binary: false };
-  // Sixteen bytes are an AES key. Verification asks only for their number.
-  if (bytes.length === 16) return { text: Buffer.alloc(16).toString('base64'), binary: true };
-  return {
-    text: bytes.subarray(0, type?.includes('bittorrent') ? undefined : peekBytes).toString('base64'),
-    binary: true,
-  };
-}
+const postedIn = ({ ops }: Exchange) => (typeof ops?.body === 'string' ? ops.body : undefined);
 
-function toHar(exchanges: Exchange[], known: string[]) {
-  const read = exchanges.map((exchange) => ({
-    ...exchange,
-    content: contentOf(exchange),
-    sent: Object.entries(exchange.ops?.headers ?? {}),
-    posted: typeof exchange.ops?.body === 'string' ? exchange.ops.body : undefined,
-  }));
-  const seen = read.flatMap(({ url, sent, headers, posted = '', content }) => [
+/** A form sends a password in the charset of its page. */
+const inCharsets = (secrets: string[], charsets: Array<string | undefined>): string[] =>
+  [...new Set(charsets)].flatMap((charset) =>
+    secrets.filter((secret) => /[^ -~]/.test(secret)).map((secret) => formEncoded(encoderFor(charset)(secret))),
+  );
+
+function toEntries(exchanges: Exchange[], known: string[]): HarEntry[] {
+  const read = exchanges.map((exchange) => {
+    const bytes = Buffer.concat(exchange.chunks);
+    const { 'content-type': mimeType = '', location = '' } = Object.fromEntries(exchange.headers);
+    const sent = Object.entries(exchange.ops?.headers ?? {});
+    return {
+      ...exchange,
+      bytes,
+      mimeType,
+      location,
+      sent,
+      posted: postedIn(exchange),
+      body: readBody(bytes, mimeType),
+    };
+  });
+  const seen = read.flatMap(({ url, sent, headers, location, posted = '', body }) => [
     ...secretsInHeaders([...sent, ...headers]),
-    ...[url, posted, content.binary ? '' : content.text].flatMap(secretsInText),
+    ...[url, location, posted, body.text ?? ''].flatMap(secretsInText),
   ]);
-  // A short value, or one that is a plain word, would mask things that are no secret.
-  const scrub = makeScrubber([
-    ...known,
-    ...new Set(seen.filter((value) => value.length >= 8 && !/^[a-z]{1,15}$/.test(value))),
-  ]);
+  const charsets = read.flatMap(({ mimeType, body }) => [body.charset, charsetOf(mimeType), charsetOf(body.text)]);
+  const scrub = makeScrubber([...known, ...inCharsets(known, charsets)], seen);
+  const keys = read.map(({ bytes }) => bytes).filter(isAesKey);
   const listed = (pairs: Pairs) => scrub.headers(pairs).map(([name, value]) => ({ name, value }));
   const unknown = { httpVersion: 'HTTP/1.1', cookies: [], headersSize: -1, bodySize: -1 };
 
-  const entries = read.map(({ url, ops, began, ms, status, headers, content, sent, posted }) => {
-    const { 'content-type': mimeType = '', location = '' } = Object.fromEntries(headers);
-    const text = content.binary ? content.text : scrub.body(content.text);
-    return {
-      startedDateTime: began.toISOString(),
-      time: ms,
-      request: {
-        ...unknown,
-        method: ops?.method ?? 'GET',
-        url: scrub.text(url),
-        headers: listed(sent),
-        queryString: Array.from(new URL(scrub.text(url)).searchParams, ([name, value]) => ({ name, value })),
-        ...(posted !== undefined && {
-          postData: { mimeType: ops?.headers['content-type'] ?? '', text: scrub.body(posted) },
-        }),
-      },
-      response: {
-        ...unknown,
-        status,
-        statusText: '',
-        headers: listed(headers),
-        redirectURL: scrub.text(location),
-        content: {
-          size: Buffer.byteLength(text, content.binary ? 'base64' : 'utf8'),
-          mimeType,
-          text,
-          ...(content.binary && { encoding: 'base64' }),
-        },
-      },
-      cache: {},
-      timings: { send: 0, wait: ms, receive: 0 },
-    };
-  });
-  return { log: { version: '1.2', creator: { name: 'stream-dowser', version }, entries } };
+  return read.map(({ url, ops, began, ms, status, headers, failure, mimeType, location, sent, posted, body }) => ({
+    startedDateTime: began.toISOString(),
+    time: ms,
+    request: {
+      ...unknown,
+      method: ops?.method ?? 'GET',
+      url: scrub.text(url),
+      headers: listed(sent),
+      queryString: Array.from(new URLSearchParams(scrub.text(new URL(url).search)), ([name, value]) => ({
+        name,
+        value,
+      })),
+      ...(posted !== undefined && {
+        postData: { mimeType: ops?.headers['content-type'] ?? '', text: scrub.body(posted) },
+      }),
+    },
+    response: {
+      ...unknown,
+      status,
+      statusText: '',
+      headers: listed(headers),
+      redirectURL: scrub.text(location),
+      content: { mimeType, ...body.content(scrub.body, keys, [...known, ...seen]) },
+      ...(failure && { _failure: { ...failure, message: scrub.text(failure.message) } }),
+    },
+    cache: {},
+    timings: { send: 0, wait: ms, receive: 0 },
+  }));
+}
+
+export function writeHar(file: string, entries: HarEntry[], _settings: HarLog['_settings'] = {}): Promise<void> {
+  const log = { version: '1.2', creator: { name: 'stream-dowser', version }, _settings, entries };
+  return writeAtomically(file, `${JSON.stringify({ log }, null, 2)}\n`);
 }
 
 type RecordOptions = { fetch?: FetchLike; secrets?: string[] };
@@ -97,33 +100,45 @@ type RecordOptions = { fetch?: FetchLike; secrets?: string[] };
 /** Records what goes through a `fetch`. `secrets` are masked besides whatever is named like a credential. */
 export const record = (options?: RecordOptions): Recorder => recordTraffic(options);
 
-/** `entries` gives what `save` would write, for the harness to print and compare. */
-export function recordTraffic(options: RecordOptions = {}): Recorder & { entries(): HarEntry[] } {
+export interface TrafficRecorder extends Recorder {
+  /** What `save` would write, for the harness to print and compare. */
+  entries(): HarEntry[];
+  /** The addresses, headers and bodies of all requests, unmasked. */
+  sent(): string;
+}
+
+export function recordTraffic(options: RecordOptions = {}): TrafficRecorder {
   const exchanges: Exchange[] = [];
+  const entries = () => toEntries(exchanges, options.secrets ?? []);
   return {
-    entries: () => toHar(exchanges, options.secrets ?? []).log.entries,
+    entries,
+    sent: () =>
+      exchanges.flatMap((one) => [one.url, postedIn(one), ...Object.values(one.ops?.headers ?? {})]).join('\n'),
     async fetch(url, ops) {
-      const began = new Date();
-      const reply = (await (options.fetch ?? fetch)(url, ops)) as Response;
-      const chunks: Uint8Array[] = [];
-      exchanges.push({
-        url,
-        ops,
-        began,
-        ms: Date.now() - began.getTime(),
-        status: reply.status,
-        headers: [...reply.headers],
-        chunks,
-      });
+      const failure = { reason: 'cancelled', message: 'no reply had come when the run ended' };
+      const exchange: Exchange = { url, ops, began: new Date(), ms: 0, status: 0, headers: [], chunks: [], failure };
+      exchanges.push(exchange);
+      let reply: Response;
+      try {
+        reply = (await (options.fetch ?? fetch)(url, ops)) as Response;
+      } catch (error) {
+        // A provider that gets past a dead mirror must do so in a replay too.
+        const cause = ops?.signal?.aborted ? ops.signal.reason : ((error as Error)?.cause ?? error);
+        exchange.failure = { reason: reasonOf(cause), message: messageOf(cause) };
+        throw error;
+      } finally {
+        exchange.ms = Date.now() - exchange.began.getTime();
+      }
+      Object.assign(exchange, { status: reply.status, headers: [...reply.headers], failure: undefined });
       // Only what the reader takes is kept, so a film that is only peeked at is never downloaded.
       const tap = new TransformStream<Uint8Array, Uint8Array>({
         transform(chunk, controller) {
-          chunks.push(chunk);
+          exchange.chunks.push(chunk);
           controller.enqueue(chunk);
         },
       });
       return Object.defineProperty(new Response(reply.body?.pipeThrough(tap), reply), 'url', { value: reply.url });
     },
-    save: (file) => writeAtomically(file, `${JSON.stringify(toHar(exchanges, options.secrets ?? []), null, 2)}\n`),
+    save: (file) => writeHar(file, entries()),
   };
 }

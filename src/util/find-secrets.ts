@@ -1,7 +1,7 @@
-// Finds the values that `secrets.ts` is to mask: in addresses, logins, headers and bodies.
+// Finds the values that `secrets.ts` is to mask: in addresses and logins.
 
 import { decodeBase64, decodeUrl, encodeBase64 } from './encodings.ts';
-import { isSecretField, isSecretName, jsonField, type Pairs } from './secrets.ts';
+import { isSecretName } from './secrets.ts';
 
 // Masking these path segments would garble every message. The list is short, since a person may choose any word as a key.
 const isNumber = /^v?\d{1,4}(?:\.\d{1,3}){0,2}[pk]?$/;
@@ -66,27 +66,6 @@ export const secretsInLogin = (username: string, password: string): string[] =>
 
 export const secretsInUserInfo = ({ username, password }: URL): string[] =>
   secretsInLogin(decodeUrl(username), decodeUrl(password));
-
-/** The values of credentials in headers, which a site may repeat anywhere. */
-export const secretsInHeaders = (headers: Pairs): string[] =>
-  headers.flatMap(([name, value]) => {
-    if (!isSecretName(name) || name.startsWith('access-control-')) return [];
-    if (!/cookie/.test(name)) return [value.replace(/^(Bearer|Basic) /i, '')];
-    return value
-      .split(';')
-      .slice(0, name === 'cookie' ? undefined : 1)
-      .map((pair) => pair.slice(pair.indexOf('=') + 1));
-  });
-
-/** The values of fields and parameters that are named like credentials. */
-export const secretsInText = (text: string): string[] => [
-  ...Array.from(text.matchAll(jsonField)).flatMap(([, , name = '', value = '']) =>
-    isSecretField(name) && !value.includes('/') ? [value] : [],
-  ),
-  ...Array.from(text.matchAll(/(?:^|[?&])([\w.-]{1,64})=([^&\s"'<>#\\]+)/g)).flatMap(([, name = '', value = '']) =>
-    isSecretField(name) ? [value] : [],
-  ),
-];
 
 /** Whether a secret is safe to mask in titles. A short one may be a word or a number there, which gives nothing away. */
 export const looksLikeKey = (secret: string): boolean =>

@@ -2,7 +2,8 @@
 
 import { decodeUrl, encodeBase64 } from './encodings.ts';
 
-const secretWords = /authoriz|cookie|token|secret|passw|session|signature|credential|jwt|hmac|apikey|accesskey/i;
+const secretWords =
+  /authoriz|cookie|token|secret|passw|session|signature|credential|[cx]srf|sectok|jwt|hmac|apikey|accesskey/i;
 const shortSecretWords = /(^|[-_.])(auth|key|sig|pw|pwd|pass|sid|hdnts|hdnea)($|[-_.])/i;
 
 /** Whether a header, parameter or field of this name is likely to hold a credential. */
@@ -20,15 +21,17 @@ const inBase64 = (text: string): string[] =>
     return [own, own.replaceAll('+', '-').replaceAll('/', '_')];
   });
 
-/** One character as JSON or a page escapes it, or an address does, once or twice. A form writes a space as "+". */
+/** One character as JSON, markup or an address escapes it, or two of them in turn. A form writes a space as "+". */
 const escapes =
-  /(%(?:25)?[c-f][\da-f](?:%(?:25)?[89ab][\da-f]){1,3}|%(?:25)?[0-7][\da-f]|\\{1,4}(?:u[\da-f]{4}|["/])|&(?:amp|#x?[\da-f]{1,4});|\+)/gi;
+  /((?:&|%26|\\u0026)(?:amp(?:;|%3b))?(?:amp|[lg]t|quot|apos|(?:#|%23)x?[\da-f]{1,4})(?:;|%3b)|%(?:25)?[c-f][\da-f](?:%(?:25)?[89ab][\da-f]){1,3}|%(?:25)?[0-7][\da-f]|\\{1,4}(?:u[\da-f]{4}|["/])|\+)/gi;
+
+const entities: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 function characterOf(escaped: string): string {
-  if (escaped[0] === '%') return decodeUrl(escaped.replace(/%25(?=..)/g, '%')).replace('+', ' ');
-  const [, decimal, hex] = /#(\d+);|[ux](\w+)/i.exec(escaped) ?? [];
-  if (decimal || hex) return String.fromCharCode(Number(decimal ?? `0x${hex}`)).replace('+', ' ');
-  return escaped === '+' ? ' ' : escaped[0] === '&' ? '&' : escaped.slice(-1);
+  const text = decodeUrl(escaped.toLowerCase().replace(/%25(?=..)/g, '%'));
+  const [, decimal, hex, name = ''] = /#(\d+);$|(?:#x|\\u)([\da-f]{1,4});?$|(amp|[lg]t|quot|apos);$/.exec(text) ?? [];
+  const coded = (decimal || hex) && String.fromCharCode(Number(decimal ?? `0x${hex}`));
+  return (coded || entities[name] || (escaped[0] === '%' ? text : text.slice(-1))).replace('+', ' ');
 }
 
 const unescaped = (text: string) => text.replace(escapes, characterOf);
@@ -106,39 +109,6 @@ export const withoutPaths: Redact = (text) =>
     // What closes the sentence or the quotation stays.
     path.length > 1 ? `${origin}/…${/[)",.:;]{0,3}$/.exec(path.slice(-3))?.[0]}` : all,
   );
-
-/** A bare "key" in a body is usually what a provider decrypts with, and a replay needs it. */
-export const isSecretField = (name: string) => name !== 'key' && isSecretName(name);
-
-export const jsonField = /("([\w.-]{1,64})"\s*:\s*")((?:[^"\\]|\\.)+)"/g;
-
-export type Pairs = Array<[name: string, value: string]>;
-
-/** A header's value, or any other named text, as it may be shown. Cookies keep their names and attributes. */
-export function maskHeader(name: string, value: string, redact: Redact): string {
-  if (/^(x-)?cookie$/i.test(name)) return value.replace(/=[^;]*/g, `=${mask}`);
-  if (/^(x-)?set-cookie$/i.test(name)) return redact(value.replace(/((?:^|,) ?[^\s;,=]{1,256}=)[^;,]*/g, `$1${mask}`));
-  return isSecretName(name) && !/^access-control-/i.test(name) ? mask : redact(value);
-}
-
-/**
- * For recordings. Masks a secret in the same way wherever it stands, so that a token read from one reply still matches
- * the next request.
- */
-export function makeScrubber(secrets: string[]): { text: Redact; body: Redact; headers(pairs: Pairs): Pairs } {
-  const text = makeRedactor(secrets);
-  return {
-    text,
-    // The "?" lets the first field of a form be seen as a parameter.
-    body: (body) =>
-      text(`?${body}`)
-        .slice(1)
-        .replace(jsonField, (all, start, name, value) =>
-          isSecretField(name) && !/^(https?:|\\?\/)/.test(value) ? `${start}${mask}"` : all,
-        ),
-    headers: (pairs) => pairs.map(([name, value]) => [name, maskHeader(name, value, text)]),
-  };
-}
 
 /** A text with no address in it, for readers who may not even learn the host. */
 export const withoutUrls: Redact = (text) => text.replace(/https?:\/\/\S+/gi, 'its address');

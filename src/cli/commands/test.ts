@@ -10,7 +10,7 @@ import type { Trace } from '../../model/events.ts';
 import type { Targets } from '../../model/flags.ts';
 import type { Provider } from '../../model/provider.ts';
 import { openRecording } from '../../testing/recording.ts';
-import { maskHeader } from '../../util/secrets.ts';
+import { maskHeader } from '../../testing/scrub.ts';
 import { mapTexts } from '../../util/values.ts';
 import { paint, print, printJson, safe, warn, words } from '../output/terminal.ts';
 import { type ProviderTest, runProviderTest, withEnabled } from '../provider-testing/run-test.ts';
