@@ -56,7 +56,7 @@ function headOf(bytes: Buffer): Buffer {
   const facts = (length: number) => JSON.stringify(contentsOf(bytes.subarray(0, length)));
   const all = facts(bytes.length);
   let length = peekBytes;
-  while (facts(length) !== all) length *= 2;
+  while (facts(length) !== all) length += peekBytes;
   return bytes.subarray(0, length);
 }
 

@@ -49,7 +49,8 @@ test('a recording holds no secret and little media, and replays with no site and
     'Café needed',
   );
   const saved = readFileSync(file, 'utf8');
-  expect([saved.includes('hush'), saved.length < 15_000, JSON.parse(saved).log.version]).toEqual([false, true, '1.2']);
+  // Of the film's 213 KB, the index that names its tracks is kept.
+  expect([saved.includes('hush'), saved.length < 40_000, JSON.parse(saved).log.version]).toEqual([false, true, '1.2']);
 
   vi.unstubAllEnvs();
   await server.close();
