@@ -18,7 +18,7 @@ export function addressRefusal(host: string, address: string): HttpError | undef
   if (kind === 'public') return undefined;
   return new HttpError(
     'ADDRESS_NOT_ALLOWED',
-    `${host} is a ${kind} address. If it is yours, allow it by host and port with --allow-host.`,
+    `${host} is a ${kind} address. If it is yours, allow it by host and port with --allow-host or allowHosts.`,
   );
 }
 
