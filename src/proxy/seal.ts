@@ -11,6 +11,13 @@ export interface LinkCipher {
   open(context: object, sealed: string): string | undefined;
 }
 
+/** Multiplies a block by x in GF(2^128), as CMAC and SIV do. */
+export function doubled(block: Uint8Array): Uint8Array {
+  const result = Uint8Array.from(block, (byte, at) => (byte << 1) | ((block[at + 1] ?? 0) >> 7));
+  result[15] = (result[15] as number) ^ (((block[0] as number) >> 7) * 0x87);
+  return result;
+}
+
 export interface SealedGrant {
   grant: Grant;
   token: string;

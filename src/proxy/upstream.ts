@@ -180,7 +180,10 @@ export class Upstream implements Receiver, FlowControl {
     const { guard, client } = this.context;
     const { reach, cookies } = this.address.grant;
     if (reach !== 'any' && !guard.declares(url))
-      throw new HttpError('HOST_NOT_ALLOWED', `No provider declares ${url.host}. Allow it with --allow-host or allowHosts.`);
+      throw new HttpError(
+        'HOST_NOT_ALLOWED',
+        `No provider declares ${url.host}. Allow it with --allow-host or allowHosts.`,
+      );
     const cookie = cookies?.[url.origin];
     const added = (cookie || authorization) && { ...(cookie && { cookie }), ...(authorization && { authorization }) };
     this.#request = request;

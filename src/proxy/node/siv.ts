@@ -1,4 +1,5 @@
 import { type Cipher, createCipheriv, timingSafeEqual } from 'node:crypto';
+import { doubled } from '../seal.ts';
 
 /** A block is 16 bytes, which the loops below take as four words. */
 const block = 16;
@@ -14,13 +15,6 @@ function mix(target: Int32Array, to: number, source: Int32Array, from: number): 
   for (let word = 0; word < 4; word++) {
     target[to * 4 + word] = (target[to * 4 + word] as number) ^ (source[from * 4 + word] as number);
   }
-}
-
-/** Multiplication by x in GF(2^128). */
-function double(value: Buffer): Int32Array {
-  const doubled = Uint8Array.from(value, (byte, at) => (byte << 1) | ((value[at + 1] ?? 0) >> 7));
-  doubled[15] = (doubled[15] as number) ^ (((value[0] as number) >> 7) * 0x87);
-  return wordsOf(doubled);
 }
 
 /** Messages end to end. Message `n` starts at block `starts[n]` and has `lengths[n]` blocks. */
@@ -71,8 +65,8 @@ export class Siv {
     this.#mac = blockCipher(key.subarray(0, 32));
     this.#ctr = blockCipher(key.subarray(32));
     this.#chain = createCipheriv('aes-256-cbc', key.subarray(0, 32), zeroed(1)).setAutoPadding(false);
-    this.#subkey = double(this.#mac.update(zeroed(1)));
-    this.#start = double(this.#cmac(zeroed(1)));
+    this.#subkey = wordsOf(doubled(this.#mac.update(zeroed(1))));
+    this.#start = wordsOf(doubled(this.#cmac(zeroed(1))));
   }
 
   /** Digests the associated data, once for any number of texts. */
