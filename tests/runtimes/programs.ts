@@ -21,15 +21,15 @@ export async function bundled(entry) {
     configFile: false,
     root: home,
     logLevel: 'error',
-    build: { outDir: 'out', lib, rolldownOptions: { output: { codeSplitting: false } } },
+    build: { outDir: 'out', lib, rolldownOptions: { external: /^cloudflare:/, output: { codeSplitting: false } } },
   });
   return `${home}/out`;
 }
 
 /** Serves a folder's `worker.js` on workerd, with no Node compatibility. It can reach loopback alone. */
-export const workerd = (home) =>
+export const workerd = (home, bindings = '') =>
   daemon(binary('workerd'), (port) => {
-    const worker = `modules = [(name = "w", esModule = embed "worker.js")], compatibilityDate = "2025-01-01"`;
+    const worker = `modules = [(name = "w", esModule = embed "worker.js")], compatibilityDate = "2025-01-01", bindings = [${bindings}]`;
     const services = `(name = "main", worker = (${worker})), (name = "internet", network = (allow = ["local"]))`;
     const sockets = `(name = "http", address = "127.0.0.1:${port}", http = (), service = "main")`;
     writeFileSync(

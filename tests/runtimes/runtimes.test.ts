@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { ownEntries } from '../../src/host/config/extensions.ts';
 import { app, newPage } from '../support/browser.ts';
 import { folder } from '../support/cleanup.ts';
+import { examples } from '../support/docs.ts';
 import { root } from '../support/root.ts';
 import { demo } from '../support/server.ts';
 import { open, site } from '../support/site.ts';
@@ -66,4 +67,16 @@ describe('the engine and the built-ins resolve the demo film', () => {
     await page.goto(url);
     expect(await page.evaluate(() => window.result)).toEqual(expected);
   });
+});
+
+test.skipIf(lacksRuntimes())('the manual’s Worker relays a film on workerd, from the built package', async () => {
+  const code = examples.worker
+    .replace('stream-dowser/proxy', `${root}dist/proxy.js`)
+    .replace('cdn.example.org', new URL(sites.urls.cinema).host);
+  const home = await bundled(`${folder({ 'worker.js': code })}/worker.js`);
+  const { url } = await workerd(home, '(name = "DOWSER_SECRET", text = "a secret for tests")');
+  const link = `${url}/m3u8-proxy?url=${sites.urls.cinema}/media/aes/index.m3u8`;
+  const from = (origin) => fetch(link, { headers: { origin } });
+  expect(await (await from('https://app.example')).text()).toMatch(/^#EXTM3U.*v1\/s\//s);
+  expect((await from('https://other.example')).status).toBe(403);
 });
