@@ -176,6 +176,8 @@ test.each([
   ['a player after the story', { after: `<div>${player(own)}</div>` }],
   ['state, and a place for a player', { story: '<div class="video"></div>', after: state({ video: { url: own } }) }],
   ['a loop that links to its own page', { story: `<a href="?from=clip"><video muted loop src="${own}"></video></a>` }],
+  ['a live channel under the story’s record', { after: state({ title, liveStream: { url: own } }) }],
+  ['markup in state that is tied to nothing', { after: state({ html: player(own) }) }],
   ['a player in a pop-up', { after: `<div class="video-popup">${player(own)}</div>` }],
   ['a set-up that a quote broke', { story: script(`make({ file: "${own}", title: "A "new" boat" })`) }],
 ])('a guess is marked: %s', async (_, parts) =>
@@ -250,6 +252,19 @@ test.each([
   const { reason, players, asked } = await resolve(parts);
   expect([reason, players, new Set(asked).size]).toEqual(['not-found', undefined, 1]);
 });
+
+const declared = (...videos) => ({
+  head: ld(videos.map(([name, contentUrl]) => ({ '@type': 'VideoObject', name, contentUrl }))),
+});
+
+test.each([
+  ['controls', { story: `<video src="${other}"></video>${player(own)}` }],
+  ['the story’s title', declared(['', other], [title, own])],
+  ['a title like the story’s', declared(['', other], ['Island crowds', own])],
+  ['no title, against another story’s', declared(['Owls', other], ['', own])],
+])('of two videos, the first is the one with %s', async (_, parts) =>
+  expect((await resolve(parts)).found[0]).toBe(own),
+);
 
 const youtube = 'https://www.youtube.com/embed/dQw4-9WgXcQ';
 
