@@ -1,4 +1,4 @@
-// `stream-dowser/movie-web` exports the names of @movie-web/providers and no others. The main entry has them all too.
+// `stream-dowser/movie-web` and the main entry both export every name of @movie-web/providers.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import * as peer from '@movie-web/providers';
@@ -11,17 +11,15 @@ const namesIn = (path) =>
     .sort();
 const theirs = namesIn('../node_modules/@movie-web/providers/lib/index.d.ts');
 
-assert.deepEqual(namesIn('../../dist/movie-web.d.ts'), theirs);
-assert.deepEqual(Object.keys(adapter), Object.keys(peer));
-
-const main = namesIn('../../dist/index.d.ts');
-assert.deepEqual(
-  [...theirs.filter((name) => !main.includes(name)), ...Object.keys(peer).filter((name) => !(name in dowser))],
-  [],
-);
-for (const ours of [adapter, dowser])
+for (const [entry, ours] of Object.entries({ 'movie-web': adapter, index: dowser })) {
+  const declared = namesIn(`../../dist/${entry}.d.ts`);
+  assert.deepEqual(
+    [...theirs.filter((name) => !declared.includes(name)), ...Object.keys(peer).filter((name) => !(name in ours))],
+    [],
+  );
   assert.deepEqual(
     [ours.flags, ours.targets, new ours.NotFoundError('x').message],
-    [peer.flags, peer.targets, new peer.NotFoundError('x').message],
+    [{ ...ours.flags, ...peer.flags }, peer.targets, new peer.NotFoundError('x').message],
   );
+}
 console.log(`All ${theirs.length} exports of @movie-web/providers are there.`);

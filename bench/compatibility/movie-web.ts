@@ -93,9 +93,11 @@ interface NewTypes {
   values: typeof New;
 }
 
+/** Apps are handed these and never make them, so ours may have more members. */
+type MadeByUs = 'ProviderBuilder' | 'values';
+
 export type BothWays = [
-  Fits<OldTypes, NewTypes>,
+  Fits<Omit<OldTypes, MadeByUs>, Omit<NewTypes, MadeByUs>>,
   Fits<NewTypes, OldTypes>,
   Fits<Fields<OldTypes>, Fields<NewTypes>>,
-  Fits<Fields<NewTypes>, Fields<OldTypes>>,
 ];

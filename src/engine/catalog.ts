@@ -10,7 +10,7 @@ import { compact } from '../util/values.ts';
 import type { EarlyReturn } from './cache/early-return.ts';
 import { candidates, collect } from './candidates.ts';
 import { type Engine, findProvider } from './engine.ts';
-import { singleAttempt } from './single.ts';
+import { singleAttempt } from './single-attempt.ts';
 
 export interface BrowseOptions extends AttemptOptions {
   /** From 1. */

@@ -8,7 +8,6 @@ import { type CatalogControls, openCatalog } from './catalog.ts';
 import type { Engine } from './engine.ts';
 import { describeProvider } from './listing.ts';
 import type { SearchOptions, SearchOutcome, SearchPlan } from './search.ts';
-import { resolveUrl, runEmbed, runSource } from './single.ts';
 
 export interface ProviderControls {
   /** The best stream that plays, or `null`. Never rejects because of a provider, a stream or a listener. */
@@ -42,6 +41,8 @@ export function checkPlatform(): void {
   if (lacking.length) throw new InputError(`This runtime needs a polyfill for ${lacking.join(' and for ')}`);
 }
 
+const single = () => import('./single.ts');
+
 export const searchWorks = async (engine: Engine, text: string, plan?: SearchPlan): Promise<SearchOutcome> =>
   (await import('./search.ts')).searchWorks(engine, text, plan);
 
@@ -51,9 +52,9 @@ export function makeControls(engine: Engine): Required<ProviderControls> {
     runAll: async (options) =>
       (await collect(candidates(engine, mediaPlan(engine, options, true), options)))[0] ?? null,
     streams: (options) => candidates(engine, mediaPlan(engine, options, false), options),
-    resolveUrl: (options) => resolveUrl(engine, options),
-    runSourceScraper: (options) => runSource(engine, options),
-    runEmbedScraper: (options) => runEmbed(engine, options),
+    resolveUrl: async (options) => (await single()).resolveUrl(engine, options),
+    runSourceScraper: async (options) => (await single()).runSource(engine, options),
+    runEmbedScraper: async (options) => (await single()).runEmbed(engine, options),
     search: (text, options) => searchWorks(engine, text, options),
     catalog: (sourceId) => openCatalog(engine, sourceId),
     getMetadata(id) {

@@ -9,6 +9,7 @@ import type { Setup } from '../runner/run.ts';
 import { makeRedactor } from '../util/secrets.ts';
 import { makeSharedLoader } from '../util/shared-loader.ts';
 import { suggest } from '../util/spelling.ts';
+import { isRecord } from '../util/values.ts';
 import { obstacleFor } from '../verify/obstacles.ts';
 import { type Memory, makeMemory } from './memory.ts';
 import type { MemoryOptions } from './open-memory.ts';
@@ -79,6 +80,12 @@ function featuresOf({
   };
 }
 
+/** Refuses a promise, a factory or anything else that was given in place of a provider. */
+export function checkIsMade(provider: unknown): void {
+  if (provider instanceof Promise) throw new InputError('A provider is a promise: "await" the call that makes it');
+  if (!isRecord(provider)) throw new InputError('A provider must be an object, as a source factory returns it');
+}
+
 function checkProviders(providers: Provider[]): void {
   const seen = new Set<string>();
   for (const provider of providers) {
@@ -93,6 +100,7 @@ function checkProviders(providers: Provider[]): void {
 export function makeEngine(options: EngineOptions): Engine {
   if (typeof options.fetcher !== 'function') throw new InputError('Fetcher not set');
   const features = featuresOf(options);
+  [...options.sources, ...options.embeds].forEach(checkIsMade);
   const given = options.settings ?? {};
   const usable = <T extends Provider>(list: T[]) =>
     list.filter((provider) => !provider.disabled && (options.adult || !provider.adult)).sort((a, b) => b.rank - a.rank);

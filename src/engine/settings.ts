@@ -4,7 +4,7 @@ import type { Provider } from '../model/provider.ts';
 import type { Setting, SettingValue, SettingValues } from '../model/settings.ts';
 import { secretPartsOf, secretsInLogin, secretsInUserInfo } from '../util/find-secrets.ts';
 import { suggest } from '../util/spelling.ts';
-import { listOf } from '../util/values.ts';
+import { compact, listOf } from '../util/values.ts';
 
 /** Values by provider id, then by setting name. */
 export type GivenSettings = Record<string, Record<string, SettingValue | undefined>>;
@@ -69,4 +69,16 @@ export function hostsOf(provider: Provider, values: SettingValues): string[] {
   const declared = provider.hosts ?? [];
   const configured = urlsIn(provider, values).filter((url) => url.port || !declared.includes(url.hostname));
   return [...new Set([...declared, ...configured.map(hostAndPort)])];
+}
+
+/** Gives metadata's contact and Wikidata address to each provider that asks Wikimedia, unless it has its own. */
+export function withWikimedia(
+  settings: GivenSettings,
+  providers: Provider[],
+  { contact, wikidataUrl }: { contact?: string; wikidataUrl?: string } = {},
+): GivenSettings {
+  const shared = compact({ contact, wikidataUrl });
+  if (!Object.keys(shared).length) return settings;
+  const ids = providers.filter((provider) => provider.settings?.wikidataUrl).map(settingsIdOf);
+  return { ...settings, ...Object.fromEntries(ids.map((id) => [id, { ...shared, ...compact(settings[id] ?? {}) }])) };
 }

@@ -1,53 +1,21 @@
+// Running one source or one embed by itself. An app's engine loads this on demand.
 import { httpUrl } from '../formats/urls.ts';
-import type { EmbedOutput, ScrapeContext, SourcererOutput } from '../model/context.ts';
+import type { EmbedOutput, SourcererOutput } from '../model/context.ts';
 import { InputError, messageOf, NotFoundError, reasonOf, survivors } from '../model/errors.ts';
-import { type IndividualScraperEvents, notify } from '../model/events.ts';
 import { completeMedia } from '../model/media.ts';
-import type { Provider } from '../model/provider.ts';
 import type { Stream } from '../model/stream.ts';
-import { Attempt } from '../runner/attempt.ts';
+import type { Attempt } from '../runner/attempt.ts';
 import { embedsFor, firstToResolve, matchEmbedLinks } from '../runner/embed-links.ts';
-import {
-  type AttemptOptions,
-  type EmbedRunnerOptions,
-  type ResolveOptions,
-  rulesOf,
-  type SourceRunnerOptions,
-} from '../runner/options.ts';
+import type { AttemptOptions, EmbedRunnerOptions, ResolveOptions, SourceRunnerOptions } from '../runner/options.ts';
 import { bestFirst } from '../runner/ranking.ts';
-import { startRun } from '../runner/run.ts';
 import { compact } from '../util/values.ts';
 import type { Verified } from '../verify/stream.ts';
 import { supports } from './candidates.ts';
 import { type Engine, findProvider } from './engine.ts';
-
-type SingleOptions = AttemptOptions & { events?: IndividualScraperEvents; url?: string; expectedSeconds?: number };
+import { singleAttempt } from './single-attempt.ts';
 
 /** For the server, which needs what verifying saw of each stream. */
 type Inspected = { onVerified?(verified: Verified): void };
-
-/** One attempt outside any walk. Unlike a walk, it rejects with the provider's error. */
-export async function singleAttempt<P extends Provider, T>(
-  engine: Engine,
-  provider: P,
-  options: SingleOptions,
-  work: (attempt: Attempt<P>) => Promise<T>,
-) {
-  const { onTrace, events, url, signal, expectedSeconds } = options;
-  const { id } = provider;
-  const run = startRun(engine, rulesOf(options), onTrace && ((trace) => notify(onTrace, trace)));
-  const onProgress = (percentage: number) =>
-    notify(() => events?.update?.({ id, percentage, status: 'pending' }), undefined);
-  const attempt = new Attempt({ ...run, expectedSeconds }, provider, id, { url, onProgress });
-  try {
-    const result = await work(attempt);
-    attempt.end();
-    return result;
-  } catch (error) {
-    attempt.end(error);
-    throw signal?.aborted ? signal.reason : error;
-  }
-}
 
 /** The streams that play, those with a warning last. Throws when there are none. */
 async function playable(attempt: Attempt, { signal, onVerified }: AttemptOptions & Inspected, streams: Stream[]) {
@@ -99,11 +67,3 @@ export async function resolveUrl(
     throw new NotFoundError(messageOf(error), reasonOf(error), error);
   });
 }
-
-/** Calls any other function of a provider, such as its catalogue's or its health check. */
-export const callProvider = <T>(
-  engine: Engine,
-  provider: Provider,
-  options: AttemptOptions,
-  work: (ctx: ScrapeContext) => Promise<T>,
-): Promise<T> => singleAttempt(engine, provider, options, (attempt) => attempt.call(options.signal, work));

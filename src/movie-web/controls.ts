@@ -1,6 +1,9 @@
 import type { IndividualScraperEvents } from '../model/events.ts';
-import { type Flags, flags } from '../model/flags.ts';
-import { builtins, engineFor } from './builtins.ts';
+import type * as Toolkit from '../model/provider.ts';
+import { isFromToolkit } from '../toolkit/define.ts';
+import { adaptEmbed, adaptSource, builtins, engineFor, isOffered } from './builtins.ts';
+import { NotFoundError } from './errors.ts';
+import { flags } from './forks.ts';
 import { runAll } from './race.ts';
 import { queuedForExtension } from './requests.ts';
 import {
@@ -11,40 +14,42 @@ import {
   scrapeEmbed,
   scraperFor,
   scrapeSource,
+  suits,
 } from './scraping.ts';
 import type * as Types from './types.ts';
-import { NotFoundError } from './types.ts';
 
-type Provider = Types.Sourcerer | Types.Embed;
+type Provider = Types.Sourcerer | Types.Embed | Toolkit.Provider;
 
 export interface Providers {
-  sources: Types.Sourcerer[];
-  embeds: Types.Embed[];
+  sources: Array<Types.Sourcerer | Toolkit.Sourcerer>;
+  embeds: Array<Types.Embed | Toolkit.Embed>;
 }
 
 /** An app chose its ids and ranks without knowing our built-in providers, so those give way to its own. */
 function checked(given: Providers): Providers {
-  const own = <T extends Provider>(list: T[]) =>
-    list.filter((provider) => !provider.disabled && !builtins.has(provider));
+  const isOn = (provider: Provider) => (isFromToolkit(provider) ? isOffered(provider) : !provider.disabled);
+  const own = <T extends Provider>(list: T[]) => list.filter((provider) => isOn(provider) && !builtins.has(provider));
   const taken = own([...given.sources, ...given.embeds]).map(({ id }) => id);
   const enabled = <T extends Provider>(list: T[]) =>
     list
-      .filter((provider) => !provider.disabled && !(builtins.has(provider) && taken.includes(provider.id)))
+      .filter((provider) => isOn(provider) && !(builtins.has(provider) && taken.includes(provider.id)))
       .sort((a, b) => b.rank - a.rank);
   const [sources, embeds] = [enabled(given.sources), enabled(given.embeds)];
   const repeats = (list: Provider[], key: 'id' | 'rank') => new Set(list.map((one) => one[key])).size < list.length;
+  // A factory gives all its sources one rank.
+  const repeatsRank = (list: Provider[]) =>
+    repeats(
+      own(list).filter((provider) => !isFromToolkit(provider)),
+      'rank',
+    );
   if (repeats([...sources, ...embeds], 'id')) throw new Error('Duplicate id found in sources/embeds');
-  if (repeats(own(sources), 'rank')) throw new Error('Duplicate rank found in sources');
-  if (repeats(own(embeds), 'rank')) throw new Error('Duplicate rank found in embeds');
+  if (repeatsRank(sources)) throw new Error('Duplicate rank found in sources');
+  if (repeatsRank(embeds)) throw new Error('Duplicate rank found in embeds');
   return { sources, embeds };
 }
 
 function setupOf(options: Types.ProviderMakerOptions, providers: Providers): Setup {
-  const { target, consistentIpForRequests, proxyStreams } = options;
-  const suitsTarget = (given: Flags[] = []) =>
-    (target !== 'browser' || proxyStreams || given.includes(flags.CORS_ALLOWED)) &&
-    (consistentIpForRequests || !given.includes(flags.IP_LOCKED)) &&
-    !(proxyStreams && given.includes(flags.PROXY_BLOCKED));
+  const { target } = options;
   // Requests through the extension wait for each other, so a slow low source would hold up the best one.
   const isSequential = target === 'browser-extension';
   const prepared = (fetcher: Types.Fetcher): Types.Fetcher =>
@@ -54,12 +59,20 @@ function setupOf(options: Types.ProviderMakerOptions, providers: Providers): Set
     proxiedFetcher: prepared(options.proxiedFetcher ?? options.fetcher),
   };
   const { sources, embeds } = checked(providers);
+  const engine = engineFor({ ...options, ...fetchers }, [...providers.sources, ...providers.embeds]);
+  const { requires, disallowed } = engine.features;
+  const features = { requires, disallowed: target === 'native' ? disallowed : [...disallowed, flags.MKV_REQUIRED] };
   return {
     ...fetchers,
-    sources: sources.filter((source) => suitsTarget(source.flags)),
-    embeds,
-    engine: engineFor({ ...options, ...fetchers }),
-    suitsTarget,
+    sources: sources
+      .map((source) => (isFromToolkit(source) ? adaptSource(source) : source))
+      .filter((source) => suits(features, source.flags)),
+    // An embed's flags can only rule it out: whether it allows other origins shows in its streams.
+    embeds: embeds
+      .map((embed) => (isFromToolkit(embed) ? adaptEmbed(embed) : embed))
+      .filter((embed) => suits({ ...features, requires: [] }, embed.flags)),
+    engine,
+    features,
     isSequential,
   };
 }
@@ -104,7 +117,9 @@ export function makeControls(options: Types.ProviderMakerOptions, providers: Pro
       return { type: 'source', id, rank, name, mediaTypes };
     });
   const listEmbeds = () =>
-    setup.embeds.map(({ id, rank, name }): Types.MetaOutput => ({ type: 'embed', id, rank, name }));
+    setup.embeds.map(
+      ({ id, rank, name, flags }): Types.MetaOutput => ({ type: 'embed', id, rank, name, ...(flags && { flags }) }),
+    );
   return {
     runAll: (run) => runAll(setup, run),
     runSourceScraper: (run) => runSource(setup, run),

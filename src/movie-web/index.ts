@@ -1,13 +1,26 @@
-// `stream-dowser/movie-web`: the exports, types and behaviour of @movie-web/providers 2.4.13, and nothing else.
+// `stream-dowser/movie-web`: the exports, types and behaviour of @movie-web/providers 2.4.13, the names that its
+// forks add, and our source factories.
+import { checkIsMade } from '../engine/index.ts';
 import { getBuiltinEmbeds, getBuiltinSources } from './builtins.ts';
 import { makeControls, type Providers } from './controls.ts';
-import type { Embed, ProviderBuilder, ProviderControls, ProviderMakerOptions, Sourcerer } from './types.ts';
+import type { ProviderBuilder, ProviderControls, ProviderMakerOptions } from './types.ts';
 
 export type { FullScraperEvents } from '../model/events.ts';
-export { type Flags, flags, type Targets, targets } from '../model/flags.ts';
+export { type Flags, type Targets, targets } from '../model/flags.ts';
 export type { MediaTypes } from '../model/media.ts';
 export type { Qualities } from '../model/stream.ts';
+export * from '../providers/sources/factories.ts';
+export { NotFoundError } from './errors.ts';
 export { makeSimpleProxyFetcher, makeStandardFetcher } from './fetchers.ts';
+export {
+  createM3U8ProxyUrl,
+  flags,
+  getBuiltinExternalSources,
+  getM3U8ProxyUrl,
+  labelToLanguageCode,
+  setM3U8ProxyUrl,
+  updateM3U8ProxyUrl,
+} from './forks.ts';
 export type {
   DefaultedFetcherOptions,
   EmbedOptions,
@@ -37,7 +50,6 @@ export type {
   Stream,
   StreamFile,
 } from './types.ts';
-export { NotFoundError } from './types.ts';
 export { getBuiltinEmbeds, getBuiltinSources };
 
 /** An engine with every built-in provider. */
@@ -48,6 +60,7 @@ export function makeProviders(ops: ProviderMakerOptions): ProviderControls {
 function chosen<T extends { id: string }>(given: T | string, builtins: () => T[], kind: string): T {
   const provider = typeof given === 'string' ? builtins().find(({ id }) => id === given) : given;
   if (!provider) throw new Error(`${kind} not found`);
+  checkIsMade(provider);
   return provider;
 }
 
@@ -61,7 +74,7 @@ export function buildProviders(): ProviderBuilder {
     return builder;
   }
 
-  function add(sources: Sourcerer[], embeds: Embed[]) {
+  function add(sources: Providers['sources'], embeds: Providers['embeds']) {
     providers.sources.push(...sources);
     providers.embeds.push(...embeds);
     return builder;
@@ -71,9 +84,13 @@ export function buildProviders(): ProviderBuilder {
     setTarget: (target) => set({ target }),
     setFetcher: (fetcher) => set({ fetcher }),
     setProxiedFetcher: (proxiedFetcher) => set({ proxiedFetcher }),
+    setContact: (contact) => set({ contact }),
+    setSettings: (id, values) =>
+      set({ settings: { ...options.settings, [id]: { ...options.settings?.[id], ...values } } }),
     enableConsistentIpForRequests: () => set({ consistentIpForRequests: true }),
-    addSource: (source: Sourcerer | string) => add([chosen(source, getBuiltinSources, 'Source')], []),
-    addEmbed: (embed: Embed | string) => add([], [chosen(embed, getBuiltinEmbeds, 'Embed')]),
+    addSource: (source: Providers['sources'][number] | string) =>
+      add([chosen(source, getBuiltinSources, 'Source')], []),
+    addEmbed: (embed: Providers['embeds'][number] | string) => add([], [chosen(embed, getBuiltinEmbeds, 'Embed')]),
     addBuiltinProviders: () => add(getBuiltinSources(), getBuiltinEmbeds()),
     build() {
       const { target, fetcher } = options;

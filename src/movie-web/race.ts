@@ -5,6 +5,7 @@ import { isNotFound } from '../model/errors.ts';
 import type { FullScraperEvents } from '../model/events.ts';
 import type { Stream as EngineStream } from '../model/stream.ts';
 import { makeEmbed, makeSourcerer } from '../toolkit/define.ts';
+import { NotFoundError } from './errors.ts';
 import { forEngine } from './requests.ts';
 import {
   knownEmbeds,
@@ -16,7 +17,6 @@ import {
   scrapeSource,
 } from './scraping.ts';
 import type { Fetcher, RunnerOptions, RunOutput, Sourcerer, Stream } from './types.ts';
-import { NotFoundError } from './types.ts';
 
 /** Only a provider that hangs should meet this. */
 const timeoutMs = 60_000;

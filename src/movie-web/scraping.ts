@@ -1,10 +1,12 @@
 // Calls one provider, by the rules of @movie-web/providers.
 import type { Engine } from '../engine/index.ts';
+import { isProxied } from '../fetchers/stream-proxy.ts';
 import type { Flags } from '../model/flags.ts';
 import { builtins, type HostedContext, host } from './builtins.ts';
+import { NotFoundError } from './errors.ts';
+import { streamProxy } from './forks.ts';
 import { forProviders, plainOptions } from './requests.ts';
-import type { Embed, Fetcher, ScrapeMedia, Sourcerer, SourcererOutput, Stream } from './types.ts';
-import { NotFoundError } from './types.ts';
+import type { Embed, FeatureMap, Fetcher, ScrapeMedia, Sourcerer, SourcererOutput, Stream } from './types.ts';
 
 export interface Setup {
   /** By rank, without those that the target rules out. */
@@ -12,9 +14,9 @@ export interface Setup {
   embeds: Embed[];
   fetcher: Fetcher;
   proxiedFetcher: Fetcher;
-  /** For built-in providers. */
+  /** For built-in and toolkit providers. */
   engine: Engine;
-  suitsTarget(flags: Flags[]): boolean;
+  features: FeatureMap;
   /** Ask one provider at a time. */
   isSequential: boolean;
 }
@@ -24,10 +26,14 @@ export interface ProviderCall extends Setup {
   signal?: AbortSignal;
 }
 
-const contextOf = ({ fetcher, proxiedFetcher, progress, engine, signal }: ProviderCall): HostedContext => ({
+export const suits = ({ requires, disallowed }: FeatureMap, given: Flags[] = []) =>
+  requires.every((flag) => given.includes(flag)) && !disallowed.some((flag) => given.includes(flag));
+
+const contextOf = ({ fetcher, proxiedFetcher, progress, features, engine, signal }: ProviderCall): HostedContext => ({
   fetcher: forProviders(fetcher),
   proxiedFetcher: forProviders(proxiedFetcher),
   progress,
+  features: { requires: [...features.requires], disallowed: [...features.disallowed] },
   [host]: { engine, signal },
 });
 
@@ -36,8 +42,9 @@ const hasAddress = (stream: Stream | undefined) =>
     ? stream.playlist
     : stream?.type === 'file' && Object.values(stream.qualities).some(({ url }) => url);
 
+/** The engine has judged its own streams, and knows that a `<video>` plays a file without CORS. */
 const usable = (call: ProviderCall, streams: Stream[]) =>
-  streams.filter((stream) => hasAddress(stream) && call.suitsTarget(stream.flags));
+  streams.filter((stream) => hasAddress(stream) && (builtins.has(stream) || suits(call.features, stream.flags)));
 
 export const scraperFor = (source: Sourcerer, { type }: ScrapeMedia) =>
   type === 'movie' ? source.scrapeMovie : type === 'show' ? source.scrapeShow : undefined;
@@ -69,10 +76,13 @@ export const knownEmbeds = ({ embeds }: Setup, output: SourcererOutput): Sourcer
 /** The streams whose playlist or files answer, without the files that do not. */
 export async function reachableStreams(call: ProviderCall, streams: Stream[]): Promise<Stream[]> {
   async function check(stream: Stream): Promise<Stream[]> {
-    if (builtins.has(stream)) return [stream];
+    if (builtins.has(stream) || stream.skipValidation) return [stream];
     async function answers(url: string, range?: { Range: string }) {
       const headers = { ...stream.preferredHeaders, ...stream.headers, ...range };
-      const { statusCode } = await call.proxiedFetcher(url, plainOptions({ headers }, { statusOnly: true }));
+      const proxy = streamProxy();
+      // A proxy refuses to be sent to itself.
+      const fetcher = proxy && isProxied(url, proxy) ? call.fetcher : call.proxiedFetcher;
+      const { statusCode } = await fetcher(url, plainOptions({ headers }, { statusOnly: true }));
       return statusCode >= 200 && statusCode < 400;
     }
     if (stream.type === 'hls')

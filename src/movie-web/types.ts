@@ -1,15 +1,21 @@
-// The types of @movie-web/providers 2.4.13. Apps assign them in both directions, so none may gain or lose a field.
+// The types of @movie-web/providers 2.4.13. Apps assign them in both directions, so what its forks and we add is optional.
 // biome-ignore-all lint/suspicious/noExplicitAny: programs written for that library rely on these being `any`.
+import type { GivenSettings } from '../engine/index.ts';
 import type { FullScraperEvents, IndividualScraperEvents } from '../model/events.ts';
 import type { Flags, Targets } from '../model/flags.ts';
 import type { MediaTypes } from '../model/media.ts';
+import type * as Toolkit from '../model/provider.ts';
 import type { Qualities } from '../model/stream.ts';
 
 type Work = { title: string; releaseYear: number; tmdbId: string; imdbId?: string };
 type Numbered = { number: number; tmdbId: string };
 
 export type MovieMedia = Work & { type: 'movie' };
-export type ShowMedia = Work & { type: 'show'; season: Numbered; episode: Numbered };
+export type ShowMedia = Work & {
+  type: 'show';
+  season: Numbered & { title?: string; episodeCount?: number };
+  episode: Numbered;
+};
 export type ScrapeMedia = MovieMedia | ShowMedia;
 
 type Strings = Record<string, string>;
@@ -59,6 +65,12 @@ type Caption = {
   language: string;
   hasCorsRestrictions: boolean;
   opensubtitles?: boolean;
+  display?: string;
+  flagUrl?: string;
+  media?: string;
+  isHearingImpaired?: boolean;
+  source?: string;
+  encoding?: string;
 };
 
 type StreamCommon = {
@@ -68,6 +80,8 @@ type StreamCommon = {
   headers?: Strings;
   preferredHeaders?: Strings;
   thumbnailTrack?: { type: 'vtt'; url: string };
+  /** The stream is offered without a request to see whether it answers. */
+  skipValidation?: boolean;
 };
 
 export type StreamFile = { type: 'mp4'; url: string };
@@ -75,7 +89,15 @@ export type FileBasedStream = StreamCommon & { type: 'file'; qualities: Partial<
 export type HlsBasedStream = StreamCommon & { type: 'hls'; playlist: string; proxyDepth?: 0 | 1 | 2 };
 export type Stream = FileBasedStream | HlsBasedStream;
 
-export type ScrapeContext = { fetcher: UseableFetcher; proxiedFetcher: UseableFetcher; progress(val: number): void };
+export type FeatureMap = { requires: Flags[]; disallowed: Flags[] };
+
+export type ScrapeContext = {
+  fetcher: UseableFetcher;
+  proxiedFetcher: UseableFetcher;
+  progress(val: number): void;
+  /** Always there, except in a context that an app has made by itself. */
+  features?: FeatureMap;
+};
 export type MovieScrapeContext = ScrapeContext & { media: MovieMedia };
 export type ShowScrapeContext = ScrapeContext & { media: ShowMedia };
 export type EmbedScrapeContext = ScrapeContext & { url: string };
@@ -88,16 +110,26 @@ type Named = { id: string; name: string; rank: number };
 
 export type SourcererOptions = Named & {
   disabled?: boolean;
+  externalSource?: boolean;
   flags: Flags[];
   scrapeMovie?: (input: MovieScrapeContext) => Promise<SourcererOutput>;
   scrapeShow?: (input: ShowScrapeContext) => Promise<SourcererOutput>;
 };
-export type EmbedOptions = Named & { disabled?: boolean; scrape: (input: EmbedScrapeContext) => Promise<EmbedOutput> };
+export type EmbedOptions = Named & {
+  disabled?: boolean;
+  flags?: Flags[];
+  scrape: (input: EmbedScrapeContext) => Promise<EmbedOutput>;
+};
 export type Sourcerer = SourcererOptions & { type: 'source'; disabled: boolean; mediaTypes: MediaTypes[] };
 export type Embed = EmbedOptions & { type: 'embed'; disabled: boolean; mediaTypes: undefined };
-export type MetaOutput = Named & { type: 'embed' | 'source'; mediaTypes?: MediaTypes[] };
+export type MetaOutput = Named & { type: 'embed' | 'source'; mediaTypes?: MediaTypes[]; flags?: string[] };
 
-export interface RunnerOptions {
+interface CommonRunnerOptions {
+  /** Has no effect, since no subtitle site is ever asked. */
+  disableOpensubtitles?: boolean;
+}
+
+export interface RunnerOptions extends CommonRunnerOptions {
   media: ScrapeMedia;
   /** Ids that go first, in this order. The rest follow by rank. */
   sourceOrder?: string[];
@@ -105,13 +137,13 @@ export interface RunnerOptions {
   events?: FullScraperEvents;
 }
 
-export interface SourceRunnerOptions {
+export interface SourceRunnerOptions extends CommonRunnerOptions {
   id: string;
   media: ScrapeMedia;
   events?: IndividualScraperEvents;
 }
 
-export interface EmbedRunnerOptions {
+export interface EmbedRunnerOptions extends CommonRunnerOptions {
   id: string;
   url: string;
   events?: IndividualScraperEvents;
@@ -135,26 +167,28 @@ export interface ProviderMakerOptions {
   consistentIpForRequests?: boolean;
   /** The app puts every stream through a proxy. */
   proxyStreams?: boolean;
+  /** Has no effect, since there are no opt-in sources. */
+  externalSources?: 'all' | string[];
+  /** Your e-mail address or site, for Wikimedia, which then allows many more requests. */
+  contact?: string;
+  /** Values for the settings of built-in and toolkit providers, by provider id. */
+  settings?: GivenSettings;
 }
 
 export type ProviderBuilder = {
   setTarget(target: Targets): ProviderBuilder;
   setFetcher(fetcher: Fetcher): ProviderBuilder;
   setProxiedFetcher(fetcher: Fetcher): ProviderBuilder;
+  setContact(contact: string): ProviderBuilder;
+  /** Values for one provider's settings. */
+  setSettings(id: string, values: GivenSettings[string]): ProviderBuilder;
   addSource(scraper: Sourcerer): ProviderBuilder;
+  addSource(scraper: Toolkit.Sourcerer): ProviderBuilder;
   addSource(name: string): ProviderBuilder;
   addEmbed(scraper: Embed): ProviderBuilder;
+  addEmbed(scraper: Toolkit.Embed): ProviderBuilder;
   addEmbed(name: string): ProviderBuilder;
   addBuiltinProviders(): ProviderBuilder;
   enableConsistentIpForRequests(): ProviderBuilder;
   build(): ProviderControls;
 };
-
-/** Nothing is broken, but there is nothing here that plays. */
-export class NotFoundError extends Error {
-  override name = 'NotFoundError';
-
-  constructor(reason?: string) {
-    super(`Couldn't find a stream: ${reason ?? 'not found'}`);
-  }
-}

@@ -1,17 +1,18 @@
 import { randomBytes } from 'node:crypto';
 import {
   byStage,
+  checkIsMade,
   type Engine,
   hostsOf,
   type MemoryOptions,
   makeEngine,
   resolveSettings,
   secretsOf,
+  withWikimedia,
 } from '../engine/index.ts';
 import { makeRateLimiter } from '../fetchers/rate-limit.ts';
 import { makeStandardFetcher } from '../fetchers/standard.ts';
 import { hostAndPort } from '../formats/urls.ts';
-import { withWikimedia } from '../host/config/providers.ts';
 import { makeLocalStore, openRedisStore, type SharedStore } from '../host/stores/shared.ts';
 import { type Metadata, makeMetadata } from '../metadata/index.ts';
 import { InputError } from '../model/errors.ts';
@@ -75,6 +76,7 @@ export async function makeBackend(
 ): Promise<Backend> {
   const { adult, apiKey, metadata = {} } = options;
   const all = options.providers ?? [...gatherAllSources(), ...gatherAllEmbeds()];
+  all.forEach(checkIsMade);
   const settings = withWikimedia(options.settings ?? {}, all, metadata);
   const enabled = all.filter((provider) => !provider.disabled && (adult || !provider.adult));
   const hostsIn = (providers: Provider[]) =>

@@ -4,6 +4,12 @@ import type { Embed, EmbedOptions, Sourcerer, SourcererOptions } from '../model/
 import type { Settings } from '../model/settings.ts';
 import { compact } from '../util/values.ts';
 
+/** A symbol survives a spread, and a registered one is the same in every copy of the package. */
+const mark = Symbol.for('stream-dowser.provider');
+
+/** Whether a provider was made here, and so expects the engine's context and not that of @movie-web/providers. */
+export const isFromToolkit = (provider: object): provider is Sourcerer | Embed => mark in provider;
+
 /** Search, match, walk down to the episode, ask for its videos: all that `scrapeMovie` and `scrapeShow` need do. */
 const scrapeCatalog =
   <S extends Settings>(given: Catalog<S>) =>
@@ -34,6 +40,7 @@ export function makeSourcerer<const S extends Settings = Record<never, never>>(g
     : options;
   return {
     ...source,
+    ...{ [mark]: true },
     type: 'source',
     disabled: options.disabled ?? false,
     mediaTypes: [
@@ -45,7 +52,13 @@ export function makeSourcerer<const S extends Settings = Record<never, never>>(g
 
 /** An embed. */
 export function makeEmbed<const S extends Settings = Record<never, never>>(options: EmbedOptions<S>): Embed {
-  return { ...(options as EmbedOptions), type: 'embed', disabled: options.disabled ?? false, mediaTypes: undefined };
+  return {
+    ...(options as EmbedOptions),
+    ...{ [mark]: true },
+    type: 'embed',
+    disabled: options.disabled ?? false,
+    mediaTypes: undefined,
+  };
 }
 
 /** A season for each number among a show's episodes. Its id is `<showId>:<number>`. */

@@ -6,11 +6,15 @@ import { needsProxy, obstacleFor } from './obstacles.ts';
 
 export const hasHeaders = (stream: Stream): boolean => Object.keys(stream.headers ?? {}).length > 0;
 
-/** The stream as the target must be given it: as it is, or through the stream proxy. Throws when neither will do. */
-export function wrapFor(features: Features, stream: Stream, proxyAll: boolean): Stream {
+/**
+ * The stream as the target must be given it: as it is, or through the stream proxy. Throws when neither will do.
+ * With `directFiles`, a file goes through the proxy only when it needs headers.
+ */
+export function wrapFor(features: Features & { directFiles?: boolean }, stream: Stream, proxyAll: boolean): Stream {
   const proxy = features.streamProxy;
   // <video> plays a file from any origin, so one that no proxy can take needs no CORS.
-  const needsNoCors = stream.type === 'file' && (!proxy || stream.flags.includes(flags.PROXY_BLOCKED));
+  const needsNoCors =
+    stream.type === 'file' && (!proxy || features.directFiles || stream.flags.includes(flags.PROXY_BLOCKED));
   const given = needsNoCors ? [...stream.flags, flags.CORS_ALLOWED] : stream.flags;
   const obstacle = obstacleFor(features, given, hasHeaders(stream));
   if (obstacle) throw obstacle;

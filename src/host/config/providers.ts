@@ -1,7 +1,5 @@
 // Turns the config and extensions' exports into providers and their settings. It runs in `dowser test --browser` too.
 
-import { type GivenSettings, settingsIdOf } from '../../engine/index.ts';
-import type { MetadataOptions } from '../../metadata/index.ts';
 import type { EmbedOptions, Provider, Sourcerer, SourcererOptions } from '../../model/provider.ts';
 import { omssSource } from '../../providers/sources/addons/omss.ts';
 import { paladinSource } from '../../providers/sources/addons/paladin.ts';
@@ -15,7 +13,7 @@ import {
 } from '../../providers/sources/libraries/index.ts';
 import { embySource, jellyfinSource, kodiSource, plexSource } from '../../providers/sources/media-servers/index.ts';
 import { makeEmbed, makeSourcerer } from '../../toolkit/define.ts';
-import { compact, isRecord } from '../../util/values.ts';
+import { isRecord } from '../../util/values.ts';
 import type { Instance, ServerInstance } from './schema.ts';
 
 const factories = {
@@ -60,16 +58,4 @@ export function providersIn(module: Record<string, unknown>): Provider[] {
   // A CommonJS module's exports arrive under `default`.
   const exported = [...Object.values(module), ...(isRecord(module.default) ? Object.values(module.default) : [])];
   return [...new Set(exported.flat())].filter(looksLikeOne).map(toProvider);
-}
-
-/** Gives metadata's contact and Wikidata address to each provider that asks Wikimedia, unless it has its own. */
-export function withWikimedia(
-  settings: GivenSettings,
-  providers: Provider[],
-  { contact, wikidataUrl }: Pick<MetadataOptions, 'contact' | 'wikidataUrl'> = {},
-): GivenSettings {
-  const shared = compact({ contact, wikidataUrl });
-  if (!Object.keys(shared).length) return settings;
-  const ids = providers.filter((provider) => provider.settings?.wikidataUrl).map(settingsIdOf);
-  return { ...settings, ...Object.fromEntries(ids.map((id) => [id, { ...shared, ...compact(settings[id] ?? {}) }])) };
 }

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { basename, dirname, resolve } from 'node:path';
-import { type GivenSettings, settingsIdOf } from '../../engine/index.ts';
+import { type GivenSettings, settingsIdOf, withWikimedia } from '../../engine/index.ts';
 import type { MetadataOptions } from '../../metadata/index.ts';
 import { InputError, ScrapeError } from '../../model/errors.ts';
 import type { Provider, Sourcerer } from '../../model/provider.ts';
@@ -8,7 +8,7 @@ import { gatherAllEmbeds, gatherAllSources } from '../../providers/all.ts';
 import { suggest } from '../../util/spelling.ts';
 import { type Extensions, loadExtensions } from './extensions.ts';
 import { defaultConfigFile, type Environment, loadConfig } from './load.ts';
-import { makeInstance, switched, withWikimedia } from './providers.ts';
+import { makeInstance, switched } from './providers.ts';
 import type { Config, Instance } from './schema.ts';
 
 /** What the config file, the extensions and the environment add up to. */
