@@ -75,7 +75,7 @@ test('the guide’s source and embed work', async () => {
 });
 
 test.skipIf(lacks('chromium'))('the player app plays, behind the proxy', async () => {
-  const pageHost = await app(examples['browser-app'].replace("'http://127.0.0.1:8420'", 'window.proxy'));
+  const pageHost = await app(examples['browser-app'].replace("'http://127.0.0.1:8420'", 'window.proxy'), '');
   const proxy = await serve(['--origin', pageHost.url, '--allow-host', archive.host]);
   const page = await newPage();
   await page.addInitScript(`window.proxy = '${proxy.url}'`);
