@@ -35,7 +35,7 @@ const trailingArticle = /^([^:]+?),\s*(the|an?|l[ae]s?|l['’]|el|los|il|der|die
 /** A numeral as digits, and any other word as it is. */
 export function asNumber(word: string): string {
   const roman = /^(x{0,3})(ix|iv|v?i{0,3})$/.exec(word);
-  if (roman) return String((roman[1]?.length ?? 0) * 10 + romanUnits.indexOf(roman[2] ?? ''));
+  if (word && roman) return String((roman[1]?.length ?? 0) * 10 + romanUnits.indexOf(roman[2] ?? ''));
   return numberWords.includes(word) ? String(numberWords.indexOf(word)) : word;
 }
 
