@@ -3,7 +3,7 @@ import { ScrapeError } from '../model/errors.ts';
 import type { Fetcher } from '../model/fetcher.ts';
 import type { RateLimit } from '../model/provider.ts';
 import { monotonicNow } from '../util/clock.ts';
-import { sleep } from '../util/signals.ts';
+import { onAbort, over, sleep } from '../util/signals.ts';
 
 /**
  * Waits until a request to the URL is within its rate limit, and tells whether it has one.
@@ -33,6 +33,9 @@ export function makeTurns(): TakeTurn {
   };
 }
 
+/** Failures and cancellations that waiting for our own rate limit may have caused. They say nothing of the site. */
+export const heldUp = /* @__PURE__ */ new WeakSet<object>();
+
 export function makeRateLimiter(takeTurn = makeTurns()): RateLimiter {
   return async (link, limits, signal, maxWaitMs = Number.POSITIVE_INFINITY) => {
     const url = new URL(link);
@@ -40,14 +43,26 @@ export function makeRateLimiter(takeTurn = makeTurns()): RateLimiter {
     const pattern = Object.keys(limits).find(covers) ?? '*';
     const limit = limits[pattern];
     if (!limit || !url.host) return false;
-    const deadline = monotonicNow() + maxWaitMs;
+    const began = monotonicNow();
+    let stopListening: (() => void) | undefined;
 
     // A turn is taken only at the moment of sending, so a cancelled wait costs the others nothing.
     for (;;) {
       const waitMs = await takeTurn(pattern === '*' ? url.host : pattern, limit);
       if (!waitMs) return true;
-      if (monotonicNow() + waitMs > deadline)
-        throw new ScrapeError('site-failed', `the rate limit for ${url.host} is reached`, { code: 'rate-limited' });
+      if (monotonicNow() + waitMs > began + maxWaitMs) {
+        const error = new ScrapeError('site-failed', `the rate limit for ${url.host} is reached`, {
+          code: 'rate-limited',
+        });
+        heldUp.add(error);
+        throw error;
+      }
+      // Work that ends before the site has had as long as this wait took may well have ended because of the wait.
+      const excusedUntil = 2 * (monotonicNow() + waitMs) - began;
+      stopListening?.();
+      stopListening = onAbort(signal, () => {
+        if (monotonicNow() < excusedUntil && signal?.reason !== over) heldUp.add(Object(signal?.reason));
+      });
       await sleep(waitMs, signal);
     }
   };

@@ -5,6 +5,23 @@ import { HttpError } from './errors.ts';
 import type { RequestHeaders } from './headers.ts';
 import type { ProxyOptions } from './options.ts';
 import type { Visitor } from './routes.ts';
+import type { Guard } from './ssrf-guard.ts';
+import type { UpstreamContext } from './upstream.ts';
+
+/** Marks a request that a proxy or a server has sent for someone else, who may be a page on any site. */
+const relayedHeader = 'x-dowser-relayed';
+
+/**
+ * A client that marks every request, so that none gains trust by coming from us, here or at another server.
+ * It does so last and at each redirect, where no caller can undo it. Only requests to `exempt` hosts go unmarked.
+ */
+export const markingRelayed = (client: UpstreamContext['client'], exempt?: Guard): UpstreamContext['client'] => ({
+  request: (request, receiver) =>
+    client.request(
+      exempt?.declares(request.url) ? request : { ...request, headers: { ...request.headers, [relayedHeader]: '1' } },
+      receiver,
+    ),
+});
 
 /** How long it takes depends on the length of the guess alone, and so tells nothing of the key. */
 function isSameKey(guess: string, key: string): boolean {
@@ -64,6 +81,8 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: ProxyOptions) {
         ),
       };
     }
+    // Whoever had a request relayed chose its `Origin`, so only the key counts for it.
+    if (!apiKey && relayedHeader in headers) return { trusted: false, vouched: false };
     if (!apiKey) return { trusted: isOurs || isListed, vouched: isListed };
 
     const shown = [urlKey, headerKey, /^Bearer (.+)/i.exec(authorization ?? '')?.[1]];

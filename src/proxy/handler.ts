@@ -9,6 +9,7 @@ import { PlaylistSealer } from './playlists.ts';
 import { Relay, type RelayContext, type Viewer } from './relay.ts';
 import { isSealedOmss, type ProxyRequest, type ProxyRoute, type RequestUrl, readProxyRequest } from './routes.ts';
 import { type Sealer, sealedPrefix } from './seal.ts';
+import { Slots } from './slots.ts';
 
 /** One request and its reply, as a transport presents them. */
 export interface Exchange {
@@ -46,7 +47,7 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
   const { limits, sealer } = forAll;
   const settings = { ...options, sealer };
   const access = makeAccess(options);
-  let active = 0;
+  const slots = new Slots(limits.concurrency);
 
   const overLimit = (headers: RequestHeaders, peer: string | undefined) =>
     overRateLimit(clientOf(headers, peer, options.trustProxy), count, options.rateLimit);
@@ -54,15 +55,12 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
   function relay(request: ProxyRequest, exchange: Exchange): void {
     const viewer = exchange.openViewer();
     if (!viewer) return;
-    if (active >= limits.concurrency) {
-      throw new HttpError('BUSY', `The proxy is at its limit of ${limits.concurrency} upstream requests.`, {
-        headers: { 'retry-after': '1' },
-      });
-    }
-    const running = new Relay(request, viewer, (request.grant.trusted && forTrusted) || forAll, exchange.fail);
-    active++;
+    const { headers, peer, fail } = exchange;
+    const slot = { viewer, client: () => clientOf(headers, peer, options.trustProxy), end: fail };
+    slots.take(slot);
+    const running = new Relay(request, viewer, (request.grant.trusted && forTrusted) || forAll, fail);
     exchange.onClose(() => {
-      active--;
+      slots.release(slot);
       running.stop();
     });
   }
@@ -92,7 +90,7 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
       if (request.offersSeal && url.query?.has('seal')) sendSealed(request, exchange);
       else if (request.method === 'GET' || request.method === 'HEAD') relay(request, exchange);
       else {
-        readLimitedBody(exchange.headers, exchange.body(), limits.bodyBytes)
+        readLimitedBody(exchange.headers, exchange.body(), limits)
           .then((body) => relay({ ...request, body }, exchange))
           .catch(refuse);
       }
@@ -105,7 +103,7 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
     access,
     overLimit,
     /** How many requests are being relayed. */
-    active: () => active,
+    active: () => slots.size,
     /** Sealed links do not count towards the rate limit, since a film is thousands of them. */
     serve(route: ProxyRoute, url: RequestUrl, exchange: Exchange): Promise<void> | void {
       if (route === 'sealed' || options.rateLimit === 0 || isSealedOmss(route, url)) return start(route, url, exchange);

@@ -1,5 +1,6 @@
 import type { Counter } from '../util/counter.ts';
 import { concatBytes } from '../util/encodings.ts';
+import { after } from '../util/signals.ts';
 import { subscriberOf } from './addresses.ts';
 import { HttpError } from './errors.ts';
 import { listIn, type RequestHeaders } from './headers.ts';
@@ -10,7 +11,7 @@ export interface ProxyLimits {
   /** Largest request body. */
   bodyBytes: number;
   redirects: number;
-  /** How long a site may send nothing. */
+  /** How long a site may send nothing, and how long a request's body may take. */
   idleMs: number;
   /** How long a viewer may read nothing. A paused player asks again with `Range`. */
   viewerIdleMs: number;
@@ -46,23 +47,32 @@ export async function overRateLimit(client: string, count: Counter, rateLimit = 
   return new HttpError('RATE_LIMITED', `More than ${rateLimit} requests in a minute.`, { headers });
 }
 
-/** A request's whole body. One that is over the limit is refused without being read to its end. */
-export async function readLimitedBody(
+/** A request's whole body. One that is too large or too slow is refused without being read to its end. */
+export function readLimitedBody(
   headers: RequestHeaders,
   body: AsyncIterable<Uint8Array> | Uint8Array[],
-  limit: number,
+  { bodyBytes: limit, idleMs }: Pick<ProxyLimits, 'bodyBytes' | 'idleMs'>,
 ): Promise<Uint8Array> {
+  const close = { connection: 'close' };
   const tooLarge = () =>
-    new HttpError('BODY_TOO_LARGE', `The body is larger than the limit of ${limit} bytes.`, {
-      headers: { connection: 'close' },
-    });
-  if (Number(headers['content-length']) > limit) throw tooLarge();
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > limit) throw tooLarge();
-    chunks.push(chunk);
+    new HttpError('BODY_TOO_LARGE', `The body is larger than the limit of ${limit} bytes.`, { headers: close });
+  const tooSlow = () =>
+    new HttpError('INVALID_PARAMETER', `The body did not end within ${idleMs} ms.`, { status: 408, headers: close });
+
+  async function read() {
+    if (Number(headers['content-length']) > limit) throw tooLarge();
+    const chunks: Uint8Array[] = [];
+    let size = 0;
+    for await (const chunk of body) {
+      size += chunk.length;
+      if (size > limit) throw tooLarge();
+      chunks.push(chunk);
+    }
+    return concatBytes(chunks);
   }
-  return concatBytes(chunks);
+  return new Promise((resolve, reject) =>
+    read()
+      .then(resolve, reject)
+      .finally(after(idleMs, () => reject(tooSlow()))),
+  );
 }

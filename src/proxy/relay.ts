@@ -22,6 +22,8 @@ import { type ReplyHead, Upstream, type UpstreamListener, type UpstreamRequest }
 export interface Viewer {
   /** Whether the head has been sent, so that it is too late to send another. */
   readonly hasBegun: boolean;
+  /** While the viewer is behind: when it last read anything, on the monotonic clock. */
+  readonly waitingSince?: number;
   /** Sends a head, and returns where the body goes. It pauses `source` while the viewer is behind. */
   stream(status: number, headers: Headers, source: FlowControl): BodyWriter;
   /** Sends a whole body, with the status 200. */

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { type Context, Hono } from 'hono';
 import { getMimeType } from 'hono/utils/mime';
+import { isMissing } from '../host/folder/paths.ts';
 import { packagePath } from '../host/locate.ts';
 import type { Backend } from './backend.ts';
 import type { Env } from './call.ts';
@@ -18,7 +19,9 @@ function policy(publicUrl: string | undefined): string {
 /** The web page for browsers at `/`, and JSON there for everyone else. */
 export function webPage(backend: Backend) {
   async function send(c: Context<Env>, name: string) {
-    const bytes = await readFile(packagePath(`dist/web/${name}`)).catch(() => undefined);
+    const bytes = await readFile(packagePath(`dist/web/${name}`)).catch((error) =>
+      isMissing(error) ? undefined : Promise.reject(error),
+    );
     if (!bytes) return c.notFound();
     return c.body(new Uint8Array(bytes), 200, {
       'content-type': getMimeType(name) ?? 'application/octet-stream',

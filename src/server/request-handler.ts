@@ -81,6 +81,7 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
   }
 
   function answer(request: IncomingMessage, response: ServerResponse) {
+    proxy.limitBodyTime(request);
     if (request.method === 'OPTIONS') return void response.writeHead(204, preflightHeaders(request.headers)).end();
     const requestUrl = readRequestUrl(request.url ?? '/');
     const route = proxyRouteOf(requestUrl);

@@ -78,7 +78,7 @@ export async function withDeadline<T>(deadline: Deadline, work: (signal: AbortSi
 }
 
 /** Made once: a new error for every finished request would cost a stack trace each. */
-const over = /* @__PURE__ */ cancelled('the attempt is over');
+export const over = /* @__PURE__ */ cancelled('the attempt is over');
 
 /**
  * For functions that providers call. A request that is started early and awaited late is rejected by us when the attempt

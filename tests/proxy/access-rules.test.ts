@@ -290,6 +290,7 @@ describe('as a simple-proxy', async () => {
       'connection',
       'host',
       'user-agent',
+      'x-dowser-relayed',
     ]);
     expect([
       answer.headers['set-cookie'],

@@ -37,6 +37,7 @@ async function serve(session: Session, folders: string[], { allowHost = [], orig
   if (workers > 1 && cluster.isPrimary)
     return superviseWorkers(workers, { secret: options.secret, log: writeLog, onListening: welcome });
 
+  await (await import('../../server/preload.ts')).preloadModules();
   const server = await makeServer(options, { demo: session.demo });
   try {
     const stopped = untilStopped();

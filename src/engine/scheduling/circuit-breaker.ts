@@ -1,6 +1,7 @@
 // A circuit breaker for each site. After several failures in a row the circuit opens (the public API calls that "resting"),
 // and runs no longer wait for the site. After a cooldown it is probed in the background, and any answer closes the circuit.
 
+import { heldUp } from '../../fetchers/rate-limit.ts';
 import { isFault, type Reason, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Task } from '../../runner/contenders.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
@@ -168,7 +169,7 @@ export function makeCircuitBreaker({ health, probes, patienceMs, firstOnly, sign
       record();
       return answer;
     } catch (error) {
-      record(reasonOf(error));
+      if (!heldUp.has(error as object)) record(reasonOf(error));
       throw error;
     }
   }
@@ -224,7 +225,8 @@ export function makeCircuitBreaker({ health, probes, patienceMs, firstOnly, sign
       const ms = performance.now() - began;
       // It is not held against the site when the caller aborts early.
       const wasLate = skipsWaiting || ms >= patienceMs || (!signal.aborted && ms >= (site.usualMs ?? patienceMs));
-      if (reasonOf(error) === 'cancelled' && wasLate && !recorded.has(site.key)) void health.cutOff(site.key, ms);
+      const isCutOff = reasonOf(error) === 'cancelled' && wasLate && !heldUp.has(error as object);
+      if (isCutOff && !recorded.has(site.key)) void health.cutOff(site.key, ms);
       throw error;
     }
   }

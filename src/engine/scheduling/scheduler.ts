@@ -1,3 +1,4 @@
+import { heldUp } from '../../fetchers/rate-limit.ts';
 import { isFault, type Reason, reasonOf } from '../../model/errors.ts';
 import type { MediaTypes } from '../../model/media.ts';
 import type { Scheduler, Task } from '../../runner/contenders.ts';
@@ -83,7 +84,8 @@ export async function makeScheduler(
     } catch (error) {
       const reason = reasonOf(error);
       if (reason === 'not-found') void health.rate(key, true);
-      else if (reason === 'dead-link' || isSitesFault(reason)) await health.rate(key, false);
+      else if (reason === 'dead-link' || (isSitesFault(reason) && !heldUp.has(error as object)))
+        await health.rate(key, false);
       throw error;
     }
   }

@@ -46,3 +46,7 @@ export async function insideOf(root: string, path: string): Promise<string | und
   // A root that was missing at the start may turn out to lie behind a link.
   return real && (isIn(root) || isIn(await realPathOf(root).catch(() => root))) ? real : undefined;
 }
+
+/** Whether an error says that a path leads to no file of ours, as opposed to a fault such as a lack of descriptors. */
+export const isMissing = (error: unknown): boolean =>
+  /^(ENOENT|ENOTDIR|EISDIR|ELOOP|ENAMETOOLONG|ENXIO|EACCES|EPERM)$/.test(`${(error as NodeJS.ErrnoException).code}`);

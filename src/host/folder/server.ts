@@ -8,7 +8,7 @@ import { answerRange } from '../../formats/ranges.ts';
 import { extensionOf, joinUrl } from '../../formats/urls.ts';
 import { decodeUrl } from '../../util/encodings.ts';
 import { listen } from '../listen.ts';
-import { insideOf, onDisk } from './paths.ts';
+import { insideOf, isMissing, onDisk } from './paths.ts';
 
 async function send(real: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
   // A file that has become a link is not followed, and one that has become a pipe is not waited for.
@@ -50,7 +50,9 @@ export async function serveFolder(root: string, secret: string | Buffer = random
   }
 
   const server = createServer((request, response) =>
-    answer(request, response).catch(() => (response.headersSent ? response.destroy() : response.writeHead(404).end())),
+    answer(request, response).catch((error) =>
+      response.headersSent ? response.destroy() : response.writeHead(isMissing(error) ? 404 : 503).end(),
+    ),
   );
   server.on('connection', (socket) => socket.unref()).unref();
   const origin = await listen(server);

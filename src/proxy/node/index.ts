@@ -1,11 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Stream } from '../../model/stream.ts';
 import type { Counter } from '../../util/counter.ts';
+import { after } from '../../util/signals.ts';
+import { markingRelayed } from '../access.ts';
 import type { HttpError } from '../errors.ts';
 import type { ReplacementFinder } from '../grant.ts';
 import { makeHandler, sharedContext } from '../handler.ts';
 import { errorReply, type Headers } from '../headers.ts';
-import { readLimitedBody } from '../limits.ts';
+import { defaultLimits, readLimitedBody } from '../limits.ts';
 import { type LinkOptions, sealFile, sealStream } from '../links.ts';
 import type { ProxyOptions } from '../options.ts';
 import type { RelayContext } from '../relay.ts';
@@ -45,20 +47,22 @@ export function sendError(response: ServerResponse, error: HttpError, traceId: s
 /** The socket stays open when reading stops early, so that the refusal can still be sent. */
 const chunksOf = (request: IncomingMessage) => request.iterator({ destroyOnReturn: false });
 
-export const readBody = (request: IncomingMessage, limit: number): Promise<Uint8Array> =>
-  readLimitedBody(request.headers, chunksOf(request), limit);
+export const readBody = (request: IncomingMessage, bodyBytes: number): Promise<Uint8Array> =>
+  readLimitedBody(request.headers, chunksOf(request), { ...defaultLimits, bodyBytes });
 
 export function makeProxy(options: NodeProxyOptions) {
   const common = sharedContext(makeSealer(options.secret), options.limits);
   const { limits, sealer } = common;
   const relocator = options.failover && new StreamRelocator(options.failover.find, options.failover.report);
 
-  function contextFor(hosts: string[]) {
-    const guard = makeGuard(hosts, options.declaredOnly);
-    const context: RelayContext & { client: Client } = {
+  function contextFor(privateHosts: string[]) {
+    const guard = makeGuard([...options.hosts, ...privateHosts], options.declaredOnly);
+    const client = new Client(guard, limits.idleMs);
+    const context: RelayContext & { close(): void } = {
       ...common,
       guard,
-      client: new Client(guard, limits.idleMs),
+      client: markingRelayed(client, privateHosts.length ? makeGuard(privateHosts) : undefined),
+      close: () => client.close(),
       decompress: decompressingWriter,
       withFailover:
         relocator &&
@@ -68,7 +72,7 @@ export function makeProxy(options: NodeProxyOptions) {
     return context;
   }
 
-  const [forAll, forTrusted] = [contextFor(options.hosts), contextFor([...options.hosts, ...options.privateHosts])];
+  const [forAll, forTrusted] = [contextFor([]), contextFor(options.privateHosts)];
   const handler = makeHandler(options, { forAll, forTrusted, count: options.count });
 
   return {
@@ -79,6 +83,14 @@ export function makeProxy(options: NodeProxyOptions) {
       return handler.active();
     },
     access: handler.access,
+    /** Closes the connection of a body that never ends, also on a route that does not read it. */
+    limitBodyTime(request: IncomingMessage): void {
+      const { complete, headers } = request;
+      if (complete || !(headers['content-length'] || headers['transfer-encoding'])) return;
+      // A route that does read it gets the time to answer 408 first.
+      const clear = after(limits.idleMs + 500, () => request.complete || request.socket.destroy());
+      request.once('close', clear);
+    },
     overLimit: (request: IncomingMessage) => handler.overLimit(request.headers, request.socket.remoteAddress),
 
     serve: (
@@ -103,7 +115,7 @@ export function makeProxy(options: NodeProxyOptions) {
     sealFile: (url: string, link: LinkOptions & { headers?: Headers }): string => sealFile(sealer, url, link),
 
     async close(): Promise<void> {
-      for (const { client } of [forAll, forTrusted]) client.close();
+      for (const context of [forAll, forTrusted]) context.close();
     },
   };
 }

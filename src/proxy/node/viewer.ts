@@ -1,5 +1,6 @@
 import { ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
+import { monotonicNow } from '../../util/clock.ts';
 import { type BodyWriter, discardingWriter, type FlowControl } from '../body-writers.ts';
 import type { Headers } from '../headers.ts';
 import type { Viewer } from '../relay.ts';
@@ -10,6 +11,7 @@ const highWaterMark = 64 * 1024;
 
 /** Writes to Node's response. A viewer who reads nothing for `idleMs` is cut off. */
 export class NodeViewer implements Viewer {
+  waitingSince?: number;
   #idle?: NodeJS.Timeout;
 
   constructor(
@@ -93,6 +95,7 @@ export class NodeViewer implements Viewer {
   }
 
   #startClock(): void {
+    this.waitingSince ??= monotonicNow();
     if (!this.response.destroyed) this.#idle ??= setTimeout(() => this.response.destroy(), this.idleMs);
   }
 
@@ -101,6 +104,7 @@ export class NodeViewer implements Viewer {
     this.response.once('drain', () => {
       this.stop();
       this.#idle = undefined;
+      this.waitingSince = undefined;
       then();
     });
   }

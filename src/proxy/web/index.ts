@@ -1,4 +1,5 @@
 import { InputError } from '../../model/errors.ts';
+import { markingRelayed } from '../access.ts';
 import { HttpError } from '../errors.ts';
 import { makeHandler, sharedContext } from '../handler.ts';
 import { errorReply, preflightHeaders } from '../headers.ts';
@@ -30,7 +31,7 @@ export async function createProxy(options: ProxyOptions & { secret: string }): P
   const forAll: RelayContext = {
     ...shared,
     guard,
-    client: { request: (request, receiver) => new FetchTransfer(request, receiver, guard, idleMs) },
+    client: markingRelayed({ request: (request, receiver) => new FetchTransfer(request, receiver, guard, idleMs) }),
   };
   const handler = makeHandler(options, { forAll });
   const dropped = isWorkerd ? new DroppedRequests(idleMs) : undefined;

@@ -1,3 +1,4 @@
+import { monotonicNow } from '../../util/clock.ts';
 import { type BodyWriter, discardingWriter, type FlowControl } from '../body-writers.ts';
 import type { Headers } from '../headers.ts';
 import type { Viewer } from '../relay.ts';
@@ -12,6 +13,7 @@ const statusesWithoutBody = [204, 205, 304];
 export class ResponseViewer implements Viewer {
   hasBegun = false;
   isClosed = false;
+  waitingSince?: number;
   onClose?: () => void;
   #body?: ReadableStreamDefaultController<Uint8Array>;
   #idle?: ReturnType<typeof setTimeout>;
@@ -48,6 +50,7 @@ export class ResponseViewer implements Viewer {
         this.#body?.enqueue(chunk);
         if ((this.#body?.desiredSize ?? 0) > 0) return;
         source.pause();
+        this.waitingSince ??= monotonicNow();
         this.#idle ??= setTimeout(() => this.breakOff(new Error('The viewer read nothing for too long.')), this.idleMs);
       },
       end: () => {
@@ -72,6 +75,7 @@ export class ResponseViewer implements Viewer {
   stop(): void {
     clearTimeout(this.#idle);
     this.#idle = undefined;
+    this.waitingSince = undefined;
   }
 
   #close(): void {

@@ -139,7 +139,7 @@ describe.each(await startProxies())('%s', (_, start) => {
       body: 'q=1',
       headers: { cookie: 'a=1', referer: 'https://site.example/' },
     });
-    expect(Object.keys(seen.headers).filter((name) => /^(cf|x)-/.test(name))).toEqual([]);
+    expect(Object.keys(seen.headers).filter((name) => /^(cf|x)-/.test(name))).toEqual(['x-dowser-relayed']);
     const { headers: given } = await raw(destination('/cookies'));
     expect([given['x-set-cookie'], given['set-cookie']]).toEqual(['a=1; Path=/, b=2', undefined]);
   });

@@ -424,3 +424,13 @@ test('copies and subtitles past their limits are listed as skipped', async () =>
     ['Fog.1931.720p-G22.mp4', expect.stringContaining('12 better copies')],
   ]);
 });
+
+test('a library is read again after the clock is put back', async ({ onTestFinished }) => {
+  const paths = ['A (1931).mp4'];
+  const { idsOf } = await library(paths);
+  await idsOf(movie('A'));
+  paths.push('B (1931).mp4');
+  onTestFinished(() => vi.useRealTimers());
+  vi.setSystemTime(Date.now() - 3_600_000);
+  await vi.waitFor(async () => expect(await idsOf(movie('B'))).toEqual(['B (1931).mp4']), 5000);
+});

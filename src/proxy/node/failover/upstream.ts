@@ -162,7 +162,7 @@ export class FailoverUpstream implements FlowControl {
         if (!fresh.length) return;
         writer.write(fresh);
         if (!this.viewer.hasBegun) return;
-        if (isNew) this.relocator.samples.add(this.link, resumePoint);
+        if (isNew && hasStableId(this.link)) this.relocator.samples.add(this.link, resumePoint);
         isNew = false;
         if (this.#outage) this.#recovered(attempt);
       },

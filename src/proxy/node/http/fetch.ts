@@ -5,8 +5,7 @@ import type { FetchLike, FetchOps, FetchReply } from '../../../model/fetcher.ts'
 import { onAbort } from '../../../util/signals.ts';
 import { HttpError } from '../../errors.ts';
 import { isCompressed } from '../../headers.ts';
-import type { HttpRequest } from '../../upstream.ts';
-import type { Client } from './client.ts';
+import type { HttpRequest, UpstreamContext } from '../../upstream.ts';
 import { decoderFor } from './decoders.ts';
 
 /** The client writes these itself. */
@@ -27,7 +26,7 @@ async function requestOf(url: string, ops: Partial<FetchOps>): Promise<HttpReque
 
 /** As much of `fetch` as the standard fetcher needs, which follows redirects by itself. */
 export const fetchOver =
-  (client: Client): FetchLike =>
+  (client: UpstreamContext['client']): FetchLike =>
   async (url, ops) => {
     if (url.startsWith('data:')) return fetch(url);
     const request = await requestOf(url, ops ?? {});
