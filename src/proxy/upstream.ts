@@ -3,7 +3,9 @@ import { splitUserInfo, withoutCredentials } from '../fetchers/credentials.ts';
 import { digestAnswer } from '../fetchers/digest-auth.ts';
 import { isRedirect, redirectedRequest } from '../fetchers/redirects.ts';
 import { lowerCaseNames } from '../fetchers/request.ts';
+import { mayBeEndless, noteHangUp, slotDelayMs } from '../fetchers/viewer-slots.ts';
 import { userAgent } from '../model/version.ts';
+import { sleep } from '../util/signals.ts';
 import type { BodyWriter, FlowControl } from './body-writers.ts';
 import { HttpError, upstreamError } from './errors.ts';
 import type { Address, Cookies } from './grant.ts';
@@ -112,6 +114,7 @@ export class Upstream implements Receiver, FlowControl {
   readonly #hops: Hop[] = [];
   #hasAnsweredChallenge = false;
   #isOver = false;
+  #isEndless = false;
 
   constructor(
     private address: Address,
@@ -135,17 +138,20 @@ export class Upstream implements Receiver, FlowControl {
   }
 
   abort(): void {
+    if (this.#isEndless && !this.#isOver) noteHangUp(this.address.target.url);
     this.#isOver = true;
     this.#flow?.abort();
   }
 
   head(status: number, headers: ReplyHeaders): void {
     const { location, 'www-authenticate': challenge, 'set-cookie': setCookie } = headers;
+    const slotDelay = slotDelayMs(this.address.target.url, status);
     try {
       if (setCookie) this.#keepCookies(setCookie);
       if (location && isRedirect(status) && !this.upstreamRequest.leavesRedirects)
         this.#follow(status, location, setCookie);
       else if (status === 401 && challenge && this.#mayAnswer(challenge)) this.#answer(challenge);
+      else if (slotDelay) this.#repeatAfter(slotDelay);
       else this.#deliver(status, headers);
     } catch (error) {
       this.fail(error);
@@ -157,6 +163,7 @@ export class Upstream implements Receiver, FlowControl {
   }
 
   end(): void {
+    this.#isEndless = false;
     try {
       this.#writer?.end();
     } catch (error) {
@@ -193,6 +200,7 @@ export class Upstream implements Receiver, FlowControl {
   #deliver(given: number, headers: ReplyHeaders): void {
     const { url, headers: sent } = this.#request;
     const status = this.upstreamRequest.isVerbatim ? given : standardizeRange(given, headers, sent.range !== undefined);
+    this.#isEndless = mayBeEndless(given, headers['content-length']);
     this.#writer = this.listener.receive({ status, headers, url, hops: this.#hops, address: this.address });
   }
 
@@ -214,6 +222,13 @@ export class Upstream implements Receiver, FlowControl {
     this.#hasAnsweredChallenge = false;
     this.#flow?.abort();
     this.#send(next);
+  }
+
+  #repeatAfter(ms: number): void {
+    this.#flow?.abort();
+    sleep(ms)
+      .then(() => this.#isOver || this.#send(this.#request))
+      .catch((error) => this.fail(error));
   }
 
   #mayAnswer(challenge: string): boolean {

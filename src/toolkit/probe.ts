@@ -1,6 +1,7 @@
 import { bytesOf } from '../fetchers/body.ts';
 import { type Client, fetchReply } from '../fetchers/replies.ts';
 import { isInvalidHeaderError, shortUrl } from '../fetchers/request.ts';
+import { mayBeEndless, noteHangUp, slotDelayMs } from '../fetchers/viewer-slots.ts';
 import { decodeReply } from '../formats/charsets.ts';
 import { qualityOf } from '../formats/qualities.ts';
 import { rangeHeader } from '../formats/ranges.ts';
@@ -17,7 +18,7 @@ import type { ScrapeContext } from '../model/context.ts';
 import { detailsOf, hasCode, NotFoundError } from '../model/errors.ts';
 import { type Flags, flags } from '../model/flags.ts';
 import type { Container, Stream } from '../model/stream.ts';
-import { safeToAbandon } from '../util/signals.ts';
+import { safeToAbandon, sleep } from '../util/signals.ts';
 import { fileStream, hlsStream, type StreamOptions } from './streams.ts';
 
 type Prober = Client & Pick<ScrapeContext, 'features'>;
@@ -48,18 +49,26 @@ export async function probe(
       credentials,
       maxBytes,
       responseType: 'bytes',
-      readHeaders: ['content-type', 'link'],
+      readHeaders: ['content-type', 'content-length', 'link'],
     });
-  // Some servers refuse a range that ends past the end of the file.
-  const reply = await askUpTo(peekBytes - 1).catch((error) =>
-    !readText && detailsOf(error).status === 416 ? askUpTo() : Promise.reject(error),
-  );
+  const ask = (last?: number): ReturnType<typeof askUpTo> =>
+    askUpTo(last).catch(async (error) => {
+      const { status = 0 } = detailsOf(error);
+      // Some servers refuse a range that ends past the end of the file.
+      if (status === 416 && last && !readText) return ask();
+      const delay = slotDelayMs(url, status);
+      if (!delay) throw error;
+      await sleep(delay);
+      return ask(last);
+    });
+  const reply = await ask(peekBytes - 1);
   const { bytes, exact } = bytesOf(reply.body);
   const contentType = reply.headers.get('content-type');
   let signature = signatureOf(bytes);
   // Text decoding by the host's fetcher mangles the first bytes of WebM, but not its name.
   if (!exact && signature === 'binary') signature = String(reply.body).slice(0, 64).includes('webm') ? 'webm' : 'mp4';
   if (signature === 'text' && /html/i.test(contentType ?? '')) signature = 'html';
+  if (!isText(signature) && mayBeEndless(reply.statusCode, reply.headers.get('content-length'))) noteHangUp(url);
   const text =
     !readText || !isText(signature) ? '' : decodeReply(bytes, exact ? contentType : 'text/plain;charset=utf-8');
   return {

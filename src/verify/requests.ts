@@ -6,9 +6,10 @@ import { retryDelayMs } from '../fetchers/retry.ts';
 import { proxyErrorHeader } from '../fetchers/simple-proxy.ts';
 import { sealOfferHeader } from '../fetchers/stream-proxy.ts';
 import { bindFetcher, type FetcherScope } from '../fetchers/useable.ts';
+import { mayBeEndless, noteHangUp, slotDelayMs } from '../fetchers/viewer-slots.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import { contentRangeOf, rangeHeader } from '../formats/ranges.ts';
-import { peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
+import { isText, peekBytes, type Signature, signatureOf } from '../formats/signatures.ts';
 import { detailsOf, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { FetcherOptions, FetcherResponse, UseableFetcher } from '../model/fetcher.ts';
 import { type Features, playsInBrowser } from '../model/flags.ts';
@@ -121,7 +122,7 @@ async function request(route: Route, what: string, url: string, options: Fetcher
     const status = reply.statusCode;
     maxTurnMs = maxDelayAfter(status);
     const policy = { retries: rationed && status === 429 ? 0 : 1, maxDelayMs: maxTurnMs };
-    const delay = retryDelayMs(status, reply.headers, retry, policy);
+    const delay = slotDelayMs(url, status) ?? retryDelayMs(status, reply.headers, retry, policy);
     if (delay !== undefined) await sleep(delay, signal).catch(() => Promise.reject(rateLimited(url, status)));
     else if (status === 429 && headerOf(reply, proxyErrorHeader) !== 'refused') throw rateLimited(url, status);
     else return reply;
@@ -172,6 +173,7 @@ export async function get(route: Route, what: string, url: string, span?: Span):
       proxyFailure(reply, what, bytes) ??
       Object.assign(dead(what, url, `answered ${reply.statusCode}`), { status: reply.statusCode })
     );
+  if (mayBeEndless(reply.statusCode, headerOf(reply, 'content-length')) && !isText(signatureOf(bytes))) noteHangUp(url);
   if (url === route.home) route.onLanding(reply.finalUrl);
   const range = contentRangeOf(reply.statusCode, headerOf(reply, 'content-range'), headerOf(reply, 'content-length'));
   const isCompressed = /^(?!identity)./.test(headerOf(reply, 'content-encoding') ?? '');

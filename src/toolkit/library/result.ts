@@ -1,4 +1,5 @@
 import { heightOf, qualityOf } from '../../formats/qualities.ts';
+import { extensionOf } from '../../formats/urls.ts';
 import type { SourceResult } from '../../model/context.ts';
 import { hasCode, NotFoundError, survivors } from '../../model/errors.ts';
 import { flags } from '../../model/flags.ts';
@@ -91,6 +92,9 @@ async function streamOf(call: Call, files: Video[]): Promise<Stream> {
       })),
     ),
   };
+  // A channel may allow one viewer, so the verifier's request should be the only one. It corrects a wrong guess.
+  if (!isFile(best) && extensionOf(url) === 'ts' && !ctx.features.requires.includes(flags.CORS_ALLOWED))
+    return fileStream([{ url, quality: best.height, container: 'ts' }], options);
   if (!isFile(best)) return mediaStream(ctx, url, options, best.height);
   return fileStream(
     files.map(({ height, serves }, at) => ({ url: urls[at] ?? '', quality: height, container: serves as Container })),
