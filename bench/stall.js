@@ -3,15 +3,20 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { iptvList } from './support/libraries.js';
 import { clip, site, verdict, wait } from './support/tools.js';
 
 const times = (count, piece) => Array.from({ length: count }, (_, at) => piece(at)).join('');
 const clock = (seconds) => new Date(seconds * 1000).toISOString().slice(11, 23);
 
 async function runServer(origin) {
-  const { directorySource, getBuiltinEmbeds, paladinSource } = await import('../dist/index.js');
+  const { directorySource, getBuiltinEmbeds, m3uSource, paladinSource } = await import('../dist/index.js');
   const { createServer } = await import('../dist/server.js');
-  const sources = [directorySource({ url: `${origin}/clips/` }), paladinSource({ url: `${origin}/addon.json` })];
+  const sources = [
+    directorySource({ url: `${origin}/clips/` }),
+    paladinSource({ url: `${origin}/addon.json` }),
+    m3uSource({ url: `${origin}/all.m3u` }),
+  ];
   const server = await createServer({
     providers: [...sources, ...getBuiltinEmbeds()],
     metadata: { service: async () => undefined },
@@ -60,6 +65,7 @@ function inputsAt(origin) {
     }),
     '/find': JSON.stringify({ results: [{ torrentUrl: `${origin}/a.torrent` }] }),
     '/a.torrent': `d4:infod5:filesl${times(20_000, file)}d6:lengthi5e4:pathl5:a.mp4eee4:name1:ne8:url-list${origin.length}:${origin}e`,
+    '/all.m3u': iptvList(100_000),
     '/init.mp4': clip('hls/360-init.mp4'),
   };
 }
@@ -98,6 +104,11 @@ async function measure() {
     },
     'a folder of 30,000 clips': () => get('/api/v1/streams?title=Paper+Lanterns&only=directory'),
     'a torrent of 20,000 files': () => get('/api/v1/streams?title=A&only=paladin'),
+    'a library of 100,000 entries, read': () => get('/api/v1/sources/m3u/catalog/popular'),
+    'a library of 100,000 entries, searched': async () => {
+      for (const q of ['paper lantrens', 'the', 'a', 'kalomiren of torsa 1960'])
+        if (!(await get(`/api/v1/sources/m3u/catalog/search?q=${q}`)).includes('"title"')) throw new Error(`No "${q}"`);
+    },
   };
   for (const [name, job] of Object.entries(jobs)) {
     if (!name.includes(process.env.ONLY ?? '')) continue;

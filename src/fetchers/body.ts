@@ -1,9 +1,9 @@
 import { decodeReply, isBinary } from '../formats/charsets.ts';
 import { ScrapeError } from '../model/errors.ts';
-import { type FetcherOptions, type FetchReply, peekBytes } from '../model/fetcher.ts';
+import { type FetcherOptions, type FetcherResponse, type FetchReply, peekBytes } from '../model/fetcher.ts';
 import { shortUrl } from './request.ts';
 
-type ReadOptions = Pick<FetcherOptions, 'peek' | 'enough' | 'responseType'> & { maxBytes: number };
+type ReadOptions = Pick<FetcherOptions, 'peek' | 'enough' | 'responseType' | 'read'> & { maxBytes: number };
 
 async function* chunksOf(reply: FetchReply): AsyncIterable<Uint8Array> {
   const { body } = reply;
@@ -75,10 +75,16 @@ export function parseJson(text: string, url: string): unknown {
   }
 }
 
-export async function readBody(reply: FetchReply, url: string, options: ReadOptions): Promise<unknown> {
+export async function readBody(
+  reply: FetchReply,
+  url: string,
+  options: ReadOptions,
+  head: Omit<FetcherResponse, 'body'>,
+): Promise<unknown> {
   const contentType = reply.headers.get('content-type');
   let text: string;
   if (reply.body?.getReader || reply.body?.[Symbol.asyncIterator] || reply.arrayBuffer) {
+    if (options.read) return options.read(chunksOf(reply), head);
     const bytes = await readBytes(reply, url, options);
     if (options.responseType === 'bytes') return bytes;
     text = decodeReply(bytes, contentType);

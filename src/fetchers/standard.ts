@@ -81,17 +81,17 @@ export function makeStandardFetcher(fetch: FetchLike, limits: FetcherLimits = {}
 
     async function exchange(signal: AbortSignal): Promise<FetcherResponse<T>> {
       const { reply, url: lastUrl, redirects } = await sendWithRetries(signal);
-      return {
+      const head = {
         statusCode: reply.status,
         headers: pickHeaders(reply, ops.readHeaders),
         finalUrl: reply.extraUrl ?? lastUrl,
         ...(redirects.length > 0 && { redirects }),
-        body: (await readBody(reply, url, { ...ops, maxBytes })) as T,
         cors:
           reply.type === 'cors' ||
           lastUrl.startsWith(`${globalThis.location?.origin}/`) ||
           reply.headers.get('access-control-allow-origin') === '*',
       };
+      return { ...head, body: (await readBody(reply, url, { ...ops, maxBytes }, head)) as T };
     }
 
     return withDeadline({ signal: ops.signal, ms, what }, (signal) =>

@@ -16,6 +16,11 @@ type RequestExtras = {
   peek?: 'always' | 'binary';
   /** With `peek`, reading goes on past the first 4 KiB until this says that what has come is enough. */
   enough?(head: Uint8Array): boolean;
+  /**
+   * Reads the reply as it comes, in place of `maxBytes` and `responseType`. What it returns is the body.
+   * A host's own fetcher may ignore it.
+   */
+  read?(chunks: AsyncIterable<Uint8Array>, head: Omit<FetcherResponse, 'body'>): Promise<unknown>;
   /** How often an idempotent request is repeated after a 429 or a passing 5xx. */
   retries?: number;
 };

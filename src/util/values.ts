@@ -14,3 +14,12 @@ export const mapTexts = <T>(value: T, change: (text: string, key: string) => str
   value === undefined
     ? value
     : JSON.parse(JSON.stringify(value, (key, item) => (typeof item === 'string' ? change(item, key) : item)));
+
+/** Gives the last result again while the argument stays the same. */
+export function rememberingLast<T>(compute: (text: string) => T): (text: string) => T {
+  let last: { text: string; result: T } | undefined;
+  return (text) => {
+    if (last?.text !== text) last = { text, result: compute(text) };
+    return last.result;
+  };
+}

@@ -1,3 +1,4 @@
+import { rememberingLast } from '../../util/values.ts';
 import { trimSeparators } from '../episodes.ts';
 import { looseTitleKey } from '../titles.ts';
 import { editionWords, extraWord, idTag, lastEdition, lastTag, releaseWord } from './words.ts';
@@ -151,8 +152,7 @@ function editionIn(text: string): string | undefined {
     .replace('Imax', 'IMAX');
 }
 
-/** Reads a tidied name, or the part of it before an episode's number, as a title with what surrounds it. */
-export function readTitle(name: string): ParsedTitle {
+function parseTitle(name: string): ParsedTitle {
   const ids: Pick<NamedTitle, 'imdbId' | 'tmdbId'> = {};
   for (const [, site = 'imdb', id, bareId] of name.matchAll(idTag))
     if (/^[it]mdb$/i.test(site)) ids[/^i/i.test(site) ? 'imdbId' : 'tmdbId'] = id ?? bareId;
@@ -164,7 +164,7 @@ export function readTitle(name: string): ParsedTitle {
   const names: NamedTitle[] = [];
   function add(title: string, facts: Partial<NamedTitle> = {}) {
     if (title && !names.some((known) => known.title === title))
-      names.push({ ...namedAs(title), year, ...ids, ...facts });
+      names.push({ title, key: looseTitleKey(title), year, ...ids, ...facts });
   }
   const full = trimSeparators(head);
   // "01 - Casablanca (1942)" is numbered by its collector.
@@ -193,8 +193,21 @@ export function readTitle(name: string): ParsedTitle {
   for (const shorter of afterYear ? [afterYear, ...shorterTitles(afterYear)] : [])
     add(shorter, { year: Number(sorted), needsYear: true });
   const edition = stated ?? editionIn(`${full.replace(title, '')} ${rest}`);
-  return { names, year, rest, edition, isWork: isRelease || Boolean((year && !isBare) || ids.imdbId || ids.tmdbId) };
+  // A list that has grown keeps room for more, and an index holds one for each video.
+  return {
+    names: names.slice(),
+    year,
+    rest,
+    edition,
+    isWork: isRelease || Boolean((year && !isBare) || ids.imdbId || ids.tmdbId),
+  };
 }
+
+/**
+ * Reads a tidied name, or the part of it before an episode's number, as a title with what surrounds it.
+ * Neighbours often have the same title, and then share the result, which must not be changed.
+ */
+export const readTitle = /* @__PURE__ */ rememberingLast(parseTitle);
 
 /** Whether a file's own title is that of a folder. */
 export const sameTitle = (own: ParsedTitle, folder: ParsedTitle): boolean =>

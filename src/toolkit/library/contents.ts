@@ -50,11 +50,19 @@ export interface Index extends Contents {
   byKey: Map<string, Video[]>;
 }
 
-export const keysOf = ({ key, imdbId, tmdbId }: Partial<NamedTitle>): string[] =>
-  [key, imdbId && `imdb:${imdbId}`, tmdbId && `tmdb:${tmdbId}`].filter((one): one is string => Boolean(one));
+export function keysOf({ key, imdbId, tmdbId }: Partial<NamedTitle>): string[] {
+  const keys = key ? [key] : [];
+  if (imdbId) keys.push(`imdb:${imdbId}`);
+  if (tmdbId) keys.push(`tmdb:${tmdbId}`);
+  return keys;
+}
 
-export const keysOfVideo = ({ film = [], episode }: Video): string[] =>
-  (episode ? [...film, ...episode.show] : film).flatMap(keysOf);
+export function keysOfVideo({ film = [], episode }: Video): string[] {
+  const keys: string[] = [];
+  // `flatMap` takes several times as long, which shows in a large library.
+  for (const name of episode ? film.concat(episode.show) : film) keys.push(...keysOf(name));
+  return keys;
+}
 
 export function addTo<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
   const group = groups.get(key);

@@ -3,6 +3,7 @@ import { subtitleExtensions } from '../../formats/subtitles/detect.ts';
 import { type FileFacts, namedAs, readFolder, readLabel } from '../../naming/file-names/index.ts';
 import { ownersOf, readTags } from '../../naming/file-names/sidecars.ts';
 import { stemOf } from '../../naming/titles.ts';
+import { rememberingLast } from '../../util/values.ts';
 import { addTo, type Video } from './contents.ts';
 import type { LibraryEntry } from './types.ts';
 
@@ -35,9 +36,19 @@ function workOf({ film, episode }: FileFacts): string | undefined {
   return name && [name.key, name.year, episode?.season, episode?.episode].join();
 }
 
-function factsFromLabel({ name, episode }: LibraryEntry): FileFacts {
-  if (!episode) return readLabel(name);
-  return { episode: { ...episode, show: [namedAs(episode.show)], lastEpisode: episode.episode, name } };
+/** Most of a large list is runs of "Show S01 E02", which differ only in their numbers. A run's show is read once. */
+function makeLabelReader(): (entry: LibraryEntry) => FileFacts {
+  const readFirstEpisode = rememberingLast((show) => readLabel(`${show} S01E01`));
+  return ({ name, episode }) => {
+    if (episode) return { episode: { ...episode, show: [namedAs(episode.show)], lastEpisode: episode.episode, name } };
+    const mark = / S(\d\d) ?E(\d\d)$/.exec(name);
+    const before = name.slice(0, mark?.index);
+    // Other digits may be a part of the numbering.
+    const first = mark && !/\d/.test(before.replace(/\(\d{4}\)$/, '')) ? readFirstEpisode(before) : undefined;
+    if (!mark || !first?.episode) return readLabel(name);
+    const [season, number] = [Number(mark[1]), Number(mark[2])];
+    return { ...first, episode: { ...first.episode, season, episode: number, lastEpisode: number } };
+  };
 }
 
 /**
@@ -96,28 +107,26 @@ export async function readGroup(group: FileGroup, pace: Pace): Promise<Video[]> 
   const videos: Video[] = [];
   const byStem = new Map<string, Video[]>();
   const copies = new Map<string, number>();
+  const factsFromLabel = makeLabelReader();
+  const hasSideFiles = entries.length < group.files.length;
   for (const entry of entries) {
     const { name, url, modified, height, serves, headers, captions, drm, work } = entry;
     const facts: FileFacts = (work ? factsFromLabel(entry) : read.next().value) ?? {};
     const copy = (copies.get(name) ?? 0) + 1;
     copies.set(name, copy);
-    const stem = lowerStem(name);
-    const video = {
-      ...facts,
-      path: [...group.path, copy > 1 ? `${name} #${copy}` : name].join('/'),
-      url,
-      modified,
-      height: height ?? facts.height,
-      serves: serves ?? containerOf(name),
-      poster: images.get(`${stem}-poster`) ?? (facts.episode ? undefined : images.get(stem)) ?? group.poster,
-      ...(captions && { captions }),
-      ...(headers && { headers }),
-      ...(work && { work }),
-      ...(drm && { drm }),
-    };
+    const stem = hasSideFiles ? lowerStem(name) : '';
+    const poster = images.get(`${stem}-poster`) ?? (facts.episode ? undefined : images.get(stem)) ?? group.poster;
+    const path = [...group.path, copy > 1 ? `${name} #${copy}` : name].join('/');
+    // Spreading into the literal takes several times as long, and as much memory.
+    const video: Video = Object.assign(
+      { path, url, modified, serves: serves ?? containerOf(name), poster, work },
+      facts,
+    );
+    if (height) video.height = height;
+    if (captions || headers || drm) Object.assign(video, { captions, headers, drm });
     videos.push(video);
-    addTo(byStem, stem, video);
-    await pace();
+    if (hasSideFiles) addTo(byStem, stem, video);
+    if (videos.length % 32 === 0) await pace();
   }
-  return videos.concat(await addSubtitles(group, byStem, pace));
+  return hasSideFiles ? videos.concat(await addSubtitles(group, byStem, pace)) : videos;
 }

@@ -100,7 +100,7 @@ class Scan {
         if (!entry.isFolder && isVideo(entry)) this.#count('videos');
         this.#count('characters', entry.name.length + entry.url.length);
         if (entry.work || ![entry.name, ...(entry.folders ?? [])].some(isHidden)) entries.push(entry);
-        await this.#pace();
+        if (this.#counts.entries % 32 === 0) await this.#pace();
       }
       return entries;
     } catch (error) {
@@ -193,8 +193,8 @@ class Scan {
       groups.set(folders.join('/'), { group, above });
       return group;
     }
-    for (const entry of entries) {
-      await this.#pace();
+    for (const [at, entry] of entries.entries()) {
+      if (at % 32 === 0) await this.#pace();
       const { folders = [] } = entry;
       if (!this.#accepts(entry, [...folder.path, ...folders])) continue;
       const subtitlesAt = isVideo(entry) ? -1 : folders.findIndex(holdsSubtitles);
@@ -221,6 +221,7 @@ async function knownFoldersBeside(path: string, { videos }: Contents): Promise<S
 
 /** What was kept wins, since a video whose subtitles could not be listed is in an unread folder too. */
 async function merged(found: Video[], known: Video[], isKept: (path: string) => boolean): Promise<Video[]> {
+  if (!known.length) return found;
   const [pace, videos] = [makePacer(), new Map<string, Video>()];
   for (const list of [found, known]) {
     for (const [at, video] of list.entries()) {

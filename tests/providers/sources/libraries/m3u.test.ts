@@ -1,10 +1,12 @@
 import { describe, expect, test } from 'vitest';
+import { makeMemoryStore } from '../../../../src/engine/index.ts';
 import { m3uSource } from '../../../../src/providers/sources/libraries/index.ts';
 import { readM3u } from '../../../../src/providers/sources/libraries/m3u.ts';
 import { lacksData } from '../../../support/data.ts';
-import { collect, engine, episode, movie, traced } from '../../../support/engine.ts';
+import { engine, episode, movie, traced } from '../../../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../../../support/fuzz.ts';
-import { mp4, oneSegment, redirect, segment, site } from '../../../support/site.ts';
+import { server } from '../../../support/server.ts';
+import { mp4, oneSegment, redirect, reply, segment, site } from '../../../support/site.ts';
 import { failure, recording, scrape, titles } from './support.ts';
 
 describe('M3U', () => {
@@ -73,8 +75,8 @@ describe('M3U', () => {
   });
 
   test('a list of too many entries is refused', async () => {
-    const { url } = await site({ '*': `#EXTM3U\n${'a.mp4\n'.repeat(250_001)}` });
-    expect((await failure(m3uSource({ url }))).message).toContain('more than 250000 entries');
+    const { url } = await site({ '*': `#EXTM3U\n${'a.mp4\n'.repeat(500_001)}` });
+    expect((await failure(m3uSource({ url }))).message).toContain('more than 500000 entries');
   });
 
   test('an HLS playlist is not a list', async () => {
@@ -90,8 +92,65 @@ describe('M3U', () => {
   });
 
   test('no list takes long to read', { timeout: fuzzTimeout }, () =>
-    fuzz((text) => collect(readM3u(text, 'http://nas.test/')), {
+    fuzz((text) => readM3u([text], 'http://nas.test/'), {
       pieces: ['#EXTINF:-1 ', 'a§="b" ', '"', ',', '\n', ' ', 'a', '.', '§.mp4\n', '|', 'Referer=a&', '#EXTVLCOPT:'],
     }),
   );
+});
+
+test.each(['utf8', 'utf16le'])('a long list in %s is read whole, wherever its chunks end', async (encoding) => {
+  const entries = Array.from({ length: 1500 }, (_, at) => `#EXTINF:-1,Café Ferry S01 E${at + 10}\r\n${at}.mp4\r\n`);
+  const bytes = Buffer.from(`\ufeff#EXTM3U\r\n${entries.join('')}`, encoding);
+  const { url } = await site({
+    async '*'(_, response) {
+      for (let at = 0; at < bytes.length; at += 997)
+        await new Promise((resolve) => response.write(bytes.subarray(at, at + 997), () => setImmediate(resolve)));
+      response.end();
+    },
+  });
+  const catalog = engine([m3uSource({ url })]).catalog('m3u');
+  const { items } = await catalog.popular();
+  expect(items).toMatchObject([{ title: 'Café Ferry' }]);
+  expect((await catalog.children(`${items[0].id}:1`)).map(({ episode }) => episode)).toEqual(
+    entries.map((_, at) => at + 10),
+  );
+});
+
+test('a list past a limit is refused before its end, and not fetched again, by this process or the next', async () => {
+  const server = await site({ '*': (_, response) => void response.write(`#EXTM3U\n${'a'.repeat(70_000)}\n`) });
+  const memory = { store: makeMemoryStore() };
+  const [first, second] = [0, 1].map(() => engine([m3uSource({ url: server.url })], { memory }));
+  for (const controls of [first, first, second, second])
+    expect((await traced(controls, { media: movie('A') })).ends.m3u).toMatchObject({
+      reason: 'unsupported',
+      message: expect.stringContaining('more than 65536 characters'),
+    });
+  expect(server.requests).toHaveLength(1);
+});
+
+describe('a channel that allows one viewer, and frees the slot late', () => {
+  const packets = Buffer.concat(Array(400).fill(Buffer.from([0x47, 0x1f, 0xff, 0x10, ...Array(184).fill(0xff)])));
+  async function channelAt(path, status) {
+    let isTaken = false;
+    function stream(_, response) {
+      if (isTaken) return reply(status);
+      isTaken = true;
+      response.on('close', () => setTimeout(() => (isTaken = false), 500)).write(packets);
+    }
+    const host = await site({ '/all.m3u': `#EXTINF:-1,News\n${path}`, [path]: stream });
+    return { source: m3uSource({ url: `${host.url}/all.m3u` }), asked: () => host.paths().length - 1 };
+  }
+
+  test('is asked once, and then plays through the proxy', async () => {
+    const { source, asked } = await channelAt('/1.ts', 403);
+    const { body } = await (await server({ providers: [source] })).json('/api/v1/streams?title=News&target=native');
+    expect(asked()).toBe(1);
+    const playing = await fetch(body.candidates[0].stream.qualities.unknown.url);
+    expect([playing.status, (await playing.body.getReader().read()).value[0]]).toEqual([200, 0x47]);
+  });
+
+  test('is waited for where its address does not say what it is', async () => {
+    const { source } = await channelAt('/live/1', 458);
+    expect((await engine([source]).runAll({ media: movie('News') }))?.stream.type).toBe('file');
+  });
 });
