@@ -5,7 +5,7 @@ import type { MetaOutput } from '../src/model/provider.ts';
 
 export type ProviderInfo = MetaOutput & {
   operations: string[];
-  health: { status: 'ok' | 'failing' | 'resting' | 'not-configured'; reliability: number };
+  health: { status: 'ok' | 'failing' | 'resting' | 'not-configured'; reliability: number; notice?: string };
 };
 
 export class ApiError extends Error {

@@ -20,6 +20,7 @@ import { type Targets, targets } from '../model/flags.ts';
 import type { Provider } from '../model/provider.ts';
 import { suggest } from '../util/spelling.ts';
 import { engineFor } from './engine.ts';
+import { waitingForLibrary } from './output/library-progress.ts';
 import { safe, warn } from './output/terminal.ts';
 
 export interface GlobalOptions {
@@ -37,7 +38,7 @@ export interface Session extends Setup {
   metadataOver(fetch?: FetchLike): Metadata;
   /** What is kept between commands: libraries' indexes, and what was learned of sources. */
   memory?: MemoryOptions;
-  search(text: string, options: { only?: string[]; signal?: AbortSignal }): Promise<SearchOutcome>;
+  search(text: string, options: { only?: string[]; page?: number; signal?: AbortSignal }): Promise<SearchOutcome>;
 }
 
 const loopbackOnly: FetchLike = async (url, ops) => {
@@ -72,7 +73,7 @@ function sessionOf(setup: Setup & { demo?: Demo }, configFile: string): Session 
     // No result is kept, since it holds tokens, and the circuit breaker is off: a person who asks again wants to know what plays now.
     memory: store && { store, ttlMs: 0, restMs: 0 },
     engine: (options) =>
-      engineFor(options?.providers ?? setup.providers, {
+      engineFor((options?.providers ?? setup.providers).map(waitingForLibrary), {
         settings: setup.settings,
         adult: setup.config.adult,
         ...(!options?.fetch && { fetcher }),
@@ -81,9 +82,9 @@ function sessionOf(setup: Setup & { demo?: Demo }, configFile: string): Session 
       }),
     metadataOver: (over) =>
       makeMetadata({ ...setup.metadata, ...(over ? { fetcher: makeStandardFetcher(over) } : { fetcher, store }) }),
-    search(text, { only, signal }) {
+    search(text, { only, ...options }) {
       const engine = session.engine({ providers: withOnly(setup, only), memory: session.memory });
-      return searchWorks(engine, text, { metadata: only ? undefined : session.metadataOver(), signal });
+      return searchWorks(engine, text, { metadata: only ? undefined : session.metadataOver(), ...options });
     },
   };
   return session;

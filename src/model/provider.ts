@@ -38,6 +38,8 @@ type ProviderCommon<S extends Settings> = {
   adult?: boolean;
   /** The user's own library: the server hides it from pages on other sites. */
   private?: boolean;
+  /** Time for a source to answer, in place of the run's `timeoutMs`. */
+  timeoutMs?: number;
   /** Asks another engine, which may list this one: a server leaves it out when it is itself asked by an engine. */
   remote?: boolean;
   /** `host`, `*.host` or `host:port`: what the proxy may reach for this provider. URL settings count too. */

@@ -139,7 +139,12 @@ export class Attempt<P extends Provider = Provider> {
 
   /** Runs a function of the provider with a context, a deadline and masked errors. */
   call<T>(signal: AbortSignal | undefined, work: (ctx: ScrapeContext) => Promise<T>): Promise<T> {
-    return this.#bounded(signal, this.provider.id, async (own) => work(await this.#context(this.provider, own)));
+    return this.#bounded(
+      signal,
+      this.provider.id,
+      async (own) => work(await this.#context(this.provider, own)),
+      this.provider.timeoutMs,
+    );
   }
 
   scrapeSource(this: Attempt<Sourcerer>, signal: AbortSignal | undefined, wanted: ScrapeMedia) {
@@ -217,9 +222,10 @@ export class Attempt<P extends Provider = Provider> {
     signal: AbortSignal | undefined,
     what: string,
     work: (signal: AbortSignal) => Promise<T>,
+    ms = this.run.rules.timeoutMs,
   ): Promise<T> {
     try {
-      return await withDeadline({ signal, ms: this.run.rules.timeoutMs, what }, work);
+      return await withDeadline({ signal, ms, what }, work);
     } catch (error) {
       throw sanitizeError(error, this.run.setup.redact);
     }

@@ -1,7 +1,7 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import type { Engine } from '../engine/index.ts';
-import { type CatalogControls, openCatalog } from '../engine/index.ts';
+import { type CatalogControls, findProvider, openCatalog } from '../engine/index.ts';
 import { decodeFile } from '../formats/charsets.ts';
 import {
   detailsOf,
@@ -140,16 +140,41 @@ export async function jsonBody(c: Context<Env>): Promise<Record<string, unknown>
 
 type Operation = 'popular' | 'latest' | 'search' | 'details' | 'children';
 
-/** A catalogue call, remembered for a minute: pages and add-on clients ask for the same lists again and again. */
+const catalogFaultKey = (sourceId: string) => `catalog-fault:${sourceId}`;
+
+/** Why a private catalogue failed in the last minute, unless it has answered since. No run may have seen that. */
+export const catalogFaultOf = ({ backend }: Call, sourceId: string): Promise<string | undefined> =>
+  backend.json.get<string>(catalogFaultKey(sourceId));
+
+/**
+ * A catalogue call, remembered for a minute: pages and add-on clients ask for the same lists again and again.
+ * A library answers from its own index, and a private search must find a new file at once, so those are not.
+ */
 export function askCatalog<T>(
-  { engine, signal }: Call,
+  { backend, engine, signal }: Call,
   sourceId: string,
   request: [Operation, ...unknown[]],
   ask: (catalog: CatalogControls, signal: AbortSignal) => Promise<T> | undefined,
 ): Promise<T> {
   const catalog = openCatalog(engine, sourceId);
   if (!catalog[request[0]]) throw new HttpError('NOT_FOUND', `The catalogue of "${sourceId}" has no "${request[0]}".`);
+  const source = findProvider(engine.sources, sourceId, 'Source');
+  if (source.catalog?.indexStatus) return fromProvider(ask(catalog, signal) as Promise<T>);
+
+  async function load(own: AbortSignal): Promise<T> {
+    const answer = ask(catalog, own) as Promise<T>;
+    if (source.private)
+      await answer.then(
+        () => backend.json.delete(catalogFaultKey(sourceId)),
+        async (error) => {
+          if (!own.aborted && error instanceof ScrapeError && isFault(error.reason))
+            await backend.json.set(catalogFaultKey(sourceId), error.message, 60_000);
+        },
+      );
+    return answer;
+  }
+  if (source.private && request[0] === 'search') return fromProvider(load(signal));
   // Engines with other providers may reach other hosts, so they do not share answers.
   const key = `catalog:${checksum(engine.sources.map(({ id }) => id).join())}:${JSON.stringify([sourceId, ...request])}`;
-  return fromProvider(engine.shared(key, { ttlMs: 60_000, signal }, async (own) => ask(catalog, own) as Promise<T>));
+  return fromProvider(engine.shared(key, { ttlMs: 60_000, signal }, load));
 }

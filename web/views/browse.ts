@@ -1,6 +1,6 @@
 import type { CatalogPage } from '../../src/model/catalog.ts';
 import { get, listProviders, type ProviderInfo, sourcePath } from '../api.ts';
-import { card, itemAddress, skeletonCards } from '../cards.ts';
+import { card, itemAddress, pager, skeletonCards } from '../cards.ts';
 import { fill, h, notice } from '../dom.ts';
 import { errorNotice, sourceIn } from '../error-notice.ts';
 import { go, link, type View } from '../routing.ts';
@@ -103,8 +103,6 @@ export async function browse({ query, signal, root }: View): Promise<void> {
   const results = h('div', { ariaBusy: 'true' }, h('ul', { className: 'grid' }, ...skeletonCards(8)));
   fill(root, ...top, toolbar(catalogs, source, list, text, type), results);
 
-  const pageLink = (label: string, to: number) =>
-    h('a', { className: 'button', href: link('', { ...Object.fromEntries(query), page: to }) }, label);
   try {
     const {
       items,
@@ -124,14 +122,7 @@ export async function browse({ query, signal, root }: View): Promise<void> {
             text ? `${source.name} has nothing for “${text}”.` : `${source.name} lists nothing on this page.`,
           ),
       leftOut && h('p', { className: 'muted after' }, leftOut),
-      (page > 1 || hasNextPage) &&
-        h(
-          'nav',
-          { className: 'pager', ariaLabel: 'Pages' },
-          page > 1 && pageLink('Previous', page - 1),
-          h('span', {}, `Page ${page}`),
-          hasNextPage && pageLink('Next', page + 1),
-        ),
+      pager(page, hasNextPage, (to) => link('', { ...Object.fromEntries(query), page: to })),
     );
   } catch (error) {
     fill(results, errorNotice(error));

@@ -21,7 +21,7 @@ function sourceRow(source: ProviderInfo, signal: AbortSignal): HTMLElement {
     { className: 'state', role: 'status' },
     joined(label, health.reliability < 1 && `${Math.round(health.reliability * 100)}% reliable`),
   );
-  const why = h('small', { className: 'why' });
+  const why = h('small', { className: 'why' }, health.notice);
   const offers = joined(
     operations.includes('movie') && 'Films',
     operations.includes('show') && 'Episodes',

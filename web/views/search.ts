@@ -1,7 +1,7 @@
 import type { CatalogItem } from '../../src/model/catalog.ts';
 import { titleKey } from '../../src/naming/titles.ts';
 import { events, listProviders } from '../api.ts';
-import { card, itemAddress, skeletonCards } from '../cards.ts';
+import { card, itemAddress, pager, skeletonCards } from '../cards.ts';
 import { fill, h, notice, refill } from '../dom.ts';
 import { badLink } from '../error-notice.ts';
 import { addressFor, link, setTitle, type View } from '../routing.ts';
@@ -9,19 +9,30 @@ import { addressFor, link, setTitle, type View } from '../routing.ts';
 /** With no `sourceId`, a work that the metadata service knows. */
 export type Result = CatalogItem & { sourceId?: string; sourceName?: string; relevance: number };
 
+interface Outcome {
+  hasNextPage?: boolean;
+  notices?: Array<{ id: string; message: string }>;
+  diagnostics?: Array<{ providerId: string; message: string }>;
+}
+
 function isSameWork(a: Result, b: Result): boolean {
-  if (a.type !== b.type || a.sourceId === b.sourceId) return false;
+  if (a.type !== b.type || a.type === 'episode' || a.sourceId === b.sourceId) return false;
   if (a.imdbId && b.imdbId) return a.imdbId === b.imdbId;
   return Boolean(a.year) && a.year === b.year && titleKey(a.title) === titleKey(b.title);
 }
 
 type Group = [Result, ...Result[]];
 
-/** A known film is asked of every source, with the catalogue's copy to fall back on. A show needs a list of episodes. */
+/**
+ * A known film is asked of every source, and one that several catalogues hold is asked of those, with the first
+ * catalogue's copy to fall back on. A show needs a list of episodes.
+ */
 function addressOf(group: Group): string {
   const known = group.find(({ sourceId }) => !sourceId);
   const listed = group.find(({ sourceId }) => sourceId);
-  if (listed?.sourceId && (!known || listed.type === 'show')) return itemAddress(listed.sourceId, listed);
+  const holders = group.flatMap(({ sourceId }) => sourceId ?? []);
+  if (listed?.sourceId && (!known || listed.type === 'show'))
+    return itemAddress(listed.sourceId, listed, holders.length > 1 ? holders.join() : undefined);
   const { type, id, title } = known ?? group[0];
   return type === 'show'
     ? link('show', { q: id, title })
@@ -47,6 +58,7 @@ export async function search({ query, signal, root }: View): Promise<void> {
   if (!q) throw badLink();
   if (!addressFor(q).startsWith('#/search')) return location.replace(addressFor(q));
 
+  const page = Math.max(1, Math.floor(Number(query.get('page'))) || 1);
   const list = h('ul', { className: 'grid' }, ...skeletonCards(4));
   const status = h('p', { className: 'muted', role: 'status' }, 'Searching…');
   const end = h('div', { className: 'after' });
@@ -65,10 +77,10 @@ export async function search({ query, signal, root }: View): Promise<void> {
   }
 
   const providers = listProviders(signal).catch(() => []);
-  let failures: Array<{ providerId: string; message: string }> = [];
-  for await (const [name, data] of events('api/v1/search', { q }, signal)) {
-    const { results, diagnostics = [] } = data as { results: Result[]; diagnostics?: typeof failures };
-    failures = diagnostics;
+  let outcome: Outcome = {};
+  for await (const [name, data] of events('api/v1/search', { q, page: `${page}` }, signal)) {
+    const { results, ...rest } = data as Outcome & { results: Result[] };
+    outcome = rest;
     if (name !== 'results') continue;
     results.forEach(add);
     refill(
@@ -78,13 +90,19 @@ export async function search({ query, signal, root }: View): Promise<void> {
     fill(status, `${cards.size} so far…`);
   }
 
+  const { hasNextPage = false, notices = [], diagnostics: failures = [] } = outcome;
   const names = new Map((await providers).map(({ id, name }) => [id, name]));
   const nameOf = ({ providerId }: { providerId: string }) => names.get(providerId) ?? 'Film database';
   const askAll = h('a', { href: link('watch', { q }) }, `Ask every source for exactly “${q}”`);
   if (!cards.size) list.remove();
-  fill(status, cards.size > 0 && `${cards.size} ${cards.size === 1 ? 'result' : 'results'}`);
+  fill(
+    status,
+    cards.size > 0 && `${cards.size} ${cards.size === 1 ? 'result' : 'results'}${hasNextPage ? ', and more' : ''}`,
+  );
   fill(
     end,
+    pager(page, hasNextPage, (to) => link('search', { q, page: to })),
+    ...notices.map(({ id, message }) => h('p', { className: 'muted' }, `${names.get(id) ?? id}: ${message}`)),
     cards.size
       ? h('p', { className: 'muted' }, 'Not here? Some sources have no catalogue. ', askAll)
       : notice('Nothing found', 'No catalogue has a title like that. Some sources have no catalogue.', askAll),

@@ -6,7 +6,7 @@ import { itemAddress, poster } from '../cards.ts';
 import { clock, externalLink, fill, h, joined, notice } from '../dom.ts';
 import { episodeAddress, episodePicker, numberOf } from '../episodes.ts';
 import { badLink, sourceIn } from '../error-notice.ts';
-import { link, setTitle, type View } from '../routing.ts';
+import { episodeCode, link, nameOf, setTitle, type View } from '../routing.ts';
 import { savedPositions } from '../storage.ts';
 import type { Result } from './search.ts';
 
@@ -35,7 +35,7 @@ async function namedShow(q: string, title: string, { signal, root }: View): Prom
 
 export async function show(view: View): Promise<void> {
   const { query, signal, root } = view;
-  const { q, title, source, item: id } = Object.fromEntries(query);
+  const { q, title, source, item: id, only } = Object.fromEntries(query);
   fill(root, h('p', { className: 'muted', role: 'status' }, 'Loading…'));
   if (q) return namedShow(q, title || q, view);
   if (!source || !id) throw badLink();
@@ -50,12 +50,22 @@ export async function show(view: View): Promise<void> {
   const seasonTab = (one: CatalogItem) =>
     h(
       'a',
-      { href: link('show', { source, item: id, season: one.id }), ariaCurrent: one === season ? 'true' : null },
+      { href: link('show', { source, item: id, season: one.id, only }), ariaCurrent: one === season ? 'true' : null },
       one.title,
     );
   const positions = savedPositions();
   function row(episode: CatalogItem) {
-    const href = episodeAddress(source as string, item.id, episode);
+    const { season: number = 1, episode: own } = episode;
+    // A show that several sources hold is asked for by name, so that it plays from whichever of them can.
+    const href =
+      only && own !== undefined
+        ? link('watch', {
+            q: `${nameOf({ type: 'show', title: item.title, year: item.year })} ${episodeCode(number, own)}`,
+            only,
+            source,
+            item: episode.id,
+          })
+        : episodeAddress(source as string, item.id, episode);
     const saved = positions.find(({ address }) => address === href);
     return h(
       'li',

@@ -75,8 +75,14 @@ export const resultsTable = (results: SearchResult[], indent = ''): string =>
   table(
     [
       heading('TITLE', 'YEAR', 'TYPE', 'FROM', 'ID'),
-      ...results.map(({ title, year = '', type, sourceId = '', id }) =>
-        [title.slice(0, 60), year, type === 'movie' ? 'film' : type, sourceId, id].map(safe),
+      ...results.map(({ title, year = '', type, sourceId = '', id, description }) =>
+        [
+          (type === 'episode' && description ? `${description.slice(0, 40)}: ${title}` : title).slice(0, 60),
+          year,
+          type === 'movie' ? 'film' : type,
+          sourceId,
+          id,
+        ].map(safe),
       ),
     ],
     indent,

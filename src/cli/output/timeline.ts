@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Outcome, Trace } from '../../model/events.ts';
+import { libraryProgressLine } from './library-progress.ts';
 import { paint, safe, table, widthOf, words } from './terminal.ts';
 
 interface Row {
@@ -45,6 +46,7 @@ export function showTimeline(): { onTrace(trace: Trace): void; finish(options?: 
 
   function draw(shown: string[]) {
     out.write(`${drawn ? `\x1b[${drawn}A\x1b[J` : ''}${shown.map((line) => `${line}\n`).join('')}`);
+    if (out.isTTY) out.write(libraryProgressLine());
     drawn = shown.length;
   }
 

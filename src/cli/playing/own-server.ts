@@ -13,6 +13,7 @@ import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
 import type { Stream } from '../../model/stream.ts';
 import type { Candidate, Work } from '../../model/work.ts';
 import { compact } from '../../util/values.ts';
+import { waitingForLibrary } from '../output/library-progress.ts';
 import { printLookingFor, printNotFound } from '../output/results.ts';
 import { showTimeline } from '../output/timeline.ts';
 import { episodeOptions, onlyOption, type Session, withOnly } from '../session.ts';
@@ -136,7 +137,7 @@ export async function withOwnServer<T>(
   const apiKey = requestOptions.forPage ? undefined : randomUUID();
   const allowHosts = [...(config.server?.allowHosts ?? []), ...(page && !demo ? [page] : [])];
   const options = {
-    providers: withOnly(session, requestOptions.only),
+    providers: withOnly(session, requestOptions.only).map(waitingForLibrary),
     settings,
     metadata,
     adult: config.adult,

@@ -52,13 +52,14 @@ const searchAll = route({
   method: 'get',
   path: '/search',
   summary: 'Near matches from all catalogues. As events: `results` for each that answers, then `done`',
-  input: { q: text('Whatever a person typed.') },
+  input: { q: text('Whatever a person typed.'), page },
   output: Results,
   streams: true,
-  handle: async (call, { q }, c) =>
+  handle: async (call, { q, page }, c) =>
     answerOrStream(call, c, async (send) => {
       const shown = (results: SearchResult[]) => results.map((one) => present(call, one));
-      const { results, failures } = await searchWorks(call.engine, q, {
+      const { results, hasNextPage, failures, notices } = await searchWorks(call.engine, q, {
+        page,
         metadata: call.backend.metadata,
         signal: call.signal,
         ask: (sourceId, words, page) =>
@@ -69,6 +70,8 @@ const searchAll = route({
       });
       return {
         results: shown(results),
+        hasNextPage,
+        notices: notices.map(({ id, message }) => ({ id, message: call.tell(message) })),
         diagnostics: failures.map(({ id, error, ms }) => diagnosticOf(call, id, error, ms)),
       };
     }),

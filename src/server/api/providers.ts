@@ -1,12 +1,13 @@
 import * as v from 'valibot';
 import { callProvider, describeProvider, missingSettings, openCatalog } from '../../engine/index.ts';
 import { httpUrl } from '../../formats/urls.ts';
+import type { IndexStatus } from '../../model/catalog.ts';
 import { detailsOf, messageOf, reasonOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import type { Work } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
 import { monotonicNow } from '../../util/clock.ts';
-import { type Call, fromProvider } from '../call.ts';
+import { type Call, catalogFaultOf, fromProvider } from '../call.ts';
 import { offersAt, type Traceable, type UrlSubject } from '../re-resolve/origins.ts';
 import { emptyError, search } from '../search.ts';
 import { decodes, providerNamed, route, target, text } from './route.ts';
@@ -43,7 +44,17 @@ export async function resolved(call: Call, subject: UrlSubject, decodes?: string
   return present(call, embedId, found, work);
 }
 
-async function describe({ engine }: Call, provider: Provider) {
+/** Runs do not show all: a library answers them from its index while it is down, and browsing is no run. */
+async function catalogStatus(call: Call, provider: Provider): Promise<IndexStatus> {
+  const indexStatus = provider.type === 'source' && provider.catalog?.indexStatus;
+  if (indexStatus) return callProvider(call.engine, provider, {}, indexStatus).catch(() => ({ isDown: false }));
+  const notice = provider.private ? await catalogFaultOf(call, provider.id) : undefined;
+  return { isDown: Boolean(notice), notice };
+}
+
+async function describe(call: Call, provider: Provider) {
+  const { engine } = call;
+  const { isDown, notice } = await catalogStatus(call, provider);
   const meta = describeProvider(engine, provider);
   const health = (await engine.memory?.health.read(provider.id)) ?? { reliability: 1, failuresInARow: 0 };
   const isResting = (health.restingUntil ?? 0) > Date.now();
@@ -61,7 +72,14 @@ async function describe({ engine }: Call, provider: Provider) {
     credentials: meta.credentials ?? { needed: false, set: false },
     health: {
       ...health,
-      status: lacksSettings ? 'not-configured' : isResting ? 'resting' : health.failuresInARow ? 'failing' : 'ok',
+      status: lacksSettings
+        ? 'not-configured'
+        : isResting
+          ? 'resting'
+          : health.failuresInARow || isDown
+            ? 'failing'
+            : 'ok',
+      notice: notice && call.tell(notice),
     },
   };
 }

@@ -99,6 +99,8 @@ export const Results = object({
   results: array(
     object({ ...Item.entries, sourceId: optional(string()), sourceName: optional(string()), relevance: number() }),
   ),
+  hasNextPage: boolean(),
+  notices: array(object({ id: string(), message: string() })),
   diagnostics: array(Diagnostic),
 });
 
@@ -115,6 +117,7 @@ export const Providers = object({
         status: picklist(['ok', 'failing', 'resting', 'not-configured']),
         reliability: number(),
         failuresInARow: number(),
+        notice: optional(string()),
       }),
     }),
   ),

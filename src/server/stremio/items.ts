@@ -1,4 +1,5 @@
 import type { CatalogItem } from '../../model/catalog.ts';
+import { InputError } from '../../model/errors.ts';
 import type { Call } from '../call.ts';
 import { askCatalog } from '../call.ts';
 
@@ -6,7 +7,12 @@ export const ownPrefix = 'dowser:';
 
 /** Stremio reads a page of fewer rows as the last one. */
 const pageSize = 100;
+/** For one request to a public catalogue. The next request goes on from there. */
 const maxPagesRead = 60;
+const positionTtlMs = 6 * 3_600_000;
+
+/** A page of a source, and how many of Stremio's rows come before it. */
+type Position = { page: number; before: number };
 
 const encodeId = (sourceId: string, itemId: string) =>
   `${ownPrefix}${sourceId}:${Buffer.from(itemId).toString('base64url')}`;
@@ -35,21 +41,38 @@ export async function catalogPage(call: Call, sourceId: string, type: string, ex
   const filters: Record<string, string> = source?.catalog?.filters?.type?.options?.includes(wanted)
     ? { type: wanted }
     : {};
-  const items: CatalogItem[] = [];
-  for (let page = 1; page <= maxPagesRead && items.length < skip + pageSize; page++) {
-    const found = await askCatalog(
-      call,
-      sourceId,
-      [text ? 'search' : 'popular', text, { page, filters }],
-      (catalog, signal) =>
-        text ? catalog.search?.(text, { page, filters, signal }) : catalog.popular?.({ page, filters, signal }),
+  const read = (page: number) =>
+    askCatalog(call, sourceId, [text ? 'search' : 'popular', text, { page, filters }], (catalog, signal) =>
+      text ? catalog.search?.(text, { page, filters, signal }) : catalog.popular?.({ page, filters, signal }),
     );
-    const ofType = found.items.filter((item) => item.type === wanted);
-    items.push(...ofType);
-    // A catalogue with none of this type must not be read to its end in the hope of some.
-    if (!found.hasNextPage || (!ofType.length && page >= 2)) break;
+  const keyAt = (row: number) => `stremio-position:${JSON.stringify([sourceId, type, text, row])}`;
+
+  /** An index has pages of one size. In any other catalogue, only the last request knows where this one starts. */
+  async function start(): Promise<Position | undefined> {
+    if (!source?.catalog?.indexStatus) return call.backend.json.get<Position>(keyAt(skip));
+    const size = (await read(1)).items.length || 1;
+    return { page: Math.floor(skip / size) + 1, before: skip - (skip % size) };
   }
-  return items.slice(skip, skip + pageSize).map((item) => preview(call, sourceId, item));
+
+  const first = (skip > 0 && (await start())) || { page: 1, before: 0 };
+  const items: CatalogItem[] = [];
+  const [from, to] = [skip - first.before, skip - first.before + pageSize];
+  for (let { page } = first; ; page++) {
+    if (page - first.page >= maxPagesRead && !source?.private) {
+      if (items.length > from) break;
+      throw new InputError(
+        `Row ${skip} is more than ${maxPagesRead} of the source’s pages away. Ask for them in order.`,
+      );
+    }
+    const found = await read(page);
+    const ofType = found.items.filter((item) => item.type === wanted);
+    const position: Position = { page, before: first.before + items.length };
+    items.push(...ofType);
+    if (items.length >= to) await call.backend.json.set(keyAt(skip + pageSize), position, positionTtlMs);
+    // A catalogue with none of this type must not be read to its end in the hope of some.
+    if (items.length >= to || !found.hasNextPage || (!ofType.length && page >= 2)) break;
+  }
+  return items.slice(from, to).map((item) => preview(call, sourceId, item));
 }
 
 export async function metaOf(call: Call, sourceId: string, itemId: string) {
