@@ -7,6 +7,7 @@ import type { ScrapeContext } from '../model/context.ts';
 import { messageOf, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { CookieJar, FetcherOptions, FetcherResponse } from '../model/fetcher.ts';
 import type { Login, Provider } from '../model/provider.ts';
+import { expiresAfter } from '../util/clock.ts';
 import { decodeUrl } from '../util/encodings.ts';
 import { isSecretName } from '../util/secrets.ts';
 import { safeToAbandon, untilAborted, withDeadline } from '../util/signals.ts';
@@ -23,11 +24,11 @@ const maxLiveSecrets = 500;
 
 interface Session {
   jar: CookieJar;
-  /** Those that the login asked. Another host's reply says nothing about this session. */
-  hosts: Set<string>;
+  /** Whether the login asked this host, or set a cookie for it. Another host's reply says nothing about the session. */
+  covers(url: string): boolean;
   /** What the login returned, such as a bearer token. */
   token?: { url: string; headers: Record<string, string> };
-  began: number;
+  isOld(): boolean;
   hasWorked?: boolean;
 }
 
@@ -35,8 +36,8 @@ interface Session {
 interface Account {
   session?: Session;
   loggingIn?: Promise<Session>;
-  /** No login is tried until then. */
-  pause?: { until: number; error: Error };
+  /** No login is tried while it lasts. */
+  pause?: { isOver(): boolean; error: Error };
 }
 
 type Route = keyof Fetchers;
@@ -89,7 +90,7 @@ class Visit {
       const session = await this.#session(account, login);
       const reply = await this.#sendIn(session, login, request);
       if (reply) return reply;
-      const mayHaveExpired = session.hasWorked || Date.now() - session.began > youngSessionMs;
+      const mayHaveExpired = session.hasWorked || session.isOld();
       const again =
         mayHaveExpired && (await this.#sendIn(await this.#session(account, login, session), login, request));
       if (again) return again;
@@ -98,7 +99,7 @@ class Visit {
         'needs-credentials',
         `${this.provider.id} logged in, but ${url} still asks for a login`,
       );
-      if (!isPaused(account)) account.pause = { until: Date.now() + pauseAfterUselessLoginMs, error };
+      if (!isPaused(account)) account.pause = { isOver: expiresAfter(pauseAfterUselessLoginMs), error };
       throw error;
     });
     return { ...ctx, cookieFor: (url) => (account.session ?? first).jar.header(url) };
@@ -106,13 +107,13 @@ class Visit {
 
   /** The reply, or `undefined` when the site takes the request for a stranger's. */
   async #sendIn(session: Session, login: Login, [route, path, ops = {}]: Parameters<Send>) {
-    const { jar, hosts, token } = session;
+    const { jar, token } = session;
     const url = fullUrl(path, ops);
     const isAnonymous = ops.credentials === 'omit';
     const added = !isAnonymous && token && sameOrigin(token.url, url) && token.headers;
     const headers = added ? { ...added, ...lowerCaseNames(ops.headers) } : ops.headers;
     const reply = await this.contextWith(jar)[route].full(path, { ...ops, headers });
-    if (isAnonymous || ![url, reply.finalUrl].some((asked) => hosts.has(hostOf(asked)))) return reply;
+    if (isAnonymous || ![url, reply.finalUrl].some((asked) => session.covers(asked))) return reply;
     if (login.isLoggedOut(reply)) return undefined;
     session.hasWorked = true;
     return reply;
@@ -133,13 +134,18 @@ class Visit {
   }
 
   async #logIn(account: Account, login: Login, signal: AbortSignal): Promise<Session> {
-    const session: Session = { jar: this.newJar(), hosts: new Set(), began: Date.now() };
-    const plain = this.contextWith(session.jar, signal);
+    const [jar, atLogin, hosts] = [this.newJar(), makeCookieJar(), new Set<string>()];
+    const covers = (url: string) => hosts.has(hostOf(url)) || atLogin.header(url) !== undefined;
+    const session: Session = { jar, covers, isOld: expiresAfter(youngSessionMs) };
+    const store: CookieJar['store'] = (url, setCookie) => {
+      for (const one of [jar, atLogin]) one.store(url, setCookie);
+    };
+    const plain = this.contextWith({ ...jar, store }, signal);
     let last: { url: string; wasPost: boolean; reply: FetcherResponse } | undefined;
     const ctx = sendingBy(plain, async (route, path, ops) => {
       const [url, reply] = [fullUrl(path, ops), await plain[route].full(path, ops)];
       last = { url, wasPost: ops?.method === 'POST', reply };
-      for (const asked of [url, reply.finalUrl]) session.hosts.add(hostOf(asked));
+      for (const asked of [url, reply.finalUrl]) hosts.add(hostOf(asked));
       return reply;
     });
     // The usual `shared` would wait for this very login.
@@ -149,7 +155,7 @@ class Visit {
       const site = last ? hostOf(last.url) : 'the site';
       const message = `${site} refused the login of ${this.provider.id}: ${why || 'check the user name and the password'}`;
       const error = new ScrapeError('needs-credentials', message, { code: 'login-refused' });
-      account.pause = { until: Date.now() + pauseAfterRefusalMs, error };
+      account.pause = { isOver: expiresAfter(pauseAfterRefusalMs), error };
       return error;
     };
     const saysNo = (reply: FetcherResponse) =>
@@ -175,7 +181,7 @@ class Visit {
   }
 }
 
-const isPaused = ({ pause }: Account) => pause !== undefined && pause.until > Date.now();
+const isPaused = ({ pause }: Account) => pause !== undefined && !pause.isOver();
 
 /** The context of a provider that declares `cookies` or `login`. `contextOver` makes one that keeps no cookies. */
 export async function contextWithSession(

@@ -1,6 +1,7 @@
 import type { CheerioAPI } from 'cheerio/slim';
 import { type Client, fetchReply, type RequestOptions, textOf } from '../fetchers/replies.ts';
 import { shortUrl } from '../fetchers/request.ts';
+import { charsetOf } from '../formats/charsets.ts';
 import { httpUrl } from '../formats/urls.ts';
 import { SiteChangedError } from '../model/errors.ts';
 import { safeToAbandon } from '../util/signals.ts';
@@ -18,6 +19,8 @@ export interface HtmlPage {
   $: CheerioAPI;
   /** After redirects. */
   url: string;
+  /** The one that the site declares, in which `submitForm` writes. */
+  charset?: string;
   /** A link of the page made absolute, minding `<base>`. `undefined` unless it is http(s). */
   resolve(link: unknown): string | undefined;
   /** An attribute of the first match, or its text. When there is none, a "site changed" error names the selector. */
@@ -43,6 +46,11 @@ async function openPage(ctx: Client & { signal?: AbortSignal }, markup: string, 
 
 /** Fetches a page and parses it. */
 export function fetchHtml(ctx: Client, url: string, options?: RequestOptions): Promise<HtmlPage> {
-  const reply = fetchReply(ctx, url, { ...options, responseType: 'text' });
-  return safeToAbandon(reply.then(({ body, finalUrl }) => openPage(ctx, textOf(body), finalUrl)));
+  const reply = fetchReply(ctx, url, { ...options, responseType: 'text', readHeaders: ['content-type'] });
+  const page = reply.then(async ({ body, finalUrl, headers }) => {
+    const markup = textOf(body);
+    const declarations = [headers?.get('content-type'), ...(markup.slice(0, 4096).match(/<meta\s[^<>]*/gi) ?? [])];
+    return { ...(await openPage(ctx, markup, finalUrl)), charset: declarations.map(charsetOf).find(Boolean) };
+  });
+  return safeToAbandon(page);
 }

@@ -58,6 +58,7 @@ export { isRecord, listOf } from '../util/values.ts';
 export { makePacer } from '../util/yielding.ts';
 export { decryptAes, md5 } from './crypto.ts';
 export { makeEmbed, makeSourcerer, seasonsOf } from './define.ts';
+export { submitForm } from './forms.ts';
 export { fetchHtml, type HtmlPage, loadHtml } from './html.ts';
 export { makeLibrary, makePrivateSource } from './library/source.ts';
 export type { LibraryEntry, LibraryLister, LibraryOptions } from './library/types.ts';
