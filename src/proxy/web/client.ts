@@ -5,7 +5,7 @@ import { HttpError } from '../errors.ts';
 import { decompressedHeaders, isCompressed, type ReplyHeaders } from '../headers.ts';
 import type { Guard } from '../ssrf-guard.ts';
 import type { HttpRequest, Receiver } from '../upstream.ts';
-import { isWorkerd } from './workerd.ts';
+import { isWorkerd, largeChunkReader } from './workerd.ts';
 
 /** Iteration gives each `Set-Cookie` by itself, and `get` joins them. */
 export function headersIn(message: Request | Response): ReplyHeaders {
@@ -105,7 +105,7 @@ export class FetchTransfer implements FlowControl {
     if (isWorkerd) given.location &&= given.location.replace(/[^ -~]+/g, encodeURI);
     const encoding = isCompressed(given) && given['content-encoding'];
     const content = reply.body && encoding ? await this.#fromSite(decompressed(reply.body, encoding)) : reply.body;
-    const reader = content?.getReader();
+    const reader = content && isWorkerd && !encoding ? largeChunkReader(content) : content?.getReader();
     this.receiver.head(reply.status, encoding ? decompressedHeaders(given) : given);
     while (reader) {
       await this.#paused;

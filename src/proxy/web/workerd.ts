@@ -10,6 +10,22 @@ const { FixedLengthStream } = globalThis as { FixedLengthStream?: new (length: n
 export const withLength = (body: ReadableStream<Uint8Array>, length: number): ReadableStream<Uint8Array> =>
   FixedLengthStream && length >= 0 ? body.pipeThrough(new FixedLengthStream(length)) : body;
 
+/** Reads what has arrived of a reply, up to 64 KiB. workerd's default reader gives 4 KiB at a time, and each costs CPU time. */
+export function largeChunkReader(
+  body: ReadableStream<Uint8Array>,
+): Pick<ReadableStreamDefaultReader<Uint8Array>, 'read'> {
+  const reader = body.getReader({ mode: 'byob' });
+  let buffer = new ArrayBuffer(64 * 1024);
+  return {
+    async read() {
+      const { done, value } = await reader.read(new Uint8Array(buffer));
+      if (done) return { done, value: undefined };
+      buffer = value.buffer;
+      return { done, value: value.slice() };
+    },
+  };
+}
+
 /** Only the runtime sets `cf`, and on Cloudflare a client cannot write this header itself. */
 export const clientAddressOf = (request: Request & { cf?: { clientIp?: string } }): string | undefined =>
   request.cf && (request.cf.clientIp ?? request.headers.get('cf-connecting-ip') ?? undefined);
