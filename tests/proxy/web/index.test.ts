@@ -1,6 +1,7 @@
 // One suite for both transports: every case runs against `dowser serve`, and against `createProxy` on each runtime.
 import { once } from 'node:events';
 import { get } from 'node:http';
+import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { makeProxy } from '../../../src/proxy/node/index.ts';
@@ -92,7 +93,7 @@ async function framesOf(input) {
 const lacksFfmpeg = lacks('ffmpeg');
 const allFrames = lacksFfmpeg || (await framesOf(`${cdn.url}/clips/aes/index.m3u8`));
 
-describe.each(await startProxies())('%s', (_, start) => {
+describe.each(await startProxies())('%s', (transport, start) => {
   async function proxy(options = {}) {
     const url = await start({ allowHosts, ...options });
     const destination = (path) => `${url}/?destination=${encodeURIComponent(new URL(path, cdn.url))}`;
@@ -119,9 +120,12 @@ describe.each(await startProxies())('%s', (_, start) => {
     }
   });
 
-  test('gives the length of a file', async () => {
-    const { destination } = await proxy();
-    expect((await raw(destination('/film.mp4'))).headers['content-length']).toBe(`${mp4.length}`);
+  // Bun sends a stream in chunks, whatever its headers say.
+  test.skipIf(transport.endsWith('Bun'))('gives the length of a file that is still arriving', async () => {
+    const body = await (await proxy()).open('/begun-with-length');
+    expect(body.headers['content-length']).toBe(`${segment.length}`);
+    unfinished.end(segment.subarray(2000));
+    expect((await buffer(body)).equals(segment)).toBe(true);
   });
 
   test('passes on the statuses of the site', async () => {
