@@ -2,18 +2,20 @@ import { createCipheriv, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { brotliCompressSync, gunzipSync, gzipSync } from 'node:zlib';
 import { afterEach, describe, expect, test, vi } from 'vitest';
+import { makeCookieJar, withCookies } from '../../src/fetchers/cookies.ts';
 import { bindFetcher } from '../../src/fetchers/useable.ts';
-import { makeStandardFetcher } from '../../src/index.ts';
-import { replay, withRecording } from '../../src/testing/index.ts';
-import { fetchBytes, fetchText, fileStream, hlsStream } from '../../src/toolkit/index.ts';
+import { makeSimpleProxyFetcher, makeStandardFetcher } from '../../src/index.ts';
+import { record, replay, withRecording } from '../../src/testing/index.ts';
+import { fetchBytes, fetchHtml, fetchText, fileStream, hlsStream, submitForm } from '../../src/toolkit/index.ts';
 import { folder } from '../support/cleanup.ts';
 import { collect, film, source } from '../support/engine.ts';
+import { server } from '../support/server.ts';
 import { clip, hang, mediaPlaylist, redirect, reply, reset, segment, site } from '../support/site.ts';
 
 afterEach(() => vi.unstubAllEnvs().useRealTimers());
 
 test('a recording holds no secret and little media, and replays with no site and no credentials', async () => {
-  const server = await site({
+  const home = await site({
     '/login': reply(200, '{"access_token":"hush-session-1","key":"needed"}', {
       'content-type': 'application/json',
       'set-cookie': 'sid=hush-cookie-1; Path=/',
@@ -25,15 +27,15 @@ test('a recording holds no secret and little media, and replays with no site and
     '*': clip('film.mp4'),
   });
   async function scrape(ctx) {
-    const { access_token: token, key } = await ctx.fetcher(`${server.url}/login`, {
+    const { access_token: token, key } = await ctx.fetcher(`${home.url}/login`, {
       method: 'POST',
       body: new URLSearchParams({ password: ctx.settings.password }),
     });
-    const title = await ctx.fetcher(`${server.url}/old?u=${ctx.settings.password}`, {
+    const title = await ctx.fetcher(`${home.url}/old?u=${ctx.settings.password}`, {
       headers: { Authorization: `Bearer ${token}` },
     });
     return {
-      stream: [fileStream(`${server.url}/${token}/a.mp4?sig=hush`)],
+      stream: [fileStream(`${home.url}/${token}/a.mp4?sig=hush`)],
       work: { title: `${title.slice(0, 4)} ${key}` },
     };
   }
@@ -53,7 +55,7 @@ test('a recording holds no secret and little media, and replays with no site and
   expect([saved.includes('hush'), saved.length < 40_000, JSON.parse(saved).log.version]).toEqual([false, true, '1.2']);
 
   vi.unstubAllEnvs();
-  await server.close();
+  await home.close();
   expect(await withRecording(file, { providers }, titleOf)).toBe('Café needed');
 });
 
@@ -344,5 +346,43 @@ describe('tests that share a file', () => {
 
   test('fail on a request that none of them made, though runAll swallows its error', async () => {
     await expect(ask('/new')).rejects.toThrow(/GET http:.*\/new is not in the recording .*shared.har/);
+  });
+});
+
+test('a form in windows-1251 replays by what was typed, and its password is not kept', async () => {
+  const page = '<form method="post" action="/send"><input name="q"><input name="p" type="password"></form>';
+  const { url } = await site({
+    '/': reply(200, page, { 'content-type': 'text/html; charset=windows-1251' }),
+    '/send': ({ body }) => `<p>${body.split('&')[0]}`,
+  });
+  const words = ['кот', 'пёс'];
+  async function scrape(ctx) {
+    const form = await fetchHtml(ctx, url);
+    const answers = [];
+    for (const q of words)
+      answers.push((await submitForm(ctx, form, 'form', { q, p: ctx.settings.password })).need('p'));
+    return answers;
+  }
+  const { saved, replayed } = await roundTrip(scrape, withAccount('пароль'), () => void words.reverse());
+  expect([saved.includes('%EF%E0%F0'), replayed]).toEqual([false, ['q=%EF%B8%F1', 'q=%EA%EE%F2']]);
+});
+
+test('a recording through our proxy holds each redirect and no cookie', async () => {
+  const cookies = ['a=hush4Jk2P0q,Lm8Zx; Path=/', 'b=hush5Jk2P0q; Path=/'];
+  const home = await site({
+    '/in': reply(302, '', { location: '/home', 'set-cookie': cookies }),
+    '/home': ({ headers }) => headers.cookie,
+  });
+  const proxy = await server({ allowHosts: [home.host] });
+  const ask = (send) =>
+    bindFetcher(withCookies(makeSimpleProxyFetcher(proxy.url, send), makeCookieJar())).full(`${home.url}/in`);
+  const [recorder, file] = [record(), `${folder()}/a.har`];
+  await ask(recorder.fetch);
+  await recorder.save(file);
+  expect(readFileSync(file, 'utf8')).not.toMatch(/hush|Lm8Zx/);
+  expect(await ask(await replay(file))).toMatchObject({
+    body: 'a=REDACTED; b=REDACTED',
+    finalUrl: `${home.url}/home`,
+    redirects: [{ status: 302, url: `${home.url}/in` }],
   });
 });
