@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { makeSimpleProxyFetcher, makeStandardFetcher } from '../../src/index.ts';
+import { createProxy } from '../../src/proxy/web/index.ts';
 import { engine, source, traced } from '../support/engine.ts';
 import { server } from '../support/server.ts';
 import { redirect, reply, site } from '../support/site.ts';
@@ -17,13 +18,18 @@ async function sites() {
     }),
     '/back': redirect('/home', 301),
   });
-  const proxy = await server({ allowHosts: [home.host, new URL(away).host] });
+  const allowHosts = [home.host, new URL(away).host];
+  const proxy = {
+    ...(await server({ allowHosts })),
+    web: await createProxy({ allowHosts, secret: 'a secret for tests' }),
+  };
   return { home, other, away, proxy };
 }
 
-describe.each(['natively', 'through our proxy'])('%s', (way) => {
+describe.each(['natively', 'through the server', 'through the web-standard proxy'])('%s', (way) => {
   const run = (proxy, scrape, cookies) => {
-    const proxiedFetcher = way === 'natively' ? makeStandardFetcher(fetch) : makeSimpleProxyFetcher(proxy.url, fetch);
+    const send = way === 'through the server' ? fetch : (url, ops) => proxy.web.fetch(new Request(url, ops));
+    const proxiedFetcher = way === 'natively' ? makeStandardFetcher(fetch) : makeSimpleProxyFetcher(proxy.url, send);
     return traced(engine([source('a', 1, scrape, { cookies })], { proxiedFetcher }), {});
   };
 
