@@ -104,13 +104,13 @@ describe('a live stream under a new token', () => {
       if (path !== hls) return clipAt(path);
       const segments = Array.from({ length: 6 }, (_, n) => `#EXTINF:2,\n${first + n}.m4s\n`).join('');
       return Buffer.from(
-        `#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXT-X-MEDIA-SEQUENCE:${first}\n#EXT-X-MAP:URI="360-init.mp4"\n#EXT-X-KEY:METHOD=AES-128,URI="../aes/film.key"\n${segments}`,
+        `#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXT-X-MEDIA-SEQUENCE:${first}\n#EXT-X-MAP:URI="360-init.mp4"\n#EXT-X-PART:DURATION=1,URI="360-19.m4s"\n${segments}`,
       );
     };
     const a = await mirror('a', 1, hls, { files });
     const { link } = await linked([a]);
-    const [init, key, ...segments] = await children(link);
-    await play([...segments.slice(0, watched), init, key]);
+    const [init, part, ...segments] = await children(link);
+    await play([...segments.slice(0, watched), part, init]);
     a.expire();
     return [await statusOf(segments[3]), await statusOf(link)];
   }
