@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { buffer } from 'node:stream/consumers';
+import { finished } from 'node:stream/promises';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { makeProxy } from '../../../src/proxy/node/index.ts';
@@ -310,6 +311,19 @@ describe.each(await startProxies())('%s', (transport, start) => {
       await vi.waitFor(() => expect(cdn.busy()).toBe(0));
     },
   );
+
+  test.each(['/begun', '/begun-with-length', '/hang'])('ends a client’s request for %s when it holds every place and another comes', async (path) => {
+    const { destination, ask } = await proxy({ trustProxy: 1, limits: { concurrency: 2 } });
+    const viewers = [ask(path), ask(path)];
+    const ended = Promise.any(viewers.map((viewer) => once(viewer, 'response').then(([body]) => finished(body.resume())).catch(() => {})));
+    await vi.waitFor(() => expect(cdn.busy()).toBe(2), { interval: 5 });
+    const { status, body } = await raw(destination('/film.mp4'), { headers: { 'x-forwarded-for': '192.0.2.1' } });
+    expect([status, body.equals(mp4)]).toEqual([200, true]);
+    await ended;
+    await vi.waitFor(() => expect(cdn.busy()).toBe(1), 4000);
+    for (const viewer of viewers) viewer.socket.resetAndDestroy();
+    await vi.waitFor(() => expect(cdn.busy()).toBe(0), 4000);
+  }, 9000);
 
   test.skipIf(lacksFfmpeg)('lets FFmpeg decode every frame of an encrypted film', async () => {
     expect(allFrames.length).toBeGreaterThan(400);
