@@ -26,9 +26,9 @@ export function largeChunkReader(
   };
 }
 
-/** Only the runtime sets `cf`, and on Cloudflare a client cannot write this header itself. */
+/** Only the runtime sets `cf`. By itself it gives an address and port. On Cloudflare, a client cannot write this header. */
 export const clientAddressOf = (request: Request & { cf?: { clientIp?: string } }): string | undefined =>
-  request.cf && (request.cf.clientIp ?? request.headers.get('cf-connecting-ip') ?? undefined);
+  request.cf && (request.cf.clientIp?.replace(/:\d+$/, '') ?? request.headers.get('cf-connecting-ip') ?? undefined);
 
 /**
  * When a client leaves, workerd may drop its request, timers and all, without telling it. Its place under the

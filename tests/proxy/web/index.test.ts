@@ -267,6 +267,16 @@ describe.each(await startProxies())('%s', (transport, start) => {
     ]);
   });
 
+  test('counts a client’s connections as one, whatever it says of itself', async () => {
+    const { destination } = await proxy({ rateLimit: 2 });
+    const claims = [1, 2, 3, 4, 5].map((n) => ({
+      'x-forwarded-for': `192.0.2.${n}`,
+      'cf-connecting-ip': `192.0.2.${n}`,
+    }));
+    const replies = await Promise.all(claims.map((headers) => raw(destination('/empty'), { headers })));
+    expect(replies.map(({ status }) => status)).toContain(429);
+  });
+
   test('limits bodies, playlists and the wait for a site', async () => {
     const { destination, playlist } = await proxy({ limits: { bodyBytes: 10, playlistBytes: 20 } });
     for (const headers of [{}, { 'transfer-encoding': 'chunked' }]) {
@@ -312,18 +322,27 @@ describe.each(await startProxies())('%s', (transport, start) => {
     },
   );
 
-  test.each(['/begun', '/begun-with-length', '/hang'])('ends a client’s request for %s when it holds every place and another comes', async (path) => {
-    const { destination, ask } = await proxy({ trustProxy: 1, limits: { concurrency: 2 } });
-    const viewers = [ask(path), ask(path)];
-    const ended = Promise.any(viewers.map((viewer) => once(viewer, 'response').then(([body]) => finished(body.resume())).catch(() => {})));
-    await vi.waitFor(() => expect(cdn.busy()).toBe(2), { interval: 5 });
-    const { status, body } = await raw(destination('/film.mp4'), { headers: { 'x-forwarded-for': '192.0.2.1' } });
-    expect([status, body.equals(mp4)]).toEqual([200, true]);
-    await ended;
-    await vi.waitFor(() => expect(cdn.busy()).toBe(1), 4000);
-    for (const viewer of viewers) viewer.socket.resetAndDestroy();
-    await vi.waitFor(() => expect(cdn.busy()).toBe(0), 4000);
-  }, 9000);
+  test.each(['/begun', '/begun-with-length', '/hang'])(
+    'ends a client’s request for %s when it holds every place and another comes',
+    async (path) => {
+      const { destination, ask } = await proxy({ trustProxy: 1, limits: { concurrency: 2 } });
+      const viewers = [ask(path), ask(path)];
+      const ended = Promise.any(
+        viewers.map((viewer) =>
+          once(viewer, 'response')
+            .then(([body]) => finished(body.resume()))
+            .catch(() => {}),
+        ),
+      );
+      await vi.waitFor(() => expect(cdn.busy()).toBe(2), { interval: 5 });
+      const { status, body } = await raw(destination('/film.mp4'), { headers: { 'x-forwarded-for': '192.0.2.1' } });
+      expect([status, body.equals(mp4)]).toEqual([200, true]);
+      await ended;
+      await vi.waitFor(() => expect(cdn.busy()).toBe(1), 4000);
+      for (const viewer of viewers) viewer.socket.resetAndDestroy();
+      await vi.waitFor(() => expect(cdn.busy()).toBe(0), 4000);
+    },
+  );
 
   test.skipIf(lacksFfmpeg)('lets FFmpeg decode every frame of an encrypted film', async () => {
     expect(allFrames.length).toBeGreaterThan(400);
