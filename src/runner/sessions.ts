@@ -62,6 +62,18 @@ const sendingBy = (ctx: ScrapeContext, send: Send): ScrapeContext => ({
 
 const hostOf = (url: string) => new URL(url).host;
 
+interface Exchange {
+  url: string;
+  wasPost: boolean;
+  reply: FetcherResponse;
+}
+
+/** A browser and a plain simple-proxy follow a redirect unseen, and keep its cookies from us. */
+const likelyCause = (last?: Exchange) =>
+  last && last.reply.finalUrl !== last.url && !last.reply.redirects
+    ? 'the password is wrong, or this fetcher or proxy loses the cookies that a redirect sets'
+    : 'check the user name and the password';
+
 /** One attempt's use of cookies and of a login. */
 class Visit {
   constructor(
@@ -141,7 +153,7 @@ class Visit {
       for (const one of [jar, atLogin]) one.store(url, setCookie);
     };
     const plain = this.contextWith({ ...jar, store }, signal);
-    let last: { url: string; wasPost: boolean; reply: FetcherResponse } | undefined;
+    let last: Exchange | undefined;
     const ctx = sendingBy(plain, async (route, path, ops) => {
       const [url, reply] = [fullUrl(path, ops), await plain[route].full(path, ops)];
       last = { url, wasPost: ops?.method === 'POST', reply };
@@ -151,9 +163,9 @@ class Visit {
     // The usual `shared` would wait for this very login.
     ctx.shared = (key, options, load) => this.setup.shared(key, { ...options, signal }, () => load(ctx));
 
-    const refusal = (why = '') => {
+    const refusal = (why = likelyCause(last)) => {
       const site = last ? hostOf(last.url) : 'the site';
-      const message = `${site} refused the login of ${this.provider.id}: ${why || 'check the user name and the password'}`;
+      const message = `${site} refused the login of ${this.provider.id}: ${why}`;
       const error = new ScrapeError('needs-credentials', message, { code: 'login-refused' });
       account.pause = { isOver: expiresAfter(pauseAfterRefusalMs), error };
       return error;
@@ -164,9 +176,9 @@ class Visit {
     try {
       result = await login.submit(ctx);
     } catch (error) {
-      if (reasonOf(error) === 'needs-credentials') throw refusal(messageOf(error));
       // The page with the form looks logged out too, so only the answer to the credentials counts.
-      throw last?.wasPost && saysNo(last.reply) ? refusal() : error;
+      if (last?.wasPost && saysNo(last.reply)) throw refusal();
+      throw reasonOf(error) === 'needs-credentials' ? refusal(messageOf(error)) : error;
     }
     if (last && saysNo(last.reply)) throw refusal();
 

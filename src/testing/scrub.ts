@@ -12,7 +12,11 @@ const isSecretHeader = (name: string) => isSecretName(name) && !/^access-control
 
 const isAddress = (value: string) => /^(https?:|\\?\/)/.test(value);
 
-const jsonField = /("([\w.-]{1,64})"\s*:\s*")((?:[^"\\]|\\.)+)"/g;
+/** A conference has sessions too, and their titles have spaces. */
+const isCredential = (name: string, value: string) =>
+  isSecretField(name) && !isAddress(value) && !(/session/i.test(name) && value.includes(' '));
+
+const jsonField = /"([\w.-]{1,64})"\s*:\s*"((?:[^"\\]|\\.)+)"/g;
 
 /** The cookies in a header, under its own name or the one that it has on the way through a proxy. */
 function cookiesIn(name: string, value: string): { parts: string[]; separator: string } | undefined {
@@ -61,8 +65,8 @@ const secretsInForms = (text: string): string[] =>
 
 /** Each has a name and then a value. */
 const namedValues = [
-  /"([\w.-]{1,64})"\s*:\s*"((?:[^"\\]|\\.)+)"/g,
-  /(?:^|[?&;])([\w.-]{1,64})=([^&\s"'<>#\\]+)/g,
+  jsonField,
+  /(?:^|[?&]|&amp;)([\w.-]{1,64})=([^&\s"'<>#\\]+)/g,
   /<([\w:.-]{1,64})>([^<\s]{8,4096})<\//g,
 ];
 
@@ -73,7 +77,7 @@ const tokenInCode = /(?:token|[cx]srf|sectok|session_?id)["']?\s{0,8}[=:]\s{0,8}
 export const secretsInText = (text: string): string[] =>
   [
     ...namedValues.flatMap((pattern) =>
-      [...text.matchAll(pattern)].flatMap(([, name = '', value = '']) => (isSecretField(name) ? value : [])),
+      [...text.matchAll(pattern)].flatMap(([, name = '', value = '']) => (isCredential(name, value) ? value : [])),
     ),
     ...Array.from(text.matchAll(tokenInCode), ([, value = '']) => value),
     ...secretsInForms(text),
@@ -104,8 +108,8 @@ export function makeScrubber(known: string[], seen: string[] = []): Scrubber {
     body: (body) =>
       text(`?${body}`)
         .slice(1)
-        .replace(jsonField, (all, start, name, value) =>
-          (isSecretField(name) && !isAddress(value)) || known.includes(value) ? `${start}${mask}"` : all,
+        .replace(jsonField, (all, name, value) =>
+          isCredential(name, value) || known.includes(value) ? `${all.slice(0, -value.length - 1)}${mask}"` : all,
         ),
     headers: (pairs) => pairs.map(([name, value]) => [name, maskHeader(name, value, text)]),
   };

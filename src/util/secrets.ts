@@ -87,6 +87,12 @@ export function makeMasker(secrets: Iterable<string>): Redact {
   return (text) => literal.reduce((rest, [form, masked]) => rest.replaceAll(form, masked), maskEscaped(text, plain));
 }
 
+function maskParameter(pair: string, lead: string, name: string, value: string): string {
+  // A URL or JSON inside a parameter, as in a link to the proxy, can hold credentials of its own.
+  const names = [name, ...(decodeUrl(value).match(/(?<=[?&"/])[\w.-]{1,64}(?==|":)/g) ?? [])];
+  return names.some(isSecretName) ? `${lead}${name}=${mask}` : pair;
+}
+
 /** Masks the given values, and whatever looks like a credential in a URL. `live` may change, and is taken literally. */
 export function makeRedactor(secrets: Iterable<string> = [], live: Iterable<string> = []): Redact {
   const maskKnown = makeMasker(secrets);
@@ -96,11 +102,9 @@ export function makeRedactor(secrets: Iterable<string> = [], live: Iterable<stri
       .replace(/([/|])([\w.-]{1,64})=[^/|,&;?\s"'<>#\\]+/g, (pair, lead, name) =>
         isSecretName(name) ? `${lead}${name}=${mask}` : pair,
       )
-      .replace(/([?&;])([\w.-]{1,64})=([^&\s"'<>#\\]+)/g, (pair, lead, name, value) => {
-        // A URL or JSON inside a parameter, as in a link to the proxy, can hold credentials of its own.
-        const names = [name, ...(decodeUrl(value).match(/(?<=[?&"/])[\w.-]{1,64}(?==|":)/g) ?? [])];
-        return names.some(isSecretName) ? `${lead}${name}=${mask}` : pair;
-      });
+      // After a ";" it may be a statement of a script, which ends at the next.
+      .replace(/(;)([\w.-]{1,64})=([^&\s"'<>#\\;(]+)/g, maskParameter)
+      .replace(/([?&]|&amp;)([\w.-]{1,64})=([^&\s"'<>#\\]+)/g, maskParameter);
 }
 
 /** Each address in a text, cut to its origin. A site may put a token anywhere in a path, under any name. */

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { withRecording } from '../../src/testing/index.ts';
 import * as toolkit from '../../src/toolkit/index.ts';
+import { startProxies } from '../runtimes/proxies.ts';
 import { app, newPage, playsPast } from '../support/browser.ts';
 import { folder } from '../support/cleanup.ts';
 import { engine, film, traced } from '../support/engine.ts';
@@ -26,6 +27,7 @@ const pageCode = `
     const { stream } = await controls.runAll({ media });
     Object.assign(document.querySelector('video'), { src: Object.values(stream.qualities)[0].url, autoplay: true });
   };`;
+const proxies = await startProxies(['workerd']);
 let pages: ReturnType<typeof app>;
 
 describe.skipIf(lacksSites()).each([
@@ -75,16 +77,16 @@ describe.skipIf(lacksSites()).each([
     expect(JSON.stringify([body, logs])).not.toMatch(/sessionid|DokuWiki=|7vLm2/);
   });
 
-  test.skipIf(lacks('chromium'))(
-    'in Chromium goes through the proxy, and the film plays',
-    async () => {
+  test.skipIf(lacks('chromium')).each(proxies)(
+    'in Chromium goes through %s, and the film plays',
+    async (_, startProxy) => {
       pages ??= app(pageCode);
       const { url: origin } = await pages;
-      const proxy = await server({ allowHosts: [site.host], origins: [origin] });
+      const proxy = await startProxy({ allowHosts: [site.host], origins: [origin] });
       const page = await newPage();
       await page.goto(origin);
       const play = () =>
-        page.evaluate((plan) => window.play(plan), { id, proxy: proxy.url, settings: settingsWith(), media: film });
+        page.evaluate((plan) => window.play(plan), { id, proxy, settings: settingsWith(), media: film });
       await play();
       await playsPast(page, 0.1);
       site.expire();

@@ -102,6 +102,13 @@ test.each([401, 403])('a login that is answered with %i is tried again only afte
   expect(requests.length).toBe(2);
 });
 
+test('a cookie that the fetcher loses in a redirect is named as a possible cause', async () => {
+  const { login, reading } = await club({ '/login': reply(302, '', { location: '/home', 'set-cookie': 's=1' }) });
+  const fetcher = makeStandardFetcher((url, ops) => fetch(url, { ...ops, redirect: 'follow' }));
+  const { ends } = await traced(engine([source('a', 1, reading('/'), { login })], { fetcher }), {});
+  expect(ends.a.message).toMatch(/loses the cookies that a redirect sets/);
+});
+
 test('a site that is down is not taken for a wrong password', async () => {
   const { login, reading, routes, answers } = await club();
   const working = routes['/login'];

@@ -250,6 +250,14 @@ describe('what passes live passes on replay', () => {
     expect((await roundTrip(scrape)).replayed).toEqual(['a', 'b', 'c', 'd']);
   });
 
+  test.each([
+    ['{"sessionTitle":"Opening talk","session_url":"/talks/1"}', undefined],
+    ['var a=1;token=get();file="a.mp4";session=b;c=2', 'var a=1;token=REDACTED();file="a.mp4";session=REDACTED;c=2'],
+  ])('what stands beside a secret’s name, as in %s', async (page, expected = page) => {
+    const { url } = await site({ '*': page });
+    expect((await roundTrip((ctx) => fetchText(ctx, url))).replayed).toBe(expected);
+  });
+
   test('a cookie that has expired since, and not one that was deleted', async () => {
     const inADay = new Date(Date.now() + 86_400_000).toUTCString();
     const cookies = [`a=1; Expires=${inADay}; Path=/`, 'b=deleted; expires=Thu, 01-Jan-1970 00:00:01 GMT'];
