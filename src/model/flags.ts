@@ -34,4 +34,7 @@ export interface Features {
   decodes?: string[];
 }
 
+/** Among `decodes`, it has files pass whatever their container and picture, since the server will convert them. */
+export const convertible = '+convert';
+
 export const playsInBrowser = ({ target }: Features): boolean => target === 'browser' || target === 'browser-extension';

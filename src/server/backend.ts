@@ -26,6 +26,7 @@ import { looksLikeKey, secretsInUserInfo } from '../util/find-secrets.ts';
 import { type JsonStore, jsonStore } from '../util/json-store.ts';
 import { makeMasker, makeRedactor, type Redact } from '../util/secrets.ts';
 import { mapTexts } from '../util/values.ts';
+import { type Conversion, makeConversion } from './conversion/index.ts';
 import { Metrics } from './metrics.ts';
 import type { LogEntry, ServerOptions } from './options.ts';
 import { makeReResolver } from './re-resolve/index.ts';
@@ -44,6 +45,7 @@ export interface Backend {
   engineFor(view: View): Engine;
   metadata: Metadata;
   proxy: StreamProxy;
+  conversion: Conversion;
   store: SharedStore;
   json: JsonStore;
   metrics: Metrics;
@@ -98,12 +100,13 @@ export async function makeBackend(
   // The app's logger may throw or reject, on a full disk for one, and requests go on.
   const log: Backend['log'] = (entry) => options.log && notify(options.log, mapTexts(entry, redact));
 
+  const secret = options.secret ?? randomBytes(32).toString('hex');
   const proxy = makeProxy({
     ...options,
     declaredOnly,
     count: (key, ttlMs) => store.count(key, ttlMs),
     failover: makeReResolver(() => backend),
-    secret: options.secret ?? randomBytes(32).toString('hex'),
+    secret,
     hosts: [
       ...hostsIn(enabled.filter((provider) => !provider.private)),
       ...metadataHosts,
@@ -162,6 +165,7 @@ export async function makeBackend(
     // With the engines' fetcher comes their rate limiter, and Wikimedia counts look-ups and providers together.
     metadata: makeMetadata({ ...metadata, fetcher: common.fetcher, store }),
     proxy,
+    conversion: makeConversion(proxy, secret, options.conversion),
     store,
     json: jsonStore(store),
     metrics: new Metrics(),
@@ -171,6 +175,7 @@ export async function makeBackend(
     async close() {
       closing.abort();
       store.close();
+      await backend.conversion.close();
       await proxy.close();
     },
   };

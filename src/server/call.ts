@@ -44,8 +44,8 @@ export interface Call extends RequestState {
   backend: Backend;
   engine: Engine;
   base: string;
-  /** The stream with links that last. */
-  sealStream(found: Traceable, base?: string): Stream;
+  /** The stream with links that last, or the one that conversion has put in its place. */
+  sealStream(found: Traceable & { sealed?: Stream }, base?: string): Stream;
   sealFile(url: string | undefined): string | undefined;
   /** A failure's message, as this caller may read it. */
   tell: Redact;
@@ -75,7 +75,8 @@ export function callOf(backend: Backend, c: Context<Env>, target: View['target']
     base,
     tell: redactorFor(backend, state),
     engine,
-    sealStream({ stream, origin }, prefix = base) {
+    sealStream({ stream, origin, sealed }, prefix = base) {
+      if (sealed) return sealed;
       // All viewers share a stream that was resolved again, and a transcode is for one viewer.
       const lasting = stream.type === 'hls' && stream.session ? undefined : lastingOf(view, origin);
       return backend.proxy.sealStream(stream, { base: prefix, trusted, expiresAt, lasting });

@@ -18,6 +18,9 @@ import { emptyError, lookUp, search } from './search.ts';
 
 const id = text('The id of a provider.', 100);
 
+/** The front end does not say what it decodes, so it is taken for an ordinary browser. */
+const player = { convert: true };
+
 const workInput = {
   type: v.picklist(['movie', 'show']),
   title: text('The title.'),
@@ -75,11 +78,11 @@ async function scrapeSource(call: Call, sourceId: string, media: ScrapeMedia, { 
   const listed = await fromProvider(
     runSource(engine, { id: sourceId, media, signal, verify: 'none', events: { update } }),
   ).catch((error) => (reasonOf(error) === 'unsupported' ? undefined : Promise.reject(error)));
-  const embeds = await Promise.all((listed?.embeds ?? []).map((player) => offerPlayer(call, player)));
+  const embeds = await Promise.all((listed?.embeds ?? []).map((embed) => offerPlayer(call, embed)));
   if (listed && !listed.stream) return { embeds };
 
   const skip = engine.sources.map((source) => source.id).filter((other) => other !== sourceId);
-  const { candidates, diagnostics } = await search(call, { subject: { media }, skip });
+  const { candidates, diagnostics } = await search(call, { subject: { media }, skip, ...player });
   if (candidates.length) return { embeds, stream: candidates.map((one) => relabelled(call.sealStream(one))) };
   if (embeds.length) return { embeds };
   throw emptyError(diagnostics);
@@ -100,7 +103,8 @@ export const movieWeb = (backend: Backend) =>
       const [call, name] = [callOf(backend, c), nameIn(c.req.query())];
       return answer(call, c, async (send) => {
         const subject = { media: await lookUp(call, name) };
-        const [best] = (await search(call, { subject, firstOnly: true, events: eventsFor(call, send) })).candidates;
+        const [best] = (await search(call, { subject, ...player, firstOnly: true, events: eventsFor(call, send) }))
+          .candidates;
         // The client takes empty data for a result, and `""` for none.
         if (!best) return send('noOutput', '');
         send('completed', {
@@ -126,7 +130,7 @@ export const movieWeb = (backend: Backend) =>
       return answer(call, c, async (send) => {
         const embedId = providerNamed(call.engine.embeds, input.id, 'INVALID_PARAMETER').id;
         send('update', { id: embedId, percentage: 0, status: 'pending' });
-        const { streams } = await fromProvider(resolved(call, { url: input.url, ...offered, embedId }));
+        const { streams } = await fromProvider(resolved(call, { url: input.url, ...offered, embedId }, player));
         send('completed', { stream: streams.map(relabelled) });
       });
     });

@@ -7,6 +7,15 @@ import { checkProxyOptions, type ProxyOptions } from '../proxy/options.ts';
 
 export type LogEntry = { level: 'info' | 'warn' | 'error'; event: string } & Record<string, unknown>;
 
+export interface ConversionOptions {
+  /** True by default. Even so, only a caller who asks gets a conversion. */
+  enabled?: boolean;
+  /** How many segments are made at a time, each by one FFmpeg at most. The number of cores by default, and at least 4. */
+  processes?: number;
+  /** Memory for what has been read of files. 128 MiB by default. */
+  cacheBytes?: number;
+}
+
 export interface ServerOptions extends ProxyOptions {
   /** Sources and embeds. The built-in ones by default. */
   providers?: Array<Sourcerer | Embed>;
@@ -20,6 +29,7 @@ export interface ServerOptions extends ProxyOptions {
   linkHours?: number;
   /** Reply this long after the first verified stream. The rest finish into the cache. By default a reply waits for all. */
   waitMs?: number;
+  conversion?: ConversionOptions;
   /** Gets each log entry. Nothing is logged by default. */
   log?: (entry: LogEntry) => void;
 }
@@ -36,6 +46,8 @@ export interface ListenOptions {
 export function checkOptions(options: ServerOptions): void {
   const { waitMs = 0 } = options;
   if (!(waitMs >= 0)) throw new InputError('waitMs must be 0 or more');
+  for (const name of ['processes', 'cacheBytes'] as const)
+    if (!((options.conversion?.[name] ?? 1) >= 1)) throw new InputError(`conversion.${name} must be 1 or more`);
   checkProxyOptions(options);
 }
 

@@ -9,13 +9,14 @@ import { cancelled } from '../util/signals.ts';
 import { type DemoControls, makeApp } from './app.ts';
 import type { Backend } from './backend.ts';
 import type { RequestState } from './call.ts';
+import { conversionPrefix } from './conversion/links.ts';
 
 /** Health checks and the page's own files need no key, and do not count towards the rate limit. */
 const openPaths = /^\/(v1\/?|v1\/health\/?|logo\.png|assets\/[\w-][\w.-]*|demo)?$/;
 
 /** Sends media straight to the proxy, on Node's own request and response, and the rest to the routes. */
 export function makeRequestHandler(backend: Backend, demo?: DemoControls): RequestListener {
-  const { proxy, metrics } = backend;
+  const { proxy, conversion, metrics } = backend;
   const app = makeApp(backend, demo);
   const states = new WeakMap<object, RequestState>();
   const toRoutes = getRequestListener(
@@ -23,7 +24,12 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
     { overrideGlobalObjects: false },
   );
 
-  function serveMedia(route: ProxyRoute, request: IncomingMessage, response: ServerResponse, requestUrl: RequestUrl) {
+  function serveMedia(
+    route: ProxyRoute | 'converted',
+    request: IncomingMessage,
+    response: ServerResponse,
+    requestUrl: RequestUrl,
+  ) {
     let failure: object | undefined;
     response.on('close', () => {
       const status = response.headersSent ? response.statusCode : 499;
@@ -37,6 +43,7 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
       failure = { traceId, code: error.code };
       sendError(response, error, traceId, route === 'omss-proxy');
     };
+    if (route === 'converted') return conversion.serve(request, response, requestUrl.path, fail);
     return proxy.serve(route, request, response, requestUrl, fail);
   }
 
@@ -84,7 +91,7 @@ export function makeRequestHandler(backend: Backend, demo?: DemoControls): Reque
     proxy.limitBodyTime(request);
     if (request.method === 'OPTIONS') return void response.writeHead(204, preflightHeaders(request.headers)).end();
     const requestUrl = readRequestUrl(request.url ?? '/');
-    const route = proxyRouteOf(requestUrl);
+    const route = requestUrl.path.startsWith(conversionPrefix) ? 'converted' : proxyRouteOf(requestUrl);
     request.url = requestUrl.rest;
     const serving = route
       ? serveMedia(route, request, response, requestUrl)

@@ -7,7 +7,9 @@ import type { ScrapeMedia } from '../model/media.ts';
 import type { Qualities } from '../model/stream.ts';
 import type { Candidate } from '../model/work.ts';
 import type { HttpError } from '../proxy/errors.ts';
+import { safeToAbandon } from '../util/signals.ts';
 import { type Call, errorForReason } from './call.ts';
+import { converts, decodesFor, type Offer, offerConversion } from './conversion/offer.ts';
 import { label } from './metrics.ts';
 import type { Traceable } from './re-resolve/origins.ts';
 
@@ -17,9 +19,13 @@ export interface Score {
   quality: number;
   reliability: number;
   freshness: number;
+  /** Below 0, for a picture that must be encoded. */
+  conversion?: number;
 }
 
-export type Scored = Candidate & Traceable & { sourceName: string; score: Score };
+type Found = Candidate & Traceable & Pick<Offer, 'sealed'>;
+
+export type Scored = Found & { sourceName: string; score: Score };
 
 export interface Diagnostic extends ErrorDetails {
   id: string;
@@ -37,6 +43,8 @@ export interface Search {
   skip?: string[];
   fresh?: boolean;
   decodes?: string[];
+  /** Files that the player cannot play in full are converted, if this caller may have that. */
+  convert?: boolean;
   /** Overrides the server's `waitMs`, which applies only when all candidates are wanted in one reply. */
   waitMs?: number;
   /** Ends with the best candidate, as `runAll` does. */
@@ -60,7 +68,7 @@ const qualityPoints: Record<Qualities, number> = { '4k': 25, '1080': 22, '720': 
 const staleMs = 30 * 60_000;
 
 /** Out of 100: rank 50, quality 25, reliability 15, freshness 10. A preferred source gets more rank points than all of those together. */
-async function scored({ engine }: Call, candidate: Candidate & Traceable, prefer: string[]): Promise<Scored> {
+async function scored({ engine }: Call, candidate: Found, prefer: string[]): Promise<Scored> {
   const sourceIndex = engine.sources.findIndex(({ id }) => id === candidate.sourceId);
   const preference = prefer.indexOf(candidate.sourceId);
   const health = await engine.memory?.health.read(candidate.sourceId);
@@ -72,8 +80,9 @@ async function scored({ engine }: Call, candidate: Candidate & Traceable, prefer
     quality: qualityPoints[candidate.qualities[0] ?? 'unknown'],
     reliability: Math.round(15 * (health?.reliability ?? 1)),
     freshness: Math.round(10 * Math.max(0, 1 - (Date.now() - candidate.verifiedAt) / staleMs)),
+    ...(candidate.sealed?.converted?.video === 'encoded' && { conversion: -100 }),
   };
-  const total = parts.rank + parts.quality + parts.reliability + parts.freshness;
+  const total = Object.values(parts).reduce((sum, points) => sum + points);
   return {
     ...candidate,
     sourceName: engine.sources[sourceIndex]?.name ?? candidate.sourceId,
@@ -95,11 +104,12 @@ const counted = new WeakSet<Trace>();
 /** Every protocol's look-up: all verified candidates, scored, and why the other attempts failed. */
 export async function search(
   call: Call,
-  { subject, prefer = [], fresh, decodes, firstOnly = false, events, onTrace, onCandidate, ...given }: Search,
+  { subject, prefer = [], fresh, firstOnly = false, events, onTrace, onCandidate, ...given }: Search,
 ): Promise<Findings> {
   const { engine, signal, backend } = call;
   const skip =
     'media' in subject ? [...(given.skip ?? []), ...needingTitle(engine.sources, subject.media)] : given.skip;
+  const decodes = decodesFor(call, given);
   const findings: Findings = { candidates: [], diagnostics: [], cached: false };
 
   function watch(trace: Trace) {
@@ -131,12 +141,30 @@ export async function search(
     'media' in subject
       ? candidates(engine, mediaPlan(engine, subject, firstOnly), options)
       : itemCandidates(engine, subject.sourceId, subject.itemId, options);
+
+  async function offer(candidate: Candidate & Traceable): Promise<Scored[]> {
+    const { refusal, ...changes } = await offerConversion(call, candidate);
+    if (refusal) {
+      findings.diagnostics.push({ ...diagnosticOf(call, candidate.sourceId, refusal), reason: 'unsupported' });
+      if (refusal.code === 'BUSY') busy = refusal;
+      return [];
+    }
+    const entry = await scored(call, { ...candidate, ...changes }, prefer);
+    onCandidate?.(entry);
+    return [entry];
+  }
+
+  let busy: HttpError | undefined;
+  const offers: Array<Promise<Scored[]>> = [];
   for await (const { fingerprints, ...candidate } of found) {
     const origin = { subject, sourceId: candidate.sourceId, id: candidate.id, skip, decodes, fingerprints };
-    const entry = await scored(call, { ...candidate, origin }, prefer);
-    findings.candidates.push(entry);
-    onCandidate?.(entry);
+    const offered = safeToAbandon(offer({ ...candidate, origin }));
+    offers.push(offered);
+    // A file that is slow to read must not hold back the other candidates.
+    if (!converts(decodes)) await offered;
   }
+  findings.candidates = (await Promise.all(offers)).flat();
+  if (busy && !findings.candidates.length) throw busy;
   findings.candidates.sort(bestFirst);
   backend.metrics.add('dowser_searches_total', `cached="${findings.cached}"`);
   return findings;

@@ -14,10 +14,8 @@ export type SharedLoader = <T>(
   load: (signal: AbortSignal) => Promise<T>,
 ) => Promise<T>;
 
-const maxEntries = 500;
-
 /** Remembers values by key, and loads each once however many ask. One caller's abort does not end another's wait. */
-export function makeSharedLoader(): SharedLoader {
+export function makeSharedLoader(maxEntries = 500): SharedLoader {
   const replies = new BoundedCache<string, Entry>(maxEntries);
   // What loads in the background is costly, such as a library's index, so that no flood of replies may push it out.
   const indexes = new BoundedCache<string, Entry>(maxEntries);

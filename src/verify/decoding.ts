@@ -42,6 +42,10 @@ export function requirePicture(features: Features, tracks: Track[]): void {
   if (error) throw error;
 }
 
+/** For a file that passes only because it can be converted. */
+export const unplayableFlaw = (obstacle: Error | undefined): Flaw | undefined =>
+  obstacle && { warning: `As it is, ${obstacle.message}.`, demerit: demerits.unplayable };
+
 export function noSoundFlaw(features: Features, tracks: Track[]): Flaw | undefined {
   const codecs = [...new Set(codecsOf(tracks, 'audio'))];
   if (!codecs.length || soundFor(features, tracks)) return undefined;

@@ -3,7 +3,7 @@ import { type Contents, contentsOf, isSoundOnly, type Piece } from '../formats/c
 import { positive } from '../formats/containers/pieces.ts';
 import { isContainer, isText } from '../formats/signatures.ts';
 import { mostTelling, reasonOf } from '../model/errors.ts';
-import { playsInBrowser } from '../model/flags.ts';
+import { convertible, playsInBrowser } from '../model/flags.ts';
 import { type FileBasedStream, filesOf, type Qualities, type StreamFile } from '../model/stream.ts';
 import { abort, makePatience, onAbort, untilAborted } from '../util/signals.ts';
 import {
@@ -12,7 +12,9 @@ import {
   requireContainer,
   requirePicture,
   soundFor,
+  undecodablePicture,
   unplayableContainer,
+  unplayableFlaw,
 } from './decoding.ts';
 import { fileFingerprint } from './fingerprints.ts';
 import type { Route } from './requests.ts';
@@ -125,13 +127,15 @@ async function inspect(route: Route, quality: Qualities, given: StreamFile): Pro
   if (signature === 'hls' || signature === 'dash') throw new WrongStreamType(signature, given.url);
   if (!exact && signature !== 'empty' && !isText(signature)) return trusted(route, quality, given);
   if (!isContainer(signature)) throw notMedia('file', given.url, signature, 'video');
-  requireContainer(features, signature);
+  const obstacle = unplayableContainer(features, signature);
+  const mayConvert = features.decodes?.includes(convertible);
+  if (obstacle && !mayConvert) throw obstacle;
 
   const contents = await readRemainingHeaders(route, given.url, head);
   const { tracks, duration } = contents;
   if (contents.encrypted) throw protectedBy('Common Encryption');
   if (isSoundOnly(contents)) throw new SoundOnly();
-  requirePicture(features, tracks);
+  if (!mayConvert) requirePicture(features, tracks);
   if (contents.indexLast && !tracks.length && isPastEnd(contents.wanted, size))
     throw dead('file', given.url, 'is cut short, before its index (moov)');
   // A browser downloads such a file to its end, and then plays it.
@@ -149,7 +153,9 @@ async function inspect(route: Route, quality: Qualities, given: StreamFile): Pro
     bitrate: size && duration ? Math.round((size * 8) / duration) : undefined,
     fingerprint: size ? fileFingerprint(size, bytes) : undefined,
     ...codecFacts(features, tracks),
-    ...(tooShortFlaw(duration, route.expectedSeconds) ?? noSoundFlaw(features, tracks)),
+    ...(tooShortFlaw(duration, route.expectedSeconds) ??
+      unplayableFlaw(obstacle ?? undecodablePicture(features, tracks)) ??
+      noSoundFlaw(features, tracks)),
   };
 }
 

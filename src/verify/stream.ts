@@ -23,4 +23,4 @@ export interface Verified extends Partial<Flaw> {
   fingerprints?: Record<string, string>;
 }
 
-export const demerits = { unchecked: 1, silent: 2, short: 3, garbled: 4 };
+export const demerits = { unchecked: 1, silent: 2, short: 3, garbled: 4, unplayable: 5 };

@@ -35,12 +35,14 @@ const bodyOf = (file: Pieces, box: Box | undefined, most: number) =>
 /** In `esds`: two descriptors, each with a length of one to four bytes, then the object type. */
 const objectType = /esds.{5}[\x80-\xff]{0,3}[^\x80-\xff].{4}[\x80-\xff]{0,3}[^\x80-\xff](.)/s;
 
+const handlerOf = (file: Pieces, trak: Box) =>
+  binaryString(bodyOf(file, find(file, trak, 'mdia', 'hdlr'), 12)?.subarray(8) ?? new Uint8Array());
+
 function readTrack(file: Pieces, trak: Box): (Track & { encrypted: boolean }) | undefined {
-  const media = find(file, trak, 'mdia');
-  const handler = binaryString(bodyOf(file, find(file, media, 'hdlr'), 12)?.subarray(8) ?? new Uint8Array());
+  const handler = handlerOf(file, trak);
   if (handler !== 'vide' && handler !== 'soun') return undefined;
   const kind = handler === 'vide' ? 'video' : 'audio';
-  const entry = bodyOf(file, find(file, media, 'minf', 'stbl', 'stsd'), 512) ?? new Uint8Array();
+  const entry = bodyOf(file, find(file, trak, 'mdia', 'minf', 'stbl', 'stsd'), 512) ?? new Uint8Array();
   const text = binaryString(entry);
   const format = text.slice(12, 16);
   const subtype = objectType.exec(text)?.[1]?.charCodeAt(0).toString(16);
@@ -57,6 +59,7 @@ function readMovie(file: Pieces, moov: Box): Contents {
       const track = readTrack(file, box);
       if (track) contents.tracks.push({ kind: track.kind, codec: track.codec });
       if (track?.encrypted) contents.encrypted = true;
+      if (['sbtl', 'subt'].includes(handlerOf(file, box))) contents.hasSubtitles = true;
       // Past the tables of a long track, a rest that is too small for another is not worth a request.
       if (box.end - box.start > 65_536 && moov.end - box.end < 256) break;
     } else if (box.type === 'mvhd') {

@@ -13,6 +13,7 @@ export interface Contents {
   complete?: boolean;
   /** Seconds. */
   duration?: number;
+  hasSubtitles?: boolean;
   encrypted?: boolean;
   /** The index comes after the media, so a player must seek before it can start. */
   indexLast?: boolean;

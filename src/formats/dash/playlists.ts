@@ -1,8 +1,12 @@
 import { makePacer } from '../../util/yielding.ts';
 import type { ByteRange } from './addresses.ts';
 import { checkLimit } from './limits.ts';
+import type { Representation } from './manifest.ts';
 import type { Part } from './segments.ts';
-import type { Track } from './tracks.ts';
+import type { Track as DashTrack } from './tracks.ts';
+
+/** What a master playlist says of a track. */
+export type Track = Omit<DashTrack, 'source'> & { source: Pick<Representation, 'attributes' | 'role' | 'channels'> };
 
 /** HLS has no way to escape a quotation mark or a line end. */
 const quoted = (text: string) => `"${text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').replaceAll('"', "'")}"`;

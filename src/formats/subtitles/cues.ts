@@ -69,7 +69,7 @@ export function secondsOf(stamp = ''): number {
   return clock.split(':').reduce((total, part) => total * 60 + Number(part), 0) + Number(`0.${fraction ?? 0}`);
 }
 
-function stampOf(seconds: number): string {
+export function stampOf(seconds: number): string {
   const ms = Math.max(0, Math.round(seconds * 1000));
   const digits = (value: number, count = 2) => String(Math.floor(value)).padStart(count, '0');
   return `${digits(ms / 3_600_000)}:${digits((ms / 60_000) % 60)}:${digits((ms / 1000) % 60)}.${digits(ms % 1000, 3)}`;

@@ -116,6 +116,14 @@ export const Config = v.strictObject({
         whole(0),
         'Reply this long after the first stream that plays, and not when the slowest source has ended.',
       ),
+      conversion: described(
+        v.strictObject({
+          enabled: v.optional(v.boolean()),
+          processes: described(whole(1), 'How many segments are made at a time.'),
+          cacheBytes: described(whole(1), 'Memory for what has been read of files.'),
+        }),
+        'Converting files with FFmpeg, for callers who ask with convert=1.',
+      ),
       workers: described(whole(1, 64), 'Processes that share the port.'),
       limits: v.optional(
         v.strictObject({

@@ -4,7 +4,7 @@ import type { CatalogItem } from '../../model/catalog.ts';
 import type { Call } from '../call.ts';
 import { askCatalog } from '../call.ts';
 import { diagnosticOf } from '../search.ts';
-import { answerOrStream, decodes, providerNamed, route, target, text, whole } from './route.ts';
+import { answerOrStream, convert, decodes, providerNamed, route, target, text, whole } from './route.ts';
 import { Findings, Item, Page, Results } from './shapes.ts';
 import { answerSearch, fresh, wait } from './streams.ts';
 
@@ -113,7 +113,7 @@ export const catalogRoutes = [
     method: 'get',
     path: '/sources/:id/catalog/videos',
     summary: 'Every verified stream of an item, best first',
-    input: { id, item, fresh, target, decodes, wait },
+    input: { id, item, fresh, target, decodes, convert, wait },
     output: Findings,
     streams: true,
     async handle(call, input, c) {
@@ -122,6 +122,7 @@ export const catalogRoutes = [
         subject,
         fresh: input.fresh,
         decodes: input.decodes,
+        convert: input.convert,
         waitMs: input.wait,
       }));
     },

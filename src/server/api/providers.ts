@@ -8,9 +8,10 @@ import type { Work } from '../../model/work.ts';
 import { HttpError } from '../../proxy/errors.ts';
 import { monotonicNow } from '../../util/clock.ts';
 import { type Call, catalogFaultOf, fromProvider } from '../call.ts';
+import { decodesFor, offerConversion, type Player } from '../conversion/offer.ts';
 import { offersAt, type Traceable, type UrlSubject } from '../re-resolve/origins.ts';
 import { emptyError, search } from '../search.ts';
-import { decodes, providerNamed, route, target, text } from './route.ts';
+import { convert, decodes, providerNamed, route, target, text } from './route.ts';
 import { Checked, Decoded, Providers } from './shapes.ts';
 
 const allOf = ({ engine }: Call): Provider[] => [...engine.sources, ...engine.embeds];
@@ -38,10 +39,20 @@ const present = (call: Call, id: string, found: Traceable[], work?: Work) => ({
 });
 
 /** The streams at a URL, from one embed or from whichever can find them. */
-export async function resolved(call: Call, subject: UrlSubject, decodes?: string[]) {
+export async function resolved(call: Call, subject: UrlSubject, player: Player) {
+  const decodes = decodesFor(call, player);
   const { embedId, offers, work } = await offersAt(call.engine, subject, { signal: call.signal, decodes });
-  const found = offers.map(({ stream, ...facts }) => ({ stream, origin: { subject, decodes, ...facts } }));
-  return present(call, embedId, found, work);
+  const found = await Promise.all(
+    offers.map(async ({ stream, ...facts }) => {
+      const one = { stream, origin: { subject, decodes, ...facts } };
+      const { sealed = call.sealStream(one), warning, refusal } = await offerConversion(call, one);
+      // This reply has no candidates, so the warning goes on the stream.
+      return { ...one, sealed: { ...sealed, ...(warning && { warning }) }, refusal };
+    }),
+  );
+  const playable = found.filter(({ refusal }) => !refusal);
+  if (found[0]?.refusal && !playable.length) throw found[0].refusal;
+  return present(call, embedId, playable, work);
 }
 
 /** Runs do not show all: a library answers them from its index while it is down, and browsing is no run. */
@@ -124,7 +135,7 @@ const decode = route({
     const { id } = providerNamed(allOf(call), input.id);
     admit(call, input.url);
     if (engine.embeds.some((embed) => embed.id === id))
-      return fromProvider(resolved(call, { url: input.url, embedId: id }, input.decodes));
+      return fromProvider(resolved(call, { url: input.url, embedId: id }, input));
 
     const itemId = openCatalog(engine, id).idFromUrl(input.url);
     if (!itemId)
@@ -146,11 +157,11 @@ const resolve = route({
   method: 'post',
   path: '/resolve',
   summary: 'The streams at any URL, from whichever embed can find them',
-  input: { url, target, decodes },
+  input: { url, target, decodes, convert },
   output: Decoded,
   async handle(call, input) {
     admit(call, input.url);
-    return resolved(call, { url: input.url }, input.decodes);
+    return resolved(call, { url: input.url }, input);
   },
 });
 

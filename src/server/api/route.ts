@@ -62,6 +62,15 @@ export const decodes = v.optional(
   ),
 );
 
+/** In a JSON body, a flag may also be a boolean or a number. */
+export const convert = v.optional(
+  v.pipe(
+    v.union([v.picklist(['true', 'false', '1', '0']), v.picklist([1, 0]), v.boolean()]),
+    v.description('Give HLS for a file that the player cannot decode, or whose other tracks it cannot reach.'),
+    v.transform((given) => /true|1/.test(`${given}`)),
+  ),
+);
+
 export type Send = (event: string, data: unknown) => void;
 
 /** Answers with the server-sent events that `run` sends. If it fails, the last is `error`, with the data of `describe`. */

@@ -8,6 +8,9 @@ const License = optional(
   object({ name: string(), url: optional(string()), basis: optional(string()), note: optional(string()) }),
 );
 
+const TrackName = { codec: string(), language: optional(string()), label: optional(string()) };
+const Handling = picklist(['copied', 'encoded']);
+
 export const Stream = object({
   id: string(),
   type: picklist(['hls', 'file']),
@@ -19,6 +22,11 @@ export const Stream = object({
   poster: optional(string()),
   label: optional(string()),
   video: optional(object({ id: string(), title: optional(string()) })),
+  converted: optional(
+    object({ container: string(), video: Handling, audio: array(object({ ...TrackName, as: Handling })) }),
+  ),
+  unavailableCaptions: optional(array(object(TrackName))),
+  warning: optional(string()),
   expiresAt: number(),
 });
 

@@ -8,7 +8,18 @@ import { HttpError } from '../../proxy/errors.ts';
 import { withDeadline } from '../../util/signals.ts';
 import type { Call, Env } from '../call.ts';
 import { type Diagnostic, diagnosticOf, emptyError, lookUp, type Scored, type Search, search } from '../search.ts';
-import { answerOrStream, decodes, flag, providerNamed, route, type Send, target, text, whole } from './route.ts';
+import {
+  answerOrStream,
+  convert,
+  decodes,
+  flag,
+  providerNamed,
+  route,
+  type Send,
+  target,
+  text,
+  whole,
+} from './route.ts';
 import { EmbedAddress, Findings } from './shapes.ts';
 
 const episodeInput = { season: v.optional(whole('For an episode.')), episode: v.optional(whole('For an episode.')) };
@@ -26,8 +37,8 @@ export const fresh = flag('Scrape even if a result is cached.');
 export const wait = v.optional(whole('Reply this many milliseconds after the first verified stream.', 6));
 
 /** A candidate with sealed links, and nothing of the site's own addresses for its media. */
-function present(call: Call, { origin, ...candidate }: Scored) {
-  const stream = call.sealStream({ stream: candidate.stream, origin });
+function present(call: Call, { origin, sealed, ...candidate }: Scored) {
+  const stream = call.sealStream({ stream: candidate.stream, origin, sealed });
   return {
     ...candidate,
     stream,
@@ -80,6 +91,7 @@ const streams = route({
     fresh,
     target,
     decodes,
+    convert,
     wait,
   },
   output: Findings,
@@ -98,7 +110,15 @@ const streams = route({
     const skip = only && sources.map((source) => source.id).filter((other) => !only.includes(other));
     return answerSearch(call, c, async () => {
       const media = await lookUp(call, { title, ...name }, { year, season, episode });
-      return { subject: { media }, prefer, skip, fresh: input.fresh, decodes: input.decodes, waitMs: input.wait };
+      return {
+        subject: { media },
+        prefer,
+        skip,
+        fresh: input.fresh,
+        decodes: input.decodes,
+        convert: input.convert,
+        waitMs: input.wait,
+      };
     });
   },
 });

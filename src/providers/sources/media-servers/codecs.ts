@@ -13,7 +13,7 @@ const names = {
 /** The servers use FFmpeg's names, which differ from ours in these. */
 const aliases = new Map(Object.entries({ h265: 'hevc', mpeg2video: 'mpeg2', dca: 'dts', 'dca-ma': 'dts' }));
 
-function nameOf(codec = ''): string {
+export function nameOf(codec = ''): string {
   const name = codec.toLowerCase();
   return name.startsWith('pcm') ? 'pcm' : (aliases.get(name) ?? name);
 }
@@ -21,7 +21,7 @@ function nameOf(codec = ''): string {
 export const isBrowser = ({ target }: Features): boolean => target.startsWith('browser');
 
 /** Follows the app's `decodes` if that names any of this kind. Otherwise a browser plays the usual ones, and other players all. */
-function plays(features: Features, kind: keyof typeof names, name: string): boolean {
+export function plays(features: Features, kind: keyof typeof names, name: string): boolean {
   const [usual = [], rest = []] = names[kind].map((list) => list.split(' '));
   const said = features.decodes?.filter((one) => usual.includes(one) || rest.includes(one)) ?? [];
   return said.length ? said.includes(name) : !isBrowser(features) || usual.includes(name);
