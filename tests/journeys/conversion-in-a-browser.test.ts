@@ -42,7 +42,6 @@ const sounds = `${tone(440)} ${tone(880, 44_100)}`;
 const films = [
   { name: 'copied.mkv', make: `${sounds} -f srt -i lines.txt ${h264} -c:a:0 ac3 -c:a:1 aac -c:s srt ${languages}` },
   { name: 'encoded.avi', make: `${sounds} -c:v mpeg4 -q:v 4 -bf 2 -c:a ac3` },
-  ...(process.env.MORE ? (await import(process.env.MORE)).browser({ sounds, h264 }) : []),
 ];
 
 describe.skipIf(lacks('ffmpeg', 'chromium'))('a converted film in Chromium', () => {

@@ -3,10 +3,11 @@ import type { ProbedTrack } from './probe.ts';
 import type { Command } from './run.ts';
 
 export const aacFrameSamples = 1024;
-export const aacBitrate = 160_000;
+/** At lower rates, FFmpeg's encoder adds noise to pure tones. */
+export const aacBitrate = 256_000;
 
-/** Frames that are encoded around a segment and then dropped. The encoder takes about ten to settle, and joins would click. */
-const overlap = { before: 16, after: 4 };
+/** Frames that are encoded around a segment and then dropped. The encoder takes up to ten to settle, and joins would click. */
+const overlap = { before: 12, after: 4 };
 
 /** The frames of FFmpeg's output that come before the segment: the overlap, and the encoder's own first one. */
 export const leadingFrames = overlap.before + 1;

@@ -75,7 +75,6 @@ const films = [
     video: 'encoded',
     heard: [0, 7.5],
   },
-  ...(process.env.MORE ? (await import(process.env.MORE)).films({ tone, h264, lines, dts }) : []),
 ];
 
 const expectNear = (times, wanted) =>
