@@ -8,7 +8,7 @@ afterEach(() => vi.useRealTimers());
 
 /** A site that knows one session at a time, by a cookie or a bearer token. */
 async function club(routes = {}) {
-  const state = { logins: 0, session: undefined };
+  const state = { logins: 0, session: 'no session yet' };
   const server = await site({
     '/login'(_, response) {
       state.session = `a-long-session-value-${++state.logins}`;
