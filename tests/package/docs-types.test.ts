@@ -14,9 +14,13 @@ declare global {
   const media: Dowser.ScrapeMedia;
   const caption: Dowser.Caption;
   const token: string;
+  const proxy: import('stream-dowser/proxy').DowserProxy;
+  const Deno: any, Bun: any;
   const { makeProviders, makeSimpleProxyFetcher, makeStandardFetcher, NotFoundError }: typeof Dowser;
   const { hlsStream }: typeof import('stream-dowser/toolkit');
 }`;
+
+const workers = `declare module 'cloudflare:workers' { export const env: any }`;
 
 /** A block that begins with `return` is the end of a source's scraper. */
 const asModule = (code) =>
@@ -32,8 +36,10 @@ const blocks = pages.flatMap((page) => {
   ]);
 });
 
-test('every JavaScript and TypeScript example in the docs compiles as strict TypeScript', { timeout: 120_000 }, () => {
-  const home = folder({ ...Object.fromEntries(blocks), 'context.ts': context });
+test('every JavaScript and TypeScript example in the docs compiles, with strict null checks', {
+  timeout: 120_000,
+}, () => {
+  const home = folder({ ...Object.fromEntries(blocks), 'context.ts': context, 'workers.d.ts': workers });
   const paths = Object.entries(entries).map(([name, path]) => [
     `stream-dowser/${name}`.replace('/index', ''),
     [root + path],
@@ -41,12 +47,14 @@ test('every JavaScript and TypeScript example in the docs compiles as strict Typ
   const { options } = ts.convertCompilerOptionsFromJson(
     {
       ...JSON.parse(readFileSync(`${root}tsconfig.json`, 'utf8')).compilerOptions,
+      // JavaScript cannot give its parameters a type.
+      noImplicitAny: false,
       paths: Object.fromEntries(paths),
       typeRoots: [`${root}node_modules/@types`],
     },
     home,
   );
-  const files = ['context.ts', ...blocks.map(([name]) => name)].map((name) => `${home}/${name}`);
+  const files = ['context.ts', 'workers.d.ts', ...blocks.map(([name]) => name)].map((name) => `${home}/${name}`);
   const program = ts.createProgram(files, options);
   const problems = files.flatMap((name) => {
     const file = program.getSourceFile(name);
