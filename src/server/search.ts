@@ -7,6 +7,7 @@ import type { ScrapeMedia } from '../model/media.ts';
 import type { Qualities } from '../model/stream.ts';
 import type { Candidate } from '../model/work.ts';
 import type { HttpError } from '../proxy/errors.ts';
+import { ageOf } from '../util/clock.ts';
 import { safeToAbandon } from '../util/signals.ts';
 import { type Call, errorForReason } from './call.ts';
 import { converts, decodesFor, type Offer, offerConversion } from './conversion/offer.ts';
@@ -79,7 +80,7 @@ async function scored({ engine }: Call, candidate: Found, prefer: string[]): Pro
         : 50 + 100 * (prefer.length - preference),
     quality: qualityPoints[candidate.qualities[0] ?? 'unknown'],
     reliability: Math.round(15 * (health?.reliability ?? 1)),
-    freshness: Math.round(10 * Math.max(0, 1 - (Date.now() - candidate.verifiedAt) / staleMs)),
+    freshness: Math.round(10 * Math.max(0, 1 - ageOf(candidate.verifiedAt) / staleMs)),
     ...(candidate.sealed?.converted?.video === 'encoded' && { conversion: -100 }),
   };
   const total = Object.values(parts).reduce((sum, points) => sum + points);

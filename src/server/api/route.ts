@@ -40,12 +40,13 @@ export const whole = (description: string, digits = 4) =>
     v.transform(Number),
   );
 
+/** A flag that has no value, as in `&fresh`, is on. */
 export const flag = (description: string) =>
   v.optional(
     v.pipe(
-      v.picklist(['true', 'false', '1', '0']),
+      v.picklist(['true', 'false', '1', '0', '']),
       v.description(description),
-      v.transform((given) => given === 'true' || given === '1'),
+      v.transform((given) => given !== 'false' && given !== '0'),
     ),
   );
 
@@ -65,9 +66,9 @@ export const decodes = v.optional(
 /** In a JSON body, a flag may also be a boolean or a number. */
 export const convert = v.optional(
   v.pipe(
-    v.union([v.picklist(['true', 'false', '1', '0']), v.picklist([1, 0]), v.boolean()]),
+    v.union([v.picklist(['true', 'false', '1', '0', '']), v.picklist([1, 0]), v.boolean()]),
     v.description('Give HLS for a file that the player cannot decode, or whose other tracks it cannot reach.'),
-    v.transform((given) => /true|1/.test(`${given}`)),
+    v.transform((given) => !/false|0/.test(`${given}`)),
   ),
 );
 

@@ -154,6 +154,7 @@ test('100 equal requests at once scrape once, and fresh scrapes again', async ()
   ]);
   expect((await raw(`${url}/metrics`)).text).toContain('dowser_attempts_total{provider="quick",outcome="found"} 1\n');
   expect([(await json(`${film}&fresh=true`)).body.cached, scrapes()]).toEqual([false, 2]);
+  expect([(await json(`${film}&fresh`)).body.cached, scrapes()]).toEqual([false, 3]);
 });
 
 test('events arrive as they happen, and a client that leaves cancels its run', async () => {
