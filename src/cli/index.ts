@@ -17,7 +17,7 @@ import { addSave } from './commands/save.ts';
 import { addSearch } from './commands/search.ts';
 import { addServe } from './commands/serve.ts';
 import { addTest } from './commands/test.ts';
-import { printJson, safe, warn, words } from './output/terminal.ts';
+import { printJson, reserveStdout, safe, warn, words, writeOut } from './output/terminal.ts';
 import { isServing } from './serving/options.ts';
 
 const program = new Command('dowser')
@@ -29,6 +29,10 @@ const program = new Command('dowser')
   .option('--config <file>', 'config file (default: dowser.config.json, if there is one)')
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('(add --help for the usage)')
+  .hook('preAction', (_, command) => {
+    // Another program reads this output, and a provider may log.
+    if (command.opts().json || command.opts().printUrl) reserveStdout();
+  })
   .exitOverride();
 
 for (const add of [
@@ -80,4 +84,4 @@ program
     process.exitCode = explain(error);
   })
   // A directory's index, or an extension's timer, may still be running.
-  .finally(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
+  .finally(() => writeOut('', () => process.stderr.write('', () => process.exit())));

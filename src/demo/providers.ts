@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { fetchJson, parseReply } from '../fetchers/replies.ts';
 import { flags } from '../model/flags.ts';
-import type { Provider } from '../model/provider.ts';
+import type { Provider, Sourcerer } from '../model/provider.ts';
 import { bestMatch } from '../naming/matching.ts';
 import { page } from '../providers/embeds/page/index.ts';
 import { decryptAes } from '../toolkit/crypto.ts';
@@ -15,7 +15,10 @@ import { demoCredit, demoLicense } from './works.ts';
 export type DemoUrls = Record<'shelf' | 'cinema' | 'reel' | 'vault' | 'mirror', string>;
 
 const film = { title: v.string(), year: v.number() };
-const examples = [{ type: 'movie' as const, title: 'Paper Lanterns', releaseYear: 1931 }];
+const examplesWith = (embed: string): Sourcerer['examples'] => [
+  { type: 'movie', title: 'Paper Lanterns', releaseYear: 1931, expect: { type: 'hls', duration: 40, embed } },
+  { type: 'movie', title: 'No Such Film', expect: 'not-found' },
+];
 const hostOf = (url: string) => [new URL(url).host];
 const workOf = ({ title, year }: { title: string; year: number }) => ({
   title,
@@ -49,7 +52,7 @@ const reel = (baseUrl: string) =>
     rank: 300,
     flags: [],
     hosts: hostOf(baseUrl),
-    examples,
+    examples: examplesWith('demo-vault'),
     async scrapeMovie(ctx) {
       const Results = v.object({ results: v.array(v.object({ ...film, player: v.string() })) });
       const found = bestMatch(
@@ -67,7 +70,7 @@ const cinema = (baseUrl: string) =>
     rank: 200,
     flags: [flags.CORS_ALLOWED],
     hosts: hostOf(baseUrl),
-    examples,
+    examples: examplesWith('demo-page'),
     async scrapeMovie(ctx) {
       const { $ } = await fetchHtml(ctx, '/search', { baseUrl, query: { q: ctx.media.title } });
       const rows = $('.results li')
@@ -92,7 +95,7 @@ const vault = (baseUrl: string) =>
     rank: 200,
     hosts: hostOf(baseUrl),
     claims: { test: (url) => url.href.startsWith(`${baseUrl}/e/`) },
-    examples: [`${baseUrl}/e/paper-lanterns`],
+    examples: [{ url: `${baseUrl}/e/paper-lanterns`, expect: { type: 'hls', captions: ['en'] } }],
     async scrape(ctx) {
       const [player, { key }] = await Promise.all([
         fetchHtml(ctx, ctx.url),

@@ -74,7 +74,16 @@ export function shelf(baseUrl: string) {
     rank: 100,
     flags: [flags.CORS_ALLOWED],
     hosts: [new URL(baseUrl).host],
-    examples: ['catalog', { type: 'show', title: 'Harbour Lights', season: { number: 1 }, episode: { number: 2 } }],
+    examples: [
+      'catalog',
+      {
+        type: 'show',
+        title: 'Harbour Lights',
+        season: { number: 1 },
+        episode: { number: 2 },
+        expect: { type: 'file', qualities: ['360'] },
+      },
+    ],
     catalog: {
       popular: (ctx, query) => list(ctx, query, {}),
       latest: (ctx, query) => list(ctx, query, { sort: 'latest' }),

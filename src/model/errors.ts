@@ -41,6 +41,10 @@ export type ErrorCode =
   /** The source itself is resting, and not just one of its players or mirrors. */
   | 'source-resting'
   | 'too-many-redirects'
+  /** The provider's code threw an error of the language, such as a `TypeError`. */
+  | 'provider-error'
+  /** A caption cannot be read. Only a provider's test fails a stream for that. */
+  | 'dead-caption'
   /** The site asked for a pause, or our own rate limit for it leaves no turn in time. */
   | 'rate-limited'
   /** The site did not accept the user's login, which is not tried again for a while. */

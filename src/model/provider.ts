@@ -11,6 +11,7 @@ import type { FetcherResponse } from './fetcher.ts';
 import type { Flags } from './flags.ts';
 import type { MediaRequest, MediaTypes } from './media.ts';
 import type { Setting, Settings, SettingValue, SettingValues } from './settings.ts';
+import type { Qualities } from './stream.ts';
 
 export interface RateLimit {
   requests: number;
@@ -24,6 +25,23 @@ export interface Login<S extends Settings = Settings> {
   /** Whether a reply of the site is the one that it gives to a visitor who is not logged in. */
   isLoggedOut(reply: FetcherResponse): boolean;
 }
+
+/** What one stream of an example must have, besides that it plays. Or `'not-found'`, for a work that must not be found. */
+export type Expectation =
+  | 'not-found'
+  | {
+      type?: 'hls' | 'file';
+      /** At least these. */
+      qualities?: Qualities[];
+      /** Seconds, within 2% or one second. */
+      duration?: number;
+      /** At least these languages. */
+      captions?: string[];
+      /** The id of the embed that resolves it. */
+      embed?: string;
+    };
+
+export type EmbedExample = { url: string; referer?: string; expect?: Expectation };
 
 type ProviderCommon<S extends Settings> = {
   id: string;
@@ -69,8 +87,8 @@ export type SourcererOptions<S extends Settings = Settings> = ProviderCommon<S> 
   catalog?: Catalog<S>;
   /** The headers that a poster of this source needs, such as its login. A server seals them into the link. */
   posterHeaders?(url: string, settings: SettingValues<S>): Record<string, string> | undefined;
-  /** Works that `dowser doctor` expects to find. `'catalog'` stands for the first one that the catalogue lists. */
-  examples?: Array<MediaRequest | 'catalog'>;
+  /** Works that `dowser test` and `doctor` look for. `'catalog'` stands for the first one that the catalogue lists. */
+  examples?: Array<(MediaRequest & { expect?: Expectation }) | 'catalog'>;
 };
 
 export type Sourcerer = SourcererOptions & { type: 'source'; disabled: boolean; mediaTypes: MediaTypes[] };
@@ -81,11 +99,17 @@ export type EmbedOptions<S extends Settings = Settings> = ProviderCommon<S> & {
   claims?: RegExp[] | { test(url: URL, settings: SettingValues<S>): boolean };
   /** Tried on any URL, after the embeds that claim it. */
   generic?: boolean;
-  /** URLs that `dowser doctor` expects to resolve. */
+  /** URLs that `dowser test` and `doctor` resolve. `makeEmbed` also takes `{ url, referer, expect }`. */
   examples?: string[];
 };
 
-export type Embed = EmbedOptions & { type: 'embed'; disabled: boolean; mediaTypes: undefined };
+export type Embed = EmbedOptions & {
+  type: 'embed';
+  disabled: boolean;
+  mediaTypes: undefined;
+  /** The examples as they were written, where some are more than a URL. Apps read `examples` as a list of URLs. */
+  fullExamples?: Array<string | EmbedExample>;
+};
 
 export type Provider = Sourcerer | Embed;
 

@@ -1,8 +1,8 @@
 import type { Catalog, CatalogItem } from '../model/catalog.ts';
 import type { MediaScrapeContext, SourceResult } from '../model/context.ts';
-import type { Embed, EmbedOptions, Sourcerer, SourcererOptions } from '../model/provider.ts';
+import type { Embed, EmbedExample, EmbedOptions, Sourcerer, SourcererOptions } from '../model/provider.ts';
 import type { Settings } from '../model/settings.ts';
-import { compact } from '../util/values.ts';
+import { compact, isRecord } from '../util/values.ts';
 
 /** A symbol survives a spread, and a registered one is the same in every copy of the package. */
 const mark = Symbol.for('stream-dowser.provider');
@@ -51,12 +51,20 @@ export function makeSourcerer<const S extends Settings = Record<never, never>>(g
 }
 
 /** An embed. */
-export function makeEmbed<const S extends Settings = Record<never, never>>(options: EmbedOptions<S>): Embed {
+export function makeEmbed<const S extends Settings = Record<never, never>>(
+  options: Omit<EmbedOptions<S>, 'examples'> & { examples?: Array<string | EmbedExample> },
+): Embed {
+  const { examples, disabled = false } = options;
+  const split = examples?.some?.(isRecord) && {
+    examples: examples.map((example) => (isRecord(example) ? example.url : example)),
+    fullExamples: examples,
+  };
   return {
     ...(options as EmbedOptions),
+    ...split,
     ...{ [mark]: true },
     type: 'embed',
-    disabled: options.disabled ?? false,
+    disabled,
     mediaTypes: undefined,
   };
 }

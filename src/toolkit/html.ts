@@ -6,13 +6,25 @@ import { httpUrl } from '../formats/urls.ts';
 import { SiteChangedError } from '../model/errors.ts';
 import { safeToAbandon } from '../util/signals.ts';
 
+export type PageObserver = ($: CheerioAPI, url?: string) => void;
+
+/** Where a provider's test puts its `PageObserver`. It is global, since the command and a provider each have their own copy of this file. */
+export const pageObserverKey = Symbol.for('stream-dowser.page-observer');
+
+function observed($: CheerioAPI, url?: string): CheerioAPI {
+  (Reflect.get(globalThis, pageObserverKey) as PageObserver | undefined)?.($, url);
+  return $;
+}
+
+const parse = async (markup: string, xml: boolean, signal?: AbortSignal) =>
+  (await import('./html-parser.ts')).parseMarkup(markup, xml, signal);
+
 /** Parses HTML or XML, in slices between which other work runs. The parser is loaded on first use. */
 export async function loadHtml(
   markup: string,
   options: { xml?: boolean; signal?: AbortSignal } = {},
 ): Promise<CheerioAPI> {
-  const { parseMarkup } = await import('./html-parser.ts');
-  return parseMarkup(markup, options.xml ?? false, options.signal);
+  return observed(await parse(markup, options.xml ?? false, options.signal));
 }
 
 export interface HtmlPage {
@@ -28,10 +40,10 @@ export interface HtmlPage {
 }
 
 async function openPage(ctx: Client & { signal?: AbortSignal }, markup: string, url: string): Promise<HtmlPage> {
-  const $ = await loadHtml(markup, { signal: ctx.signal });
+  const $ = await parse(markup, false, ctx.signal);
   const base = httpUrl($('base[href]').attr('href'), url) ?? url;
   return {
-    $,
+    $: observed($, url),
     url,
     resolve: (link) => httpUrl(link, base),
     need(selector, attribute) {

@@ -1,10 +1,11 @@
 import { captionTypeOf, peekBytes } from '../formats/signatures.ts';
 import { subtitleFormatOf } from '../formats/subtitles/detect.ts';
 import { httpUrl } from '../formats/urls.ts';
-import { detailsOf } from '../model/errors.ts';
+import { detailsOf, hasCode, messageOf, NotFoundError } from '../model/errors.ts';
 import type { Caption } from '../model/stream.ts';
 import { after } from '../util/signals.ts';
 import { get, type Route } from './requests.ts';
+import { notMedia } from './verdict.ts';
 
 const maxAsked = 12;
 /** How long the captions may still take once the stream is verified. */
@@ -26,6 +27,21 @@ async function detectType(route: Route, url: string, isDoubted: boolean): Promis
     // An app may fetch a caption with a login of its own, and our proxy has none but the stream's. A 416 is an empty file.
     const goneStatuses = route.served ? [401, 403, 404, 410, 416] : [404, 410];
     return goneStatuses.includes(detailsOf(error).status ?? 0) ? 'gone' : undefined;
+  }
+}
+
+/** Throws unless each of the captions answers with one. A rate limit says nothing against a caption. */
+export async function requireCaptions(route: Route, captions: Caption[]): Promise<void> {
+  for (const { url } of route.depth === 'none' ? [] : captions.filter(({ url }) => httpUrl(url))) {
+    try {
+      const { bytes, signature } = await get(route, 'caption', url, { offset: 0 });
+      if (!subtitleFormatOf(bytes) && (signature === 'html' || signature === 'empty'))
+        throw notMedia('caption', url, signature, 'subtitles');
+    } catch (error) {
+      if (hasCode(error, 'rate-limited')) return;
+      if (route.signal?.aborted) throw error;
+      throw new NotFoundError(messageOf(error), 'dead-link', { ...detailsOf(error), code: 'dead-caption' });
+    }
   }
 }
 

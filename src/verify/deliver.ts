@@ -8,7 +8,7 @@ import type { Fetcher } from '../model/fetcher.ts';
 import { type Features, flags, playsInBrowser } from '../model/flags.ts';
 import { filesOf, headersOf, type Stream, streamUrl } from '../model/stream.ts';
 import { compact } from '../util/values.ts';
-import { checkCaptions } from './captions.ts';
+import { checkCaptions, requireCaptions } from './captions.ts';
 import { StreamCookies } from './cookies.ts';
 import { verifyFiles } from './files.ts';
 import { verifyHls } from './hls.ts';
@@ -26,6 +26,8 @@ export interface Delivery {
   servesStreams?: boolean;
   /** Further requests cost the source nothing. A media server would extract a caption to answer one, and a rate limit count it. */
   mayAskMore?: boolean;
+  /** For a provider's test: a stream fails unless each caption that this picks can be read. */
+  requiresCaption?(url: string): boolean;
   fetcher: Fetcher;
   proxiedFetcher: Fetcher;
 }
@@ -46,7 +48,7 @@ class Passage {
   #needsSealing = false;
 
   constructor(
-    job: Job,
+    private readonly job: Job,
     private readonly given: Stream,
     proxyAll: boolean,
   ) {
@@ -90,6 +92,8 @@ class Passage {
     const mendCaptions = checkCaptions(route, this.given.captions, stream.captions);
     const verified = await (stream.type === 'file' ? verifyFiles(route, stream) : verifyHls(route, stream));
     const mended = { ...verified.stream, captions: await mendCaptions(verified.stream.captions) };
+    const isRequired = (_: unknown, at: number) => this.job.requiresCaption?.(this.given.captions[at]?.url ?? '');
+    await requireCaptions(route, stream.captions.filter(isRequired));
     // Many sites set a cookie that nothing needs, and an app that cannot send headers drops a stream that requires any.
     const field = route.features.target === 'native' ? 'headers' : 'preferredHeaders';
     const carried = route.served ? undefined : this.#cookies?.carriedBy(mended, field, this.landing);

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { identify } from '../../src/metadata/rights/rules.ts';
 import { episodeMatches } from '../../src/naming/episode-matching.ts';
 import { allMatches, bestMatch } from '../../src/naming/matching.ts';
+import { titleKey } from '../../src/naming/titles.ts';
 import { videosIn } from '../../src/providers/sources/archive/files.ts';
 import { episode, movie } from '../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../support/fuzz.ts';
@@ -284,3 +285,7 @@ test(
     ),
   fuzzTimeout,
 );
+
+test('an empty title has an empty key, and is not the number 0', () => {
+  expect(titleKey('')).toBe('');
+});

@@ -9,9 +9,12 @@ import { InputError, messageOf } from '../../model/errors.ts';
 import type { Provider } from '../../model/provider.ts';
 import { gatherAllEmbeds } from '../../providers/all.ts';
 import { checkExposure } from '../../server/options.ts';
+import { examplesOf } from '../../testing/examples.ts';
 import { monotonicNow } from '../../util/clock.ts';
 import { heading, paint, print, printJson, safe, table, warn } from '../output/terminal.ts';
-import { type CheckResult, checkProvider, hostsToCheck } from '../provider-testing/diagnose.ts';
+import { type CheckResult, checkProvider, hostsToCheck, type Local } from '../provider-testing/diagnose.ts';
+import { printDifferences, printEmptySelectors } from '../provider-testing/print-report.ts';
+import { fileOf, recordingOf, suiteFor } from '../provider-testing/suite.ts';
 import { serverOptionsOf } from '../serving/options.ts';
 import { commaList, type Session, withSession } from '../session.ts';
 
@@ -76,10 +79,15 @@ function report(checks: CheckResult[], json: boolean | undefined): number {
     safe(check.id),
     paint(check.status === 'working' ? 'green' : isFine(check) ? 'yellow' : 'red', check.status),
     `${check.ms} ms`.padStart(8),
-    safe(check.message ?? ''),
+    safe(`${check.message ?? ''}${check.at ? ` (thrown at ${check.at})` : ''}`),
   ]);
   if (json) printJson({ ok, checks });
   else print(table([heading('CHECK', 'STATUS', '    TIME', 'DETAIL'), ...rows]));
+  for (const { id, emptySelectors, differences } of json ? [] : checks) {
+    if (emptySelectors || differences) print(`\n${paint('bold', safe(id))}`);
+    printEmptySelectors(emptySelectors);
+    if (differences) printDifferences(differences);
+  }
   return ok ? 0 : 1;
 }
 
@@ -90,6 +98,12 @@ function isInUse({ config, providers }: Session, { id, type, settingsId }: Provi
     (provider) => provider.type === 'source' && (provider.id === settingsId || id.startsWith(`${provider.id}-`)),
   );
   return source ? !source.disabled : config.builtins !== false;
+}
+
+function localOf(session: Session, provider: Provider): Local | undefined {
+  const { id } = provider;
+  if (!fileOf(session, id)) return undefined;
+  return { suite: suiteFor(session, id, () => examplesOf(provider)), recording: recordingOf(session, id) };
 }
 
 export function addDoctor(program: Command): void {
@@ -114,7 +128,7 @@ export function addDoctor(program: Command): void {
         );
         const checks = await Promise.all([
           checkProxy(session, proxy),
-          ...providers.map((provider) => checkProvider(engine, provider)),
+          ...providers.map((provider) => checkProvider(engine, provider, localOf(session, provider))),
         ]);
         return report([{ id: 'config', status: 'working', ms: 0 }, ...broken, ...checks], json);
       }

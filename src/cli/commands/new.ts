@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { Argument, type Command } from 'commander';
 import { loadExtensions } from '../../host/config/extensions.ts';
 import { InputError } from '../../model/errors.ts';
-import { record } from '../../testing/record.ts';
+import { examplesOf } from '../../testing/examples.ts';
+import { failureIn, observe, type Suite } from '../../testing/observe.ts';
 import { engineFor } from '../engine.ts';
 import { print } from '../output/terminal.ts';
-import { runProviderTest } from '../provider-testing/run-test.ts';
-import { templates } from '../provider-testing/templates.ts';
+import { templates, testTemplate } from '../provider-testing/templates.ts';
 import { type Session, withSession } from '../session.ts';
 
 const folder = 'providers';
@@ -20,17 +20,17 @@ async function recordExample(kind: keyof typeof templates, id: string, site: str
   const running = kind === 'source' ? demo.urls.shelf : demo.urls.cinema;
   try {
     const { loaded } = await loadExtensions('.', [], []);
-    const recorder = record();
-    const own = loaded.map(({ provider }) => provider).filter((provider) => provider.id === id);
-    const engine = engineFor(own, { fetch: (url, ops) => recorder.fetch(url.replace(site, running), ops) });
-    for (const example of own[0]?.examples ?? []) {
-      const { error } = await runProviderTest(engine, {
-        id,
-        subject: typeof example === 'string' ? { url: example } : { media: example },
-      });
-      if (error) throw new Error(`The new provider does not work: ${error.message}`);
-    }
-    await recorder.save(file);
+    const providers = loaded.map(({ provider }) => provider).filter((provider) => provider.id === id);
+    const suite: Suite = {
+      providers,
+      settings: {},
+      tests: () => providers.flatMap(examplesOf),
+      engineOver: ({ fetch }) => engineFor(providers, { fetch: (url, ops) => fetch(url.replace(site, running), ops) }),
+    };
+    const { reports, recording } = await observe(suite, 'record', file);
+    const failed = reports.find(({ ok }) => !ok);
+    if (failed) throw new Error(`The new provider does not work: ${failureIn(failed)}`);
+    await recording.finish();
     await writeFile(file, (await readFile(file, 'utf8')).replaceAll(running, site));
   } finally {
     await demo.close();
@@ -52,16 +52,15 @@ async function scaffold(session: Session, kind: keyof typeof templates, id: stri
     join(folder, `${id}.${extension}`),
   ) as [string, string, string];
   await mkdir(folder, { recursive: true });
-  await writeFile(provider, templates[kind].provider(names, site), { flag: 'wx' });
-  await writeFile(test, templates[kind].test(names, site), { flag: 'wx' });
+  await writeFile(provider, templates[kind](names, site), { flag: 'wx' });
+  await writeFile(test, testTemplate(names), { flag: 'wx' });
   await recordExample(kind, id, site, recording);
 
-  const request = kind === 'source' ? '--title "Paper Lanterns"' : `--url ${site}/player/paper-lanterns`;
   print(`Wrote ${provider}, ${test} and ${recording}.
 
   npx dowser demo             start the site that it scrapes, and then in another terminal:
-  npx dowser test ${id} ${request}
-  npx vitest run              run its test, with no network`);
+  npx dowser test ${id}
+  npx vitest run              run its examples from the recording, with no network`);
   return 0;
 }
 

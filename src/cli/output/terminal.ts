@@ -9,7 +9,18 @@ export const safe = (text: unknown): string =>
 export const paint = (style: Style, text: string, stream: NodeJS.WriteStream = process.stdout): string =>
   stream.isTTY && stream.hasColors() ? styleText(style, text, { validateStream: false }) : text;
 
-export const print = (text = ''): void => void process.stdout.write(`${text}\n`);
+let reserved: typeof process.stdout.write | undefined;
+
+/** From now on only `print` reaches stdout. What other code writes there, as by `console.log`, goes to stderr. */
+export function reserveStdout(): void {
+  reserved ??= process.stdout.write.bind(process.stdout);
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+}
+
+export const writeOut = (text: string, done?: () => void): void =>
+  void (reserved ? reserved(text, done) : process.stdout.write(text, done));
+
+export const print = (text = ''): void => writeOut(`${text}\n`);
 
 export const warn = (text = ''): void => void process.stderr.write(`${text}\n`);
 
@@ -45,3 +56,7 @@ export function table(rows: string[][], indent = ''): string {
 export const heading = (...names: string[]): string[] => names.map((name) => paint('dim', name));
 
 export const words = (reason: string): string => reason.replaceAll('-', ' ').replace('drm', 'DRM');
+
+/** Why something failed, in words. The reason of a provider's own error is `site-failed`, which would blame its site. */
+export const causeOf = ({ reason = '', code }: { reason?: string; code?: string }): string =>
+  code === 'provider-error' ? 'the provider’s own error' : words(reason);

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Outcome, Trace } from '../../model/events.ts';
 import { libraryProgressLine } from './library-progress.ts';
-import { paint, safe, table, widthOf, words } from './terminal.ts';
+import { causeOf, paint, safe, table, widthOf } from './terminal.ts';
 
 interface Row {
   providerId: string;
@@ -23,7 +23,7 @@ function cellsOf({ providerId, sourceId, began, outcome }: Row): string[] {
       : isQuiet
         ? paint('dim', '–', out)
         : paint('red', '✗', out);
-  const why = outcome?.reason ? `${words(outcome.reason)}: ${safe(outcome.message)}` : '';
+  const why = outcome?.reason ? `${causeOf(outcome)}: ${safe(outcome.message)}` : '';
   return [
     `${sourceId ? '  └ ' : ''}${mark} ${safe(providerId)}`,
     paint('dim', `${ms} ms`.padStart(8), out),

@@ -1,28 +1,13 @@
-import {
-  callProvider,
-  candidates,
-  collect,
-  type Engine,
-  hostsOf,
-  mediaPlan,
-  missingSettings,
-  openCatalog,
-  runEmbed,
-} from '../../engine/index.ts';
+import { existsSync } from 'node:fs';
+import { callProvider, type Engine, hostsOf, missingSettings } from '../../engine/index.ts';
 import { httpUrl } from '../../formats/urls.ts';
-import {
-  detailsOf,
-  type Failure,
-  failureOf,
-  mostTelling,
-  NotFoundError,
-  type Reason,
-  ScrapeError,
-  type SiteChangedError,
-} from '../../model/errors.ts';
-import type { Outcome, Trace, UpdateEvent } from '../../model/events.ts';
-import { describeMedia, type MediaRequest } from '../../model/media.ts';
-import type { Provider, Sourcerer } from '../../model/provider.ts';
+import { isFault, messageOf, type Reason } from '../../model/errors.ts';
+import type { Trace } from '../../model/events.ts';
+import type { Provider } from '../../model/provider.ts';
+import { compareWithRecording, type Difference } from '../../testing/compare.ts';
+import { examplesOf } from '../../testing/examples.ts';
+import { emptySelectors, failureIn, located, observe, type Report, type Suite } from '../../testing/observe.ts';
+import { type TestError, testErrorOf } from '../../testing/run-test.ts';
 import { monotonicNow } from '../../util/clock.ts';
 
 export interface CheckResult {
@@ -33,56 +18,24 @@ export interface CheckResult {
   reason?: Reason;
   /** What the site changed. */
   field?: string;
-}
-
-type OnTrace = (trace: Trace) => void;
-
-/** The first film or episode that a catalogue lists. */
-async function firstItem(engine: Engine, source: Sourcerer, onTrace: OnTrace): Promise<string> {
-  const catalog = openCatalog(engine, source.id);
-  let [item] = (await (catalog.popular ?? catalog.latest)?.({ onTrace }))?.items ?? [];
-  for (let depth = 0; depth < 2 && (item?.type === 'show' || item?.type === 'season'); depth++)
-    [item] = (await catalog.children?.(item.id, { onTrace })) ?? [];
-  if (!item) throw new NotFoundError('its catalogue is empty');
-  return item.id;
-}
-
-async function trySource(engine: Engine, source: Sourcerer, example: MediaRequest | 'catalog', onTrace: OnTrace) {
-  const errors = new Map<string, unknown>();
-  const listeners = {
-    onTrace(trace: Trace) {
-      onTrace(trace);
-      if (trace.type === 'end' && trace.reason && !errors.has(trace.id))
-        errors.set(trace.id, new ScrapeError(trace.reason, trace.message ?? '', detailsOf(trace)));
-    },
-    // Traces cover every failure, but only these events carry the error itself, which names a changed field.
-    events: { update: ({ id, error }: UpdateEvent) => void (error && errors.set(id, error)) },
-  };
-  const found =
-    example === 'catalog'
-      ? await openCatalog(engine, source.id).videos?.(await firstItem(engine, source, onTrace), listeners)
-      : await collect(
-          candidates(engine, { ...mediaPlan(engine, { media: example }, true), sources: [source] }, listeners),
-        );
-  if (found?.length) return;
-  throw (
-    mostTelling([...errors.values()]) ??
-    new NotFoundError(example === 'catalog' ? 'it has no videos' : describeMedia(example))
-  );
+  /** The author's line that threw. */
+  at?: string;
+  emptySelectors?: string[];
+  /** Where it parts from its recording. */
+  differences?: Difference[];
 }
 
 /** A provider may wrap a request's error in its own, and drop the details. So its last request is evidence too. */
-function verdictOf(
-  { reason, isFault, status, code }: Failure,
-  lastRequest: Outcome | undefined,
-): CheckResult['status'] {
+function verdictOf({ reason, status, code }: TestError, traces: Trace[]): CheckResult['status'] {
+  const lastRequest = traces.flatMap((one) => (one.type === 'request' && one.reason !== 'cancelled' ? one : [])).at(-1);
   if (reason === 'site-changed') return 'site changed';
   if (reason === 'timed-out') return 'unreachable';
+  if (code === 'provider-error' || code === 'dead-caption' || code === 'too-large') return 'failing';
   // An embed that knows a site only by its paths says "not found" even when its request got no answer.
   if (reason === 'not-found') return lastRequest?.ok === false && !lastRequest.status ? 'unreachable' : 'failing';
-  // A provider that crashes is reported as a failed site too, but has no failed request.
-  const hasFailedRequest = code !== 'too-large' && (status || code || lastRequest?.ok === false);
-  return (isFault || reason === 'dead-link') && hasFailedRequest ? 'unreachable' : 'failing';
+  // A provider that throws a plain error is reported as a failed site too, but has no failed request.
+  const hasFailedRequest = status || code || lastRequest?.ok === false;
+  return (isFault(reason) || reason === 'dead-link') && hasFailedRequest ? 'unreachable' : 'failing';
 }
 
 /** The hosts that a check begins with. */
@@ -95,8 +48,51 @@ export function hostsToCheck(engine: Engine, provider: Provider): string[] {
   );
 }
 
-/** Runs a provider's health check and then its examples, up to the first failure. */
-export async function checkProvider(engine: Engine, provider: Provider): Promise<CheckResult> {
+async function checkHealth(engine: Engine, provider: Provider): Promise<Report> {
+  const traces: Trace[] = [];
+  const error = await callProvider(engine, provider, { onTrace: (trace) => traces.push(trace) }, async (ctx) => {
+    await provider.healthCheck?.(ctx);
+  }).catch((thrown) => located(testErrorOf(thrown)));
+  return { ok: !error, error: error || undefined, traces, selectors: [] };
+}
+
+/** A provider of the user's own. It has an engine to itself, so that its requests can be compared with its recording. */
+export interface Local {
+  suite: Suite;
+  recording: string;
+}
+
+async function diagnose(engine: Engine, provider: Provider, local?: Local): Promise<Omit<CheckResult, 'id' | 'ms'>> {
+  const recording = local && existsSync(local.recording) ? local.recording : undefined;
+  const health = await checkHealth(engine, provider);
+  // A password that was refused is not tried again.
+  const mayGoOn = health.ok || (recording && health.error?.reason !== 'needs-credentials');
+  // A media server would extract each caption that is asked for, and a rate limit would count it.
+  const onSharedEngine = { providers: [], settings: {}, captions: [], engineOver: () => engine };
+  const suite = local?.suite ?? { ...onSharedEngine, tests: () => examplesOf(provider) };
+  const live = mayGoOn ? await observe(suite, 'record', '') : undefined;
+  const failed = [health, ...(live?.reports ?? [])].find(({ ok }) => !ok);
+  if (!failed && live?.reports.length) return { status: 'working' };
+  // A site can answer while all of its streams are dead.
+  if (!failed)
+    return { status: 'untested', message: 'its site answers, but it has no example, so no stream was tried' };
+
+  const { error, traces } = failed;
+  const unreadable = (thrown: unknown) => [{ request: `${recording}`, changes: [messageOf(thrown)] }];
+  const empty = emptySelectors(failed);
+  return {
+    status: error ? verdictOf(error, traces) : 'failing',
+    reason: error?.reason,
+    message: error?.message ?? failureIn(failed),
+    field: error?.field,
+    at: error?.at,
+    emptySelectors: empty.length ? empty : undefined,
+    differences: recording && live ? await compareWithRecording(suite, recording, live).catch(unreadable) : undefined,
+  };
+}
+
+/** Runs a provider's health check and then its examples, and reports the first failure. */
+export async function checkProvider(engine: Engine, provider: Provider, local?: Local): Promise<CheckResult> {
   const { id } = provider;
   const missing = missingSettings(provider, engine.settingsOf(provider));
   if (missing.length)
@@ -105,31 +101,9 @@ export async function checkProvider(engine: Engine, provider: Provider): Promise
     return { id, status: 'untested', ms: 0, message: 'it has no health check and no examples' };
 
   const began = monotonicNow();
-  let lastRequest: Outcome | undefined;
-  const onTrace: OnTrace = (trace) => {
-    if (trace.type === 'request' && trace.reason !== 'cancelled') lastRequest = trace;
-  };
-  try {
-    await callProvider(engine, provider, { onTrace }, async (ctx) => provider.healthCheck?.(ctx));
-    if (provider.type === 'embed')
-      for (const url of provider.examples ?? []) await runEmbed(engine, { id, url, onTrace });
-    else for (const example of provider.examples ?? []) await trySource(engine, provider, example, onTrace);
-    const ms = Math.round(monotonicNow() - began);
-    // A site can answer while all of its streams are dead.
-    if (!provider.examples?.length)
-      return { id, status: 'untested', ms, message: 'its site answers, but it has no example, so no stream was tried' };
-    return { id, status: 'working', ms };
-  } catch (error) {
-    const failure = failureOf(error);
-    const { reason, message } = failure;
-    const field = reason === 'site-changed' ? (error as SiteChangedError).field : undefined;
-    return {
-      id,
-      status: verdictOf(failure, lastRequest),
-      ms: Math.round(monotonicNow() - began),
-      reason,
-      message,
-      field,
-    };
-  }
+  const result = await diagnose(engine, provider, local).catch((error) => ({
+    status: 'failing' as const,
+    message: messageOf(error),
+  }));
+  return { id, ...result, ms: Math.round(monotonicNow() - began) };
 }

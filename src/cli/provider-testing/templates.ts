@@ -45,9 +45,11 @@ export default makeSourcerer({
   rank: 250,
   flags: [flags.CORS_ALLOWED],
   settings,
+  // These are its tests. Each must give a stream that plays, unless it expects 'not-found'.
   examples: [
-    { type: 'movie', title: 'Paper Lanterns', releaseYear: 1931 },
+    { type: 'movie', title: 'Paper Lanterns', releaseYear: 1931, expect: { type: 'file', captions: ['en', 'fr'] } },
     { type: 'show', title: 'Harbour Lights', season: { number: 1 }, episode: { number: 2 } },
+    { type: 'movie', title: 'Paper Lanterns', releaseYear: 1987, expect: 'not-found' },
   ],
   async scrapeMovie(ctx) {
     const { title, year, file, subtitles } = await findWork(ctx);
@@ -78,9 +80,10 @@ export default makeEmbed({
   // This is one of the sites of \`dowser demo\`. Put your own in its place.
   hosts: ['${new URL(site).host}'],
   claims: [/^${site.replace(/[./]/g, '\\$&')}\\/player\\//],
-  examples: ['${site}/player/paper-lanterns'],
+  // These are its tests. One may also have a \`referer\`: the page on which the player stood.
+  examples: [{ url: '${site}/player/paper-lanterns', expect: { type: 'hls', duration: 40 } }],
   async scrape(ctx) {
-    const page = await fetchHtml(ctx, ctx.url);
+    const page = await fetchHtml(ctx, ctx.url, { headers: ctx.referer ? { Referer: ctx.referer } : {} });
     // When the element or the attribute goes, the error names it.
     const url = new URL(page.need('video', 'src'), page.url).href;
     return { stream: [await mediaStream(ctx, url)] };
@@ -88,41 +91,12 @@ export default makeEmbed({
 });
 `;
 
-const test = ({ id }: Names, title: string, body: string) => `import { withRecording } from 'stream-dowser/testing';
-import { expect, test } from 'vitest';
+export const testTemplate = ({ id }: Names) => `import { testExamples } from 'stream-dowser/testing';
+import { test } from 'vitest';
 import provider from './${id}.js';
 
-// Runs with no network. To record it again from the site: DOWSER_RECORD=1 npx vitest run
-test('${title}', () =>
-  withRecording(new URL('./${id}.har', import.meta.url), { providers: provider }, async (controls) => {
-${body}
-  }));
+// Runs with no network. To record it again from the site: npx dowser test ${id} --record
+test('its examples pass', () => testExamples(new URL('./${id}.har', import.meta.url), { providers: provider }));
 `;
 
-export const templates = {
-  source: {
-    provider: source,
-    test: (names: Names) =>
-      test(
-        names,
-        'finds a film and an episode, and their streams play',
-        `    const media = { type: 'movie', title: 'Paper Lanterns', releaseYear: 1931 } as const;
-    const { stream, work } = await controls.runSourceScraper({ id: provider.id, media });
-    expect(work).toEqual({ title: 'Paper Lanterns', year: 1931 });
-    expect(stream).toHaveLength(1);
-
-    const episode = { type: 'show', title: 'Harbour Lights', season: { number: 1 }, episode: { number: 2 } } as const;
-    expect((await controls.runSourceScraper({ id: provider.id, media: episode })).work).toEqual({ title: 'Low Tide' });`,
-      ),
-  },
-  embed: {
-    provider: embed,
-    test: (names: Names, site: string) =>
-      test(
-        names,
-        'resolves the player, and its stream plays',
-        `    const { stream } = await controls.runEmbedScraper({ id: provider.id, url: '${site}/player/paper-lanterns' });
-    expect(stream).toMatchObject([{ type: 'hls' }]);`,
-      ),
-  },
-};
+export const templates = { source, embed };

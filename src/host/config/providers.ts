@@ -12,6 +12,7 @@ import {
   s3Source,
 } from '../../providers/sources/libraries/index.ts';
 import { embySource, jellyfinSource, kodiSource, plexSource } from '../../providers/sources/media-servers/index.ts';
+import { markingOwnErrors } from '../../testing/wrap-provider.ts';
 import { makeEmbed, makeSourcerer } from '../../toolkit/define.ts';
 import { isRecord } from '../../util/values.ts';
 import type { Instance, ServerInstance } from './schema.ts';
@@ -57,5 +58,5 @@ export function providersIn(module: Record<string, unknown>): Provider[] {
     (value.type === 'source' || ['scrape', 'scrapeMovie', 'scrapeShow', 'catalog'].some((key) => key in value));
   // A CommonJS module's exports arrive under `default`.
   const exported = [...Object.values(module), ...(isRecord(module.default) ? Object.values(module.default) : [])];
-  return [...new Set(exported.flat())].filter(looksLikeOne).map(toProvider);
+  return [...new Set(exported.flat())].filter(looksLikeOne).map(toProvider).map(markingOwnErrors);
 }

@@ -42,6 +42,8 @@ async function decompressed(body: ReadableStream<Uint8Array>, encoding: string):
   return whole.pipeThrough(new DecompressionStream(format as CompressionFormat) as TransformStream);
 }
 
+export type HostFetch = (url: URL, init: RequestInit) => Promise<Response>;
+
 /** One request to a site with the host's `fetch`. The receiver gets the body decompressed, with headers to match. */
 export class FetchTransfer implements FlowControl {
   readonly #controller = new AbortController();
@@ -54,6 +56,7 @@ export class FetchTransfer implements FlowControl {
     guard: Guard,
     /** How long the site may send nothing. */
     private readonly idleMs: number,
+    private readonly hostFetch: HostFetch,
   ) {
     checkHost(guard, request.url);
     this.#run(request).catch((error) => this.#fail(error?.cause?.code ? error.cause : error));
@@ -92,7 +95,7 @@ export class FetchTransfer implements FlowControl {
     const { url, method, headers, body } = request;
     const { signal } = this.#controller;
     const reply = await this.#fromSite(
-      fetch(url, { method, headers, body: body as BodyInit, signal, redirect: 'manual' }),
+      this.hostFetch(url, { method, headers, body: body as BodyInit, signal, redirect: 'manual' }),
     );
     const given = headersIn(reply);
     if (isCompressed(given) && reply.status === 206 && headers.range && method === 'GET') {
