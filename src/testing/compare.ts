@@ -2,9 +2,10 @@
 import { isRedirect } from '../fetchers/redirects.ts';
 import { shortUrl } from '../fetchers/request.ts';
 import { httpUrl } from '../formats/urls.ts';
+import { mask } from '../util/secrets.ts';
 import { isRecord } from '../util/values.ts';
 import type { HarEntry } from './har.ts';
-import { failureIn, type Observation, observe, type Suite } from './observe.ts';
+import { failureIn, type Observation, observe, type Selector, type Suite } from './observe.ts';
 
 export interface Difference {
   /** The method and the address. */
@@ -89,13 +90,17 @@ function fieldChanges(recorded: HarEntry, live: HarEntry): string[] {
   });
 }
 
-/** What each selector matched on the page that a request gave. */
-function matchesOn({ reports }: Observation, { request }: HarEntry) {
-  const all = reports.flatMap(({ selectors }) => selectors);
-  const exact = all.filter(({ url }) => url === request.url);
+/** What the selectors matched on the page that a request gave. */
+function selectorsOn({ reports }: Observation, entry: HarEntry) {
+  const page = entry.request.url;
   // A recording masks more of an address than a trace does.
-  return exact.length ? exact : all.filter(({ url }) => url && shortUrl(url) === shortUrl(request.url));
+  const isPage = (url = '') => url === page || (page.includes(mask) && url && shortUrl(url) === shortUrl(page));
+  return redirectOf(entry) ? [] : reports.flatMap(({ selectors }) => selectors).filter(({ url }) => isPage(url));
 }
+
+/** A page may be read several times, as before and after a login. */
+const mostMatches = (uses: Selector[], wanted: string) =>
+  Math.max(0, ...uses.map(({ selector, matches }) => (selector === wanted ? matches : 0)));
 
 const cookiesSetBy = (entry: HarEntry) => headerValues(entry, 'set-cookie').map((cookie) => cookie.split('=')[0]);
 
@@ -121,9 +126,9 @@ export function compare(recorded: Observation, live: Observation): Difference[] 
       return ending(entry, `it answered ${answerOf(old)}, and now ${answerOf(entry)}`);
 
     const lostCookies = live.ok ? [] : cookiesSetBy(old).filter((name) => !cookiesSetBy(entry).includes(name));
-    const lostElements = matchesOn(live, entry).flatMap(({ selector, matches, at }) => {
-      const was = matchesOn(recorded, old).find((other) => other.selector === selector)?.matches;
-      if (matches || !was) return [];
+    const lostElements = selectorsOn(live, entry).flatMap(({ selector, at }, _, uses) => {
+      const was = mostMatches(selectorsOn(recorded, old), selector);
+      if (!was || mostMatches(uses, selector)) return [];
       return `"${selector}" matched ${was} element${was > 1 ? 's' : ''}, and now none${at ? ` (${at})` : ''}`;
     });
     const changes = new Set([

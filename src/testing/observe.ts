@@ -5,7 +5,7 @@ import type { Trace } from '../model/events.ts';
 import type { FetchLike } from '../model/fetcher.ts';
 import type { Provider } from '../model/provider.ts';
 import { type PageObserver, pageObserverKey } from '../toolkit/html.ts';
-import { authorLine } from './author-line.ts';
+import { authorLine, selectorLine } from './author-line.ts';
 import { type HarEntry, readHar } from './har.ts';
 import { openRecording, type Recording } from './recording.ts';
 import { type ProviderTest, runProviderTest, type TestError, type TestOptions, type TestResult } from './run-test.ts';
@@ -66,10 +66,10 @@ export const located = ({ stack, ...error }: TestError): TestError => ({ ...erro
 
 function reportOf({ selections, ...result }: TestResult): Report {
   for (const part of [result, ...(result.followed ?? [])]) part.error &&= located(part.error);
-  // A built-in embed tries dozens of selectors on any markup, and most match nothing.
-  const selectors = selections.flatMap(({ stack = '', isFetched, ...selector }) => {
-    const at = authorLine(stack.split('\n    at async ')[0]);
-    return at || isFetched ? { ...selector, at } : [];
+  const selectors = selections.flatMap(({ stack, isFetched, ...selector }) => {
+    const at = selectorLine(stack);
+    // The toolkit and the page reader try many selectors that need not match. Our own providers have no author's line.
+    return at || (isFetched && !authorLine(stack)) ? { ...selector, at } : [];
   });
   return { ...result, selectors };
 }
@@ -112,7 +112,7 @@ export const failureIn = ({ name, problem, error }: Report): string =>
 export const emptySelectors = ({ selectors }: Report): string[] => [
   ...new Set(
     selectors.flatMap(({ selector, matches, at, url }) =>
-      matches ? [] : `"${selector}"${at ? ` at ${at}` : ''}${url ? `, on ${shortUrl(url)}` : ''}`,
+      matches ? [] : `"${selector}"${at ? ` at ${at}` : ''}${url ? `, on ${url}` : ''}`,
     ),
   ),
 ];

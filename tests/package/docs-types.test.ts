@@ -14,6 +14,8 @@ declare global {
   const media: Dowser.ScrapeMedia;
   const caption: Dowser.Caption;
   const token: string;
+  const provider: Dowser.Sourcerer;
+  const test: (name: string, run: () => Promise<void>) => void;
   const proxy: import('stream-dowser/proxy').DowserProxy;
   const Deno: any, Bun: any;
   const { makeProviders, makeSimpleProxyFetcher, makeStandardFetcher, NotFoundError }: typeof Dowser;

@@ -15,7 +15,7 @@ export const lacksSites = () =>
 /** `logins()` counts the passwords that the site was sent, and `expire()` ends every session. */
 function handleOf(running, home, expire) {
   const logins = () => readFileSync(`${home}/logins`, 'utf8').length;
-  return { ...running, logins, expire };
+  return { ...running, home, logins, expire };
 }
 
 const emptyFolder = (path) => {

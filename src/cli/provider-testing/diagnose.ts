@@ -50,6 +50,8 @@ export function hostsToCheck(engine: Engine, provider: Provider): string[] {
 
 async function checkHealth(engine: Engine, provider: Provider): Promise<Report> {
   const traces: Trace[] = [];
+  // Any call would log in first.
+  if (!provider.healthCheck) return { ok: true, traces, selectors: [] };
   const error = await callProvider(engine, provider, { onTrace: (trace) => traces.push(trace) }, async (ctx) => {
     await provider.healthCheck?.(ctx);
   }).catch((thrown) => located(testErrorOf(thrown)));

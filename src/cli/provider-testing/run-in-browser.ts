@@ -14,6 +14,7 @@ import { listen, shutDown } from '../../host/listen.ts';
 import { packagePath } from '../../host/locate.ts';
 import { InputError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
+import type { Targets } from '../../model/flags.ts';
 import type { RemoteRun } from '../../testing/observe.ts';
 import type { TestResult } from '../../testing/run-test.ts';
 import { withDeadline } from '../../util/signals.ts';
@@ -22,7 +23,12 @@ import type { Session } from '../session.ts';
 import type { BrowserTestPlan } from './browser-entry.ts';
 import { findChromium, openInChromium } from './chromium.ts';
 import { makePageNetwork } from './page-network.ts';
-import type { SuiteOptions } from './suite.ts';
+
+export interface BrowserOptions {
+  target?: Targets;
+  proxy?: string;
+  header?: Record<string, string>;
+}
 
 async function loadVite(): Promise<typeof import('vite')> {
   for (const from of [resolve('index.js'), packagePath('index.js')]) {
@@ -62,7 +68,12 @@ async function bundle(folder: string, files: string[]) {
 }
 
 /** Runs a provider's test in Chromium, on a page whose origin is neither the proxy's nor any site's, so that CORS applies. */
-export async function runInBrowser(session: Session, id: string, options: SuiteOptions, run: RemoteRun): Promise<void> {
+export async function runInBrowser(
+  session: Session,
+  id: string,
+  options: BrowserOptions,
+  run: RemoteRun,
+): Promise<void> {
   const chromium = findChromium();
   if (!chromium) throw new InputError('--browser needs Chromium or Chrome. Install one, or set CHROME_PATH.');
   const cleanUps: Array<() => unknown> = [];

@@ -1,16 +1,13 @@
 import { dirname, join, relative } from 'node:path';
 import type { VerifyDepth } from '../../engine/index.ts';
-import type { Targets } from '../../model/flags.ts';
 import type { Suite } from '../../testing/observe.ts';
 import { testEngineOptions } from '../../testing/run-test.ts';
 import { underTest } from '../../testing/wrap-provider.ts';
 import type { Session } from '../session.ts';
+import type { BrowserOptions } from './run-in-browser.ts';
 
-export interface SuiteOptions {
-  target?: Targets;
-  proxy?: string;
+export interface SuiteOptions extends BrowserOptions {
   verify?: VerifyDepth;
-  header?: Record<string, string>;
   ignoreParam?: string[];
   browser?: boolean;
 }
