@@ -23,9 +23,16 @@ async function runServer(origin) {
   });
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
+  // On a busy machine the delay includes waiting for a core, so the most CPU time between two turns is given too.
+  let [lastCpu, mostCpu] = [0, 0];
+  setInterval(() => {
+    const { user, system } = process.cpuUsage();
+    [lastCpu, mostCpu] = [user + system, Math.max(mostCpu, user + system - lastCpu)];
+  }, 1);
   process.on('disconnect', () => process.exit());
   process.on('message', () => {
-    process.send(delay.max / 1e6);
+    process.send([delay.max / 1e6, mostCpu / 1000]);
+    mostCpu = 0;
     delay.reset();
   });
   process.send(await server.listen({ port: 0 }));
@@ -92,6 +99,12 @@ async function measure() {
   const proxied = (path, more = '') => get(`/m3u8-proxy?url=${encodeURIComponent(origin.url + path)}${more}`);
   const video = Object.values((await resolve('/a.mp4')).qualities)[0].url;
 
+  /** The scan goes on when a request times out, as it may on a busy machine. */
+  const readLibrary = (tries = 5) =>
+    get('/api/v1/sources/m3u/catalog/popular').catch((error) =>
+      tries ? readLibrary(tries - 1) : Promise.reject(error),
+    );
+
   const jobs = {
     'nothing, as a control': () => wait(500),
     'a page of 3 MB': () => resolve('/page'),
@@ -104,7 +117,7 @@ async function measure() {
     },
     'a folder of 30,000 clips': () => get('/api/v1/streams?title=Paper+Lanterns&only=directory'),
     'a torrent of 20,000 files': () => get('/api/v1/streams?title=A&only=paladin'),
-    'a library of 100,000 entries, read': () => get('/api/v1/sources/m3u/catalog/popular'),
+    'a library of 100,000 entries, read': readLibrary,
     'a library of 100,000 entries, searched': async () => {
       for (const q of ['paper lantrens', 'the', 'a', 'kalomiren of torsa 1960'])
         if (!(await get(`/api/v1/sources/m3u/catalog/search?q=${q}`)).includes('"title"')) throw new Error(`No "${q}"`);
@@ -125,10 +138,10 @@ async function measure() {
     await job();
     isDone = true;
     await viewing;
-    const held = await longestHold();
+    const [held, cpu] = await longestHold();
     verdict(
       name,
-      `held the loop ${Math.round(held)} ms; the viewer's slowest piece took ${Math.round(slowest)} ms`,
+      `held the loop ${Math.round(held)} ms (${Math.round(cpu)} ms of CPU); the viewer's slowest piece took ${Math.round(slowest)} ms`,
       held <= 100,
       'at most 100 ms',
     );
