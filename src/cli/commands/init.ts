@@ -12,6 +12,7 @@ import { compact } from '../../util/values.ts';
 import { addInstance } from '../detecting/add-instance.ts';
 import { detectServer } from '../detecting/detect-server.ts';
 import { engineFor } from '../engine.ts';
+import { waitingForLibrary } from '../output/library-progress.ts';
 import { print, safe, warn } from '../output/terminal.ts';
 import { checkProvider } from '../provider-testing/diagnose.ts';
 import { libraryWaitMs } from '../serving/options.ts';
@@ -64,7 +65,7 @@ async function init(location: string, options: Options, command: Command): Promi
     `a source of the kind ${instance.type}`,
     process.env,
   ).instances as [Instance];
-  const source = await openInstance(read, dirname(file));
+  const source = waitingForLibrary(await openInstance(read, dirname(file)));
   warn(`Checking it as a source of the kind "${instance.type}"…`);
   const { status, reason, message } = await checkProvider(
     engineFor([source, ...gatherAllEmbeds()], { fetch, adult: true }),

@@ -3,7 +3,7 @@ import type { ScrapeContext } from '../../model/context.ts';
 import { messageOf } from '../../model/errors.ts';
 import { ageOf, monotonicNow } from '../../util/clock.ts';
 import { safeToAbandon, sleep, untilAborted, withDeadline } from '../../util/signals.ts';
-import { type Index, indexOf, isRetryable, topGapOf, unreadNotice, type Video } from './contents.ts';
+import { type Folder, type Index, indexOf, isRetryable, topGapOf, unreadNotice, type Video } from './contents.ts';
 import { loadHead, loadIndex, type StoredIndex, saveIndex } from './index-store.ts';
 import { deadFileIn } from './result.ts';
 import type { OnStep, Scope } from './scan.ts';
@@ -165,12 +165,17 @@ export async function indexStatus(ctx: ScrapeContext): Promise<IndexStatus> {
   return { isDown: Boolean(topGapOf(known)), notice: unreadNotice(known) };
 }
 
+const liesIn = ({ path }: Folder, video: Video) => !path.length || video.path.startsWith(`${path.join('/')}/`);
+
 /** Looks again once the dead file's folder has been read, and then everywhere, since it may have moved to another. */
 async function afterDeadHit(dead: Video, look: Look, read: (scope: Scope) => Promise<Index>): Promise<Outcome> {
   const near = await read({ deadPath: dead.path });
-  if (topGapOf(near) && !isRefused(near)) return { index: near };
   const index = (await look(near)) ? near : await read({});
-  return { index, found: await look(index) };
+  const found = await look(index);
+  // With no file left, the caller names the folder that cannot be read, which says more than a dead link.
+  const gap = index.gaps.find((one) => isRetryable(one) && liesIn(one, dead));
+  const others = gap ? found?.filter((video) => !liesIn(gap, video)) : found;
+  return { index, found: others?.length ? others : undefined };
 }
 
 /** What `look` finds in the index, or in a newer one if a file has gone. */

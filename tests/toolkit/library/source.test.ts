@@ -288,6 +288,16 @@ test('a file that is listed and never served causes one scan, and not one at eac
   expect(listings()).toBe(2);
 });
 
+test('a dead file in a folder that cannot be read names that folder, and a copy elsewhere plays', async () => {
+  const paths = ['a/A (1931).mp4', 'a/B (1931).mp4', 'b/B (1931).mp4'];
+  const { server, controls, idsOf } = await library(paths);
+  await idsOf(movie('A'));
+  paths.splice(0, 2, 'a/notes.txt');
+  server.routes['/a/'] = reply(403);
+  expect((await traced(controls, { media: movie('A') })).ends.directory.message).toContain('in the folder "a"');
+  expect(await idsOf(movie('B'))).toEqual(['b/B (1931).mp4']);
+});
+
 test('a library that was empty is read again at the next miss', async () => {
   const paths = ['notes.txt'];
   const { idsOf } = await library(paths);

@@ -258,8 +258,8 @@ test('the catalogue searches, and goes from a show or a URL to a stream', async 
   });
   const catalog = engine([directorySource({ url })]).catalog('directory');
   const { items } = await catalog.search('tide');
-  expect(items.map(({ title, type }) => `${title} ${type}`)).toEqual(['Low Tide movie', 'Tide show']);
-  const [fog] = await catalog.children((await catalog.children(items[1].id))[1].id);
+  expect(items.map(({ title, type }) => `${title} ${type}`)).toEqual(['Tide show', 'Low Tide movie']);
+  const [fog] = await catalog.children((await catalog.children(items[0].id))[1].id);
   expect([fog.title, catalog.idFromUrl(fog.url), (await catalog.videos(fog.id))[0].match.title]).toEqual([
     'Fog',
     fog.id,
