@@ -1,3 +1,4 @@
+import { pastedUrl } from '../src/formats/pasted-url.ts';
 import { parseMediaId } from '../src/metadata/ids.ts';
 import type { KnownWork } from '../src/model/media.ts';
 
@@ -25,7 +26,8 @@ export const episodeSuffix = /\ss\d{1,4}\s?e\d{1,4}$/i;
 /** Where typed text leads: an address, an id or an episode names one thing to play, and anything else is searched for. */
 export function addressFor(text: string): string {
   if (parseMediaId(text) || episodeSuffix.test(text)) return link('watch', { q: text });
-  return /^https?:\/\//i.test(text) ? link('watch', { url: text }) : link('search', { q: text });
+  const url = /^https?:\/\//i.test(text) ? text : pastedUrl(text);
+  return url ? link('watch', { url }) : link('search', { q: text });
 }
 
 /** The text by which the server finds exactly this work. */

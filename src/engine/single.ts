@@ -55,7 +55,7 @@ export async function resolveUrl(
   engine: Engine,
   options: ResolveOptions & Inspected,
 ): Promise<EmbedOutput & { embedId: string }> {
-  const url = httpUrl(options.url);
+  const url = httpUrl(options.url) ?? (await import('../formats/pasted-url.ts')).pastedUrl(String(options.url));
   if (!url) throw new InputError(`"${engine.redact(String(options.url))}" is not an http(s) URL`);
   const embeds = embedsFor(engine, url);
   if (!embeds.length) throw new NotFoundError('no embed claims this URL');

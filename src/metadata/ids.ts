@@ -1,3 +1,4 @@
+import { pastedUrl } from '../formats/pasted-url.ts';
 import { InputError } from '../model/errors.ts';
 import type { MediaTypes } from '../model/media.ts';
 
@@ -60,7 +61,7 @@ export function parseMediaName(text: string): MediaName {
   if (id) return { ...id, ...numbers };
   if (/^(imdb|tmdb|wikidata):/i.test(name))
     throw new InputError(`"${name}" is not a valid id. Write tt0063350, tmdb:10331 or Q623051.`);
-  if (/^https?:\/\//i.test(name))
+  if (/^https?:\/\//i.test(name) || pastedUrl(name))
     throw new InputError('That URL is not an IMDb, TMDB or Wikidata page. To find the video on a page, resolve it.');
   if (!name) throw new InputError('Give a title or an id');
   const year = /(?<=.)\(((?:18|19|20)\d\d)\)$/s.exec(name)?.[1];

@@ -4,7 +4,7 @@ import { decodeUrl, encodeBase64 } from './encodings.ts';
 
 const secretWords =
   /authoriz|cookie|token|secret|passw|session|signature|credential|[cx]srf|sectok|jwt|hmac|apikey|accesskey/i;
-const shortSecretWords = /(^|[-_.])(auth|key|sig|pw|pwd|pass|sid|hdnts|hdnea)($|[-_.])/i;
+const shortSecretWords = /(^|[-_.])(auth|key|ks|sig|pw|pwd|pass|sid|hdnts|hdnea)($|[-_.])/i;
 
 /** Whether a header, parameter or field of this name is likely to hold a credential. */
 export const isSecretName = (name: string): boolean => secretWords.test(name) || shortSecretWords.test(name);
@@ -89,7 +89,10 @@ export function makeMasker(secrets: Iterable<string>): Redact {
 
 function maskParameter(pair: string, lead: string, name: string, value: string): string {
   // A URL or JSON inside a parameter, as in a link to the proxy, can hold credentials of its own.
-  const names = [name, ...(decodeUrl(value).match(/(?<=[?&"/])[\w.-]{1,64}(?==|":)/g) ?? [])];
+  const names = [
+    decodeUrl(name).replace(/\W/g, '.'),
+    ...(decodeUrl(value).match(/(?<=[?&"/])[\w.-]{1,64}(?==|":)/g) ?? []),
+  ];
   return names.some(isSecretName) ? `${lead}${name}=${mask}` : pair;
 }
 
@@ -104,7 +107,7 @@ export function makeRedactor(secrets: Iterable<string> = [], live: Iterable<stri
       )
       // After a ";" it may be a statement of a script, which ends at the next.
       .replace(/(;)([\w.-]{1,64})=([^&\s"'<>#\\;(]+)/g, maskParameter)
-      .replace(/([?&]|&amp;)([\w.-]{1,64})=([^&\s"'<>#\\]+)/g, maskParameter);
+      .replace(/([?&]|&amp;)([\w.%[\]-]{1,64})=([^&\s"'<>#\\]+)/g, maskParameter);
 }
 
 /** Each address in a text, cut to its origin. A site may put a token anywhere in a path, under any name. */

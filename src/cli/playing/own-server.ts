@@ -5,7 +5,7 @@ import { posix } from 'node:path';
 import { unescape as unescapeUrl } from 'node:querystring';
 import type { Command } from 'commander';
 import { readEvents } from '../../formats/event-stream.ts';
-import { httpUrl } from '../../formats/urls.ts';
+import { pastedUrl } from '../../formats/pasted-url.ts';
 import { listen, shutDown } from '../../host/listen.ts';
 import { parseMediaId } from '../../metadata/ids.ts';
 import { type ForeignPlayer, InputError, NotFoundError, type Reason } from '../../model/errors.ts';
@@ -49,7 +49,7 @@ export interface OwnServer {
 }
 
 export const pageUrlIn = (request: string): string | undefined =>
-  parseMediaId(request) ? undefined : httpUrl(request);
+  parseMediaId(request) ? undefined : pastedUrl(request);
 
 interface ErrorReply {
   error: {

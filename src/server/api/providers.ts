@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { callProvider, describeProvider, missingSettings, openCatalog } from '../../engine/index.ts';
+import { pastedUrl } from '../../formats/pasted-url.ts';
 import { httpUrl } from '../../formats/urls.ts';
 import type { IndexStatus } from '../../model/catalog.ts';
 import { detailsOf, messageOf, reasonOf } from '../../model/errors.ts';
@@ -20,6 +21,7 @@ const providerId = text('The id of a provider, in any case.', 100);
 
 export const url = v.pipe(
   text('An http(s) URL.', 8192),
+  v.transform((given) => (httpUrl(given) ? given : (pastedUrl(given) ?? given))),
   v.check((given) => Boolean(httpUrl(given)), 'must be an http(s) URL'),
 );
 

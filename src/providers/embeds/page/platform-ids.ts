@@ -6,6 +6,7 @@ import { playerAt } from './platform-players.ts';
 /** The value of the first field whose name fits and whose value has the shape. Names are bare: `videoid`. */
 type FieldPicker = (name: RegExp, shape?: RegExp) => string | undefined;
 
+const kalturaInUs = 'https://cdnapisec.kaltura.com';
 const anyId =
   /^(?:.{0,30}(?:video|embed|media|youtube|yt|vimeo|dailymotion|wistia|external|provider|content|asset))?id$|^(?:embed|video|youtube|yt|vimeo|src|vid)$/;
 const digits = /^\d{4,20}$/;
@@ -101,7 +102,7 @@ const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string
       const entry = pick(/^entryid$/, /^\d_\w{8}$/);
       const look = around('/uiconf_id/', pick(/^uiconf(?:id)?$/, digits)) ?? '';
       const path = `/p/${partner}/sp/${partner}00/embedIframeJs${look}/partner_id/${partner}`;
-      return partner && around(`https://cdnapisec.kaltura.com${path}?iframeembed=true&entry_id=`, entry);
+      return partner && around(`${kalturaInUs}${path}?iframeembed=true&entry_id=`, entry);
     },
   ],
   [
@@ -128,6 +129,14 @@ const platforms: Array<[hint: RegExp, address: (pick: FieldPicker, names: string
     },
   ],
 ];
+
+/** Ids do not say which of Kaltura's clouds they are of, but the address of that partner's script does. */
+export function inOwnCloud(url: string, scripts: Array<{ attribs: { src?: string } }>): string {
+  const partner = url.startsWith(kalturaInUs) && /^\/p\/\d+\//.exec(url.slice(kalturaInUs.length))?.[0];
+  const script = partner && scripts.slice(0, 300).find(({ attribs }) => attribs.src?.includes(partner))?.attribs.src;
+  const own = script && /\/embed(?:Iframe|Playkit)Js\//.test(script) && httpUrl(script, url);
+  return own ? url.replace(kalturaInUs, new URL(own).origin) : url;
+}
 
 /** A fast filter: matches every element name, class, attribute or key that may name a platform. */
 export const mayNamePlatform =

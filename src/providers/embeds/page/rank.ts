@@ -3,7 +3,7 @@ import { isAdvertAddress, isMediaAddress, isPlaceholder, isSyndicated, isWidget 
 import { type Clue, cluesWhere, guessScore, ownScore, scoreOf } from './clues.ts';
 import { contains, maxAddressLength, type Tag, wordsIn } from './document.ts';
 import type { Finding, Link, Page } from './findings.ts';
-import { unwrap } from './platform-ids.ts';
+import { inOwnCloud, unwrap } from './platform-ids.ts';
 import { type PlatformPlayer, playerAt } from './platform-players.ts';
 import { cluesOfPosition } from './position.ts';
 import { backdropWords, decorationWords, wordsOf } from './vocabulary.ts';
@@ -67,7 +67,7 @@ async function weigh(page: Page, finding: Finding, list: Finding[]): Promise<Ran
   }
   const usable = (link: unknown) => addressOf(page, link) ?? [];
   const players = (finding.players ?? []).slice(0, maxLinks).flatMap(usable).flatMap(unwrap).flatMap(usable);
-  const links = { media: [...media.values()], players };
+  const links = { media: [...media.values()], players: players.map((url) => inOwnCloud(url, page.tags('script'))) };
   const addresses = addressesOf(links);
   const platforms = addresses.map(playerAt);
 

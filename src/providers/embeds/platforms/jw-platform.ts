@@ -36,8 +36,8 @@ async function feedAt(ctx: EmbedScrapeContext, { pathname, search, searchParams 
   const id = /^\/(?:v2\/)?\w+\/(\w{8})/.exec(pathname)?.[1];
   if (!id) throw new NotFoundError('the URL is not that of a JW Platform video');
   const query = pathname.startsWith('/v2/') || searchParams.has('token') || searchParams.has('sig') ? search : '';
-  const ask = (kind: string) =>
-    fetchJson(ctx, Feed, `https://cdn.jwplayer.com/v2/${kind}/${id}${query}`, {
+  const get = (path: string) =>
+    fetchJson(ctx, Feed, `https://cdn.jwplayer.com${path}${query}`, {
       direct: true,
       maxBytes,
       explain: (status) =>
@@ -45,6 +45,8 @@ async function feedAt(ctx: EmbedScrapeContext, { pathname, search, searchParams 
           ? refusal('JW Platform refuses the video: it needs a signed address, or is limited by country or domain')
           : undefined,
     });
+  const ask = (kind: string) => get(`/v2/${kind}/${id}`);
+  if (pathname.startsWith('/v2/sites/')) return get(pathname);
   if (pathname.startsWith('/v2/playlists/')) return ask('playlists');
   // The id of a player's content may be a playlist's.
   const mayBePlaylist = /^\/(?:players|previews)\//.test(pathname);

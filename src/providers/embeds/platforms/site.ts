@@ -2,7 +2,7 @@
 
 /** A signature holds for one route alone, so a signed manifest is left to be played as it is. */
 export const jwPlatformUrl =
-  /^https?:\/\/(?:cdn\.jwplayer|content\.jwplatform)\.com\/(?:(?:players|previews|v2\/media|v2\/playlists)\/[a-z\d]{8}(?:[-./?#]|$)|manifests\/[a-z\d]{8}\.m3u8$)/i;
+  /^https?:\/\/(?:cdn\.jwplayer|content\.jwplatform)\.com\/(?:(?:players|previews|v2\/media|v2\/playlists)\/[a-z\d]{8}(?:[-./?#]|$)|v2\/sites\/[a-z\d]{8}\/(?:media|playlists)\/[a-z\d]{8}\/playback\.json|manifests\/[a-z\d]{8}\.m3u8$)/i;
 
 export const muxUrl =
   /^https?:\/\/(?:(?:player\.mux\.com|stream\.new\/v)\/[a-z\d]+(?:[/?#.]|$)|stream\.mux\.com\/[a-z\d]+\.m3u8)/i;
@@ -14,7 +14,9 @@ export const cloudflareUrl =
 export const blueskyUrl =
   /^https?:\/\/(?:bsky\.app\/profile\/([^/]+)\/post|embed\.bsky\.app\/embed\/([^/]+)\/app\.bsky\.feed\.post)\/(\w+)/;
 
-export const mastodonPath = /^\/(?:@[^/]+|(?:ap\/)?users\/[^/]+\/statuses)\/(\d+)(?:\/embed)?\/?$/;
+/** `/deck` is the web app with several columns, and `/web` the web app before version 4. */
+export const mastodonPath =
+  /^\/(?:(?:deck|web|redirect)\/)?(?:(?:@|%40)[^/]+|(?:(?:ap\/)?users\/[^/]+\/)?statuses)\/(\d+)(?:\/(?:embed|reblogs|favourites))?\/?$/;
 
 export const opencastId = ({ pathname, searchParams }: URL): string | undefined =>
   /^\/(?:paella\d?\/ui\/(?:watch|embed)|engage\/theodul\/ui\/core)\.html$/.test(pathname)

@@ -8,11 +8,13 @@ export const archiveHosts = ['archive.org', '*.archive.org'];
 export function parseArchiveUrl(url: URL): { baseUrl: string; id: string; file?: string } | undefined {
   const found = /\/(details|embed|download)\/(?=[^/@])/.exec(url.pathname);
   if (!found) return undefined;
-  const [id = '', ...path] = url.pathname.slice(found.index + found[0].length).split('/');
+  const rest = url.pathname.slice(found.index + found[0].length);
+  // The Archive's own embed code joins the player's options with "&" and no "?". An identifier never has one.
+  const [id = '', ...path] = (found[1] === 'download' ? rest : rest.split(/&(?:amp;)?\w{1,40}=/, 1).join()).split('/');
   const file = path.filter(Boolean).join('/');
   return {
     baseUrl: url.origin + url.pathname.slice(0, found.index),
-    id: decodeUrl(id),
+    id: decodeUrl(id).replace(/&.*/s, ''),
     // On pages "+" stands for a space.
     file: file ? decodeUrl(found[1] === 'download' ? file : file.replaceAll('+', ' ')) : undefined,
   };
