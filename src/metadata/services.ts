@@ -44,10 +44,17 @@ export function publicServices(options: ServiceOptions, signal: AbortSignal): Se
   const [ctx, wiki] = [client('wikidata'), { url: wikidataUrl, contact }];
   const tmdb = key ? tmdbClient(client('tmdb'), { url: tmdbUrl, key }) : undefined;
 
-  async function search({ title = '', type, year }: MediaName): Promise<WorkFacts[]> {
+  async function search(name: MediaName): Promise<WorkFacts[]> {
+    const { title = '', type, year } = name;
     const types: MediaTypes[] = type ? [type] : ['movie', 'show'];
-    if (tmdb) return (await Promise.all(types.map((one) => tmdb.search(title, one, year)))).flat();
-    return (await searchWikidata(ctx, wiki, title)).filter((work) => types.includes(work.type));
+    if (!tmdb) return (await searchWikidata(ctx, wiki, title)).filter((work) => types.includes(work.type));
+    const inYears = async (...years: Array<number | undefined>) =>
+      (await Promise.all(years.flatMap((one) => types.map((kind) => tmdb.search(title, kind, one))))).flat();
+    const found = await inYears(year);
+    if (!year || namesakesIn(found, name).length) return found;
+    // TMDB's filter is exact, and a festival's year is often the one before the cinemas'.
+    const all = [...(await inYears(year + 1, year - 1)), ...found];
+    return [...new Map(all.map((work) => [`${work.type} ${work.tmdbId}`, work])).values()];
   }
 
   async function namesakes(name: MediaName): Promise<WorkFacts[]> {

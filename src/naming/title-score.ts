@@ -1,7 +1,7 @@
 // How surely an upload's title names a work, as points. `matching.ts` adds those for year, length and ids.
 
 import { titleKey, titleWords } from './titles.ts';
-import { opensWithNumber, possibleTitles, type TitleKind } from './upload-titles.ts';
+import { opensWithNumber, possibleTitles, splitSubtitle, type TitleKind } from './upload-titles.ts';
 
 /** `phrase`: the name's words appear together among others, with no punctuation around them. */
 const points: Record<TitleKind | 'phrase', number> = { plain: 10, named: 8, tail: 6, head: 3, phrase: 0 };
@@ -77,7 +77,7 @@ export function titleScorer(titles: string[], looseYears: boolean): (text: strin
   const names = titles.map((title) => {
     const words = mainWords(title);
     const meaningful = words.filter((word) => !linkWords.test(word)).length;
-    const halves = title.split(/: |[,;] or,? | - /i);
+    const halves = title.split(/: |[,;] or,? | - /i).flatMap(splitSubtitle);
     const isSequel = halves.some(opensWithNumber) || /\d$/.test(titleKey(title));
     return {
       halves: halves.length > 1 && !isSequel ? halves.map(roughKey) : [],

@@ -76,6 +76,13 @@ const years = /(?<![\p{L}\d])(?:18[789]\d|19\d\d|20\d\d)(?![\p{L}\d])/gu;
 const quotes = /["“«„]([^"“”«»„]{1,200})["”»“]|(?<!\S)['‘]([^"]{1,200}?)['’](?!\S)/g;
 const aliases = / (?:a\.?k\.?a\.?:?|also known as|[/=]) /i;
 const separators = / [-–—|~•]{1,3} ?|[-–—|] |--|[—|;]|: ?/;
+/** A comma and an indefinite article or "or" open a subtitle, as in "Nosferatu, eine Symphonie des Grauens". */
+const subtitle = /, (?:an?|eine?|een|en|ett|un[aoe]?|uma?|or|oder|ou|ovvero),? (?=\S)/i;
+
+/** A name and its subtitle, or the whole text. "A Man, a Woman and a Bank" is a list, and has no subtitle. */
+export const splitSubtitle = (text: string): string[] =>
+  subtitle.test(`, ${text}`.slice(0, 12)) ? [text] : text.split(subtitle, 2);
+
 /** "Charlie Chaplin's", "Buster Keaton in", "Hal Roach presents". */
 const maker =
   /^(?:\p{Lu}[\p{L}.]{0,20} (?:(?:v[oa]n|d[aei]|and|&) )?){1,3}\p{Lu}[\p{L}.]{1,20}(?:['’][sS]|(?<=s)['’]| in| [Pp]resents) /u;
@@ -153,6 +160,7 @@ export function possibleTitles(title: string, looseYears = true): PossibleTitle[
   add(unbracketed(text.slice(0, Math.max(text.search(remarks), 0))), 'head');
   for (const name of alternatives) {
     add(name.split(/ (?:by|with) /i)[0], 'head');
+    add(splitSubtitle(name)[0], 'head');
     // "Dreyer's The Passion" names its maker, but "Dracula's Daughter" does not.
     const owned = name.replace(/^\p{L}{1,20}['’]s /iu, '');
     add(owned, /^(?:the|an?) /i.test(owned) ? 'tail' : 'head');

@@ -105,6 +105,12 @@ export function wikiStandIn(entities, files = {}) {
       ({ mainsnak }) => !wanted || (mainsnak.datavalue?.value.id ?? mainsnak.datavalue?.value) === wanted,
     );
   };
+  const inLanguages = (one, languages) => {
+    const kept = (terms) => Object.fromEntries(Object.entries(terms).filter(([code]) => languages.includes(code)));
+    return one && languages ? { ...one, labels: kept(one.labels), aliases: kept(one.aliases) } : one;
+  };
+  const namesOf = ({ labels, aliases }) =>
+    [...Object.values(labels), ...Object.values(aliases).flat()].map(({ value }) => value).join(' ');
   function api({ query, origin }) {
     if (query.get('action') === 'wbgetentities')
       return {
@@ -112,7 +118,7 @@ export function wikiStandIn(entities, files = {}) {
           query
             .get('ids')
             .split('|')
-            .map((id) => [id, entities[id] ?? { id, missing: '' }]),
+            .map((id) => [id, inLanguages(entities[id], query.get('languages')?.split('|')) ?? { id, missing: '' }]),
         ),
       };
     if (query.get('action') === 'timedtext') return open('WEBVTT\n\n00:01.000 --> 00:02.000\nHallo\n');
@@ -137,9 +143,10 @@ export function wikiStandIn(entities, files = {}) {
     const hits = Object.values(entities).filter(
       (one) =>
         statements.every((any) => any.some((statement) => has(one, statement))) &&
-        alternatives.some((words) => words.every((word) => wordsOf(one.labels.en.value).includes(word))),
+        alternatives.some((words) => words.every((word) => wordsOf(namesOf(one)).includes(word))),
     );
-    const search = hits.slice(0, Number(query.get('srlimit') ?? 10)).map(({ id }) => ({ title: id }));
+    const [offset, limit] = [Number(query.get('sroffset')), Math.min(500, Number(query.get('srlimit') ?? 10))];
+    const search = hits.slice(offset, offset + limit).map(({ id }) => ({ title: id }));
     return { query: { searchinfo: { totalhits: hits.length }, search } };
   }
   return site({ '/w/api.php': api, '*': open(webm) });

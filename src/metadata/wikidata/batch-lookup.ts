@@ -2,7 +2,7 @@
 import { titlesOf } from '../../naming/matching.ts';
 import { BoundedCache } from '../../util/bounded-cache.ts';
 import type { WorkFacts } from '../work.ts';
-import { entitiesAtOnce, getEntities, property, searchIds } from './entities.ts';
+import { entitiesAtOnce, property, searchIds } from './entities.ts';
 import { type WikiContext, wikiOf } from './for-providers.ts';
 import { filmsAndShows, hitsForTitle, searchWords, titleQuery } from './search.ts';
 import { wikimediaSettings } from './settings.ts';
@@ -109,7 +109,13 @@ export async function lookUpBatch(
     const hits = (await Promise.all(round.map(hitsOf))).flat();
     const allIds = hits.flatMap(({ ids }) => ids);
     const atOnce = hasLowRateLimit(ctx) ? entitiesAtOnce : limits.entitiesInReply;
-    const works = await filmsAndShows(ctx, wiki, await getEntities(ctx, wiki, allIds, { atOnce }));
+    const works = await filmsAndShows(
+      ctx,
+      wiki,
+      allIds,
+      hits.flatMap(({ keys }) => keys),
+      atOnce,
+    );
     for (const { keys, ids, fallback } of hits) {
       const found = works.filter(({ wikidataId = '' }) => ids.includes(wikidataId));
       if (fallback && !found.flatMap(titlesOf).map(searchWords).includes(sentinelTitle)) queue.push(...fallback);

@@ -84,13 +84,18 @@ export async function getEntities(
   ctx: Client,
   wiki: Wiki,
   given: string[],
-  { props = 'claims|labels|aliases|descriptions', atOnce = entitiesAtOnce } = {},
+  { props = 'claims|labels|aliases|descriptions', atOnce = entitiesAtOnce, inAllLanguages = false } = {},
 ): Promise<Entity[]> {
   const all = [...new Set(given)];
   const found: Entity[] = [];
   for (let at = 0; at < all.length; at += atOnce) {
     const ids = all.slice(at, at + atOnce);
-    const query = { action: 'wbgetentities', ids: ids.join('|'), props, languages: 'en|mul' };
+    const query = {
+      action: 'wbgetentities',
+      ids: ids.join('|'),
+      props,
+      ...(!inAllLanguages && { languages: 'en|mul' }),
+    };
     const { entities } = await askWiki(ctx, wiki, Entities, query);
     // `missing` is an empty string, so it is the key that counts.
     found.push(...ids.flatMap((id) => entities[id] ?? []).filter((entity) => !('missing' in entity)));
@@ -98,10 +103,19 @@ export async function getEntities(
   return found;
 }
 
+/** The most hits that one request may list. */
+const hitsAtOnce = 500;
+
 export async function searchIds(ctx: Client, wiki: Wiki, srsearch: string, limit: number) {
-  const { query } = await askWiki(ctx, wiki, Hits, { action: 'query', list: 'search', srsearch, srlimit: `${limit}` });
-  const ids = query.search.map(({ title }) => title).slice(0, limit);
-  return { ids, isComplete: (query.searchinfo?.totalhits ?? 0) <= ids.length };
+  const ids = new Set<string>();
+  for (;;) {
+    const before = ids.size;
+    const page = { srlimit: `${Math.min(limit - before, hitsAtOnce)}`, ...(before && { sroffset: `${before}` }) };
+    const { query } = await askWiki(ctx, wiki, Hits, { action: 'query', list: 'search', srsearch, ...page });
+    for (const { title } of query.search.slice(0, limit - before)) ids.add(title);
+    const isComplete = (query.searchinfo?.totalhits ?? 0) <= ids.size;
+    if (isComplete || ids.size >= limit || ids.size - before < entitiesAtOnce) return { ids: [...ids], isComplete };
+  }
 }
 
 export const searchEntities = async (ctx: Client, wiki: Wiki, srsearch: string, limit: number): Promise<Entity[]> =>

@@ -52,8 +52,22 @@ function numberIn(season: Entity, episode: Entity, siblings: Entity[]): number |
   );
 }
 
-const episodesOf = (ctx: Client, wiki: Wiki, season: Entity) =>
-  searchEntities(ctx, wiki, `haswbstatement:${property.season}=${season.id}`, entitiesAtOnce);
+/** Of one show or season. */
+const maxEpisodes = 2000;
+
+const episodeIdsOf = async (ctx: Client, wiki: Wiki, season: Entity) =>
+  (await searchIds(ctx, wiki, `haswbstatement:${property.season}=${season.id}`, maxEpisodes)).ids;
+
+/** Loads entities a request at a time, until `find` gives something from those loaded so far. */
+async function loadUntil<T>(ctx: Client, wiki: Wiki, ids: string[], find: (loaded: Entity[]) => T | undefined) {
+  const loaded: Entity[] = [];
+  for (let at = 0; at < ids.length; at += entitiesAtOnce) {
+    loaded.push(...(await getEntities(ctx, wiki, ids.slice(at, at + entitiesAtOnce))));
+    const found = find(loaded);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
 
 function asEpisode({ title, otherTitles, year, duration, wikidata }: WorkFacts, season: number, number: number) {
   return compact<NumberedEpisode>({ season, number, title, otherTitles, year, duration, wikidata });
@@ -71,7 +85,8 @@ export async function showOfEpisode(ctx: Client, wiki: Wiki, episode: Entity): P
 
   const inSeason = season ? seasonNumber(season) : 1;
   const number = season
-    ? (numberIn(season, episode, []) ?? numberIn(season, episode, await episodesOf(ctx, wiki, season)))
+    ? (numberIn(season, episode, []) ??
+      (await loadUntil(ctx, wiki, await episodeIdsOf(ctx, wiki, season), (all) => numberIn(season, episode, all))))
     : ordinal(episode, property.series);
   const [work, own] = await worksOf(ctx, wiki, [show, episode]);
   if (!work || !own || inSeason === undefined || number === undefined)
@@ -81,7 +96,7 @@ export async function showOfEpisode(ctx: Client, wiki: Wiki, episode: Entity): P
   return { ...work, type: 'show', duration: undefined, episode: asEpisode(own, inSeason, number) };
 }
 
-/** An episode by its numbers. A short series takes two requests, and a long one five. */
+/** An episode by its numbers. A short series takes two requests, and a long one five or more. */
 export async function findEpisodeInWikidata(
   ctx: Client,
   wiki: Wiki,
@@ -92,28 +107,35 @@ export async function findEpisodeInWikidata(
   const ofShow = `haswbstatement:${property.series}=${showId}`;
   const isWanted = (season: Entity) => seasonNumber(season) === wanted.season;
 
-  async function locate(): Promise<Entity | undefined> {
-    const { ids, isComplete } = await searchIds(ctx, wiki, ofShow, entitiesAtOnce);
-    const seasonQuery = `${ofShow} haswbstatement:${property.instanceOf}=${seasonClass}`;
-    const listed = isComplete
-      ? undefined
-      : (await searchEntities(ctx, wiki, seasonQuery, entitiesAtOnce)).find(isWanted);
-    const parts = listed ? await episodesOf(ctx, wiki, listed) : await getEntities(ctx, wiki, ids);
+  const findInShow = (parts: Entity[]) =>
+    parts.find(
+      (part) =>
+        !values(part, property.instanceOf).includes(seasonClass) && ordinal(part, property.series) === wanted.number,
+    );
+  const findInSeason = (season: Entity) => (parts: Entity[]) => {
+    const episodes = parts.filter((part) => seasonOf(part) === season.id);
+    return episodes.find((episode) => numberIn(season, episode, episodes) === wanted.number);
+  };
+  const searchSeason = async (season: Entity) =>
+    loadUntil(ctx, wiki, await episodeIdsOf(ctx, wiki, season), findInSeason(season));
 
+  async function locate(): Promise<Entity | undefined> {
+    const { ids } = await searchIds(ctx, wiki, ofShow, maxEpisodes);
+    const isShort = ids.length <= entitiesAtOnce;
+    const seasonQuery = `${ofShow} haswbstatement:${property.instanceOf}=${seasonClass}`;
+    const listed = isShort ? undefined : (await searchEntities(ctx, wiki, seasonQuery, entitiesAtOnce)).find(isWanted);
+    if (listed) return searchSeason(listed);
+
+    const parts = await getEntities(ctx, wiki, ids.slice(0, entitiesAtOnce));
     const seasonIds = new Set(parts.flatMap((part) => seasonOf(part) ?? []));
     if (!seasonIds.size) {
-      const episodes = parts.filter((part) => !values(part, property.instanceOf).includes(seasonClass));
-      return wanted.season === 1
-        ? episodes.find((part) => ordinal(part, property.series) === wanted.number)
-        : undefined;
+      if (wanted.season !== 1) return undefined;
+      return findInShow(parts) ?? loadUntil(ctx, wiki, ids.slice(entitiesAtOnce), findInShow);
     }
     const loaded = parts.filter(({ id = '' }) => seasonIds.has(id));
     const unloaded = [...seasonIds].filter((id) => !loaded.some((season) => season.id === id));
-    const season = listed ?? loaded.find(isWanted) ?? (await getEntities(ctx, wiki, unloaded)).find(isWanted);
-    if (!season) return undefined;
-    const episodes =
-      listed || isComplete ? parts.filter((part) => seasonOf(part) === season.id) : await episodesOf(ctx, wiki, season);
-    return episodes.find((episode) => numberIn(season, episode, episodes) === wanted.number);
+    const season = loaded.find(isWanted) ?? (await getEntities(ctx, wiki, unloaded)).find(isWanted);
+    return season && (isShort ? findInSeason(season)(parts) : searchSeason(season));
   }
 
   const found = await locate();

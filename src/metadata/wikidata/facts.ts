@@ -1,7 +1,10 @@
 // From Wikidata's entities to what we know of a work.
+
 import type { Client } from '../../fetchers/replies.ts';
+import { roughKey } from '../../naming/title-score.ts';
 import { yearOf } from '../../naming/titles.ts';
 import { compact } from '../../util/values.ts';
+import { makePacer } from '../../util/yielding.ts';
 import type { WorkFacts } from '../work.ts';
 import { type Labels, labelsFor, rightsOf } from './copyright.ts';
 import { type Entity, labelOf, property, qualifiers, type Statement, statements, textOf, values } from './entities.ts';
@@ -44,9 +47,14 @@ function videosOf(entity: Entity, id: string, durations: number[]): Statement[] 
     .sort((a, b) => Number(hasRole(b, 'full')) - Number(hasRole(a, 'full')));
 }
 
-function factsOf(entity: Entity, labels: Labels): WorkFacts {
+function factsOf(entity: Entity, labels: Labels, askedKeys: string[]): WorkFacts {
+  // A film has names in dozens of languages. One that is not English is kept only if it was asked for.
+  const terms = askedKeys.length
+    ? [entity.labels, entity.aliases].flatMap((all) => Object.values(all ?? {}).flat())
+    : [];
   const names = [
     labelOf(entity),
+    ...terms.flatMap(({ value }) => (askedKeys.includes(roughKey(value)) ? value : [])).slice(0, 2),
     entity.labels?.mul?.value,
     ...values(entity, property.title, 'text'),
     ...(entity.aliases?.en ?? []).map(({ value }) => value),
@@ -92,8 +100,13 @@ function factsOf(entity: Entity, labels: Labels): WorkFacts {
   });
 }
 
-/** What is known of each of these, in their order. */
-export async function worksOf(ctx: Client, wiki: Wiki, entities: Entity[]): Promise<WorkFacts[]> {
-  const labels = await labelsFor(ctx, wiki, entities);
-  return entities.map((entity) => factsOf(entity, labels));
+/** What is known of each of these, in their order. `asked` are the titles by which they were found. */
+export async function worksOf(ctx: Client, wiki: Wiki, entities: Entity[], asked: string[] = []): Promise<WorkFacts[]> {
+  const [labels, askedKeys, pace] = [await labelsFor(ctx, wiki, entities), asked.map(roughKey), makePacer()];
+  const works: WorkFacts[] = [];
+  for (const entity of entities) {
+    works.push(factsOf(entity, labels, askedKeys));
+    await pace();
+  }
+  return works;
 }

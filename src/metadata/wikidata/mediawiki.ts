@@ -1,7 +1,9 @@
 import * as v from 'valibot';
 import { type Client, fetchJson, lenient, parseReply } from '../../fetchers/replies.ts';
+import { backoffMs } from '../../fetchers/retry.ts';
 import { joinUrl } from '../../formats/urls.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
+import { sleep } from '../../util/signals.ts';
 import { agentWith } from './settings.ts';
 
 export interface Wiki {
@@ -13,13 +15,18 @@ export interface Wiki {
 
 const Envelope = v.looseObject({ error: lenient(v.object({ code: v.string(), info: v.optional(v.string(), '') })) });
 
+/** The errors by which a wiki says that the same request may succeed a moment later. */
+const transient = /too-busy|^(?:maxlag|cirrussearch-backend-error)$/;
+const retries = 2;
+
 /** A call to a wiki's action API, whose errors arrive with status 200. */
 export async function askWiki<S extends v.GenericSchema>(
   ctx: Client,
   wiki: Wiki,
   schema: S,
   query: Record<string, string>,
-) {
+  retry = 0,
+): Promise<v.InferOutput<S>> {
   const url = joinUrl(wiki.url, '/w/api.php');
   const agent = agentWith(wiki.contact);
   const reply = await fetchJson(ctx, Envelope, url, {
@@ -32,6 +39,10 @@ export async function askWiki<S extends v.GenericSchema>(
   const { error } = reply;
   if (!error) return parseReply(ctx, schema, reply, url);
   if (error.code === 'no-such-entity') throw new NotFoundError(error.info);
+  if (transient.test(error.code) && retry < retries) {
+    await sleep(backoffMs(retry + 1), wiki.signal);
+    return askWiki(ctx, wiki, schema, query, retry + 1);
+  }
   const code = error.code === 'ratelimited' ? 'rate-limited' : error.code;
   throw new ScrapeError('site-failed', `${new URL(url).host} answered "${error.code}": ${error.info}`, { code });
 }

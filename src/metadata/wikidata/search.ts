@@ -1,7 +1,7 @@
 import type { Client } from '../../fetchers/replies.ts';
 import type { MediaName } from '../ids.ts';
 import type { WorkFacts } from '../work.ts';
-import { type Entity, getEntities, property, searchEntities, values } from './entities.ts';
+import { type Entity, getEntities, property, searchEntities, searchIds, values } from './entities.ts';
 import { showOfEpisode } from './episodes.ts';
 import { isEpisode, isFilmOrShow, worksOf } from './facts.ts';
 import type { Wiki } from './mediawiki.ts';
@@ -16,16 +16,23 @@ export const searchWords = (title: string): string =>
 /** Plain words reach the entity search, which puts an exact label first. A quoted phrase would not. */
 export const titleQuery = (title: string): string => `${searchWords(title)} haswbstatement:${property.imdb}`;
 
-/** The films and shows among these entities. People have IMDb ids too. */
-export async function filmsAndShows(ctx: Client, wiki: Wiki, entities: Entity[]): Promise<WorkFacts[]> {
+/** The films and shows among the hits for `titles`, which the search matches in any language. People have IMDb ids too. */
+export async function filmsAndShows(
+  ctx: Client,
+  wiki: Wiki,
+  ids: string[],
+  titles: string[],
+  atOnce?: number,
+): Promise<WorkFacts[]> {
+  const entities = await getEntities(ctx, wiki, ids, { atOnce, inAllLanguages: true });
   const isTitle = (entity: Entity) => !values(entity, property.imdb).some((id) => !id.startsWith('tt'));
-  return worksOf(ctx, wiki, entities.filter(isFilmOrShow).filter(isTitle));
+  return worksOf(ctx, wiki, entities.filter(isFilmOrShow).filter(isTitle), titles);
 }
 
 /** The films and shows whose names have these words, likeliest first. */
 export async function searchWikidata(ctx: Client, wiki: Wiki, title: string): Promise<WorkFacts[]> {
   if (!searchWords(title)) return [];
-  return filmsAndShows(ctx, wiki, await searchEntities(ctx, wiki, titleQuery(title), hitsForTitle));
+  return filmsAndShows(ctx, wiki, (await searchIds(ctx, wiki, titleQuery(title), hitsForTitle)).ids, [title]);
 }
 
 /** Ids are checked because `*` and `|` mean things in a search. */

@@ -90,3 +90,26 @@ describe.skipIf(lacksData())('through TMDB, from recorded replies', () => {
     expect((await lookUp('tmdb:57243 S09E01')).episode).toEqual({ number: 1, tmdbId: '' });
   });
 });
+
+describe('in a series of more than 50 episodes', async () => {
+  const episodes = (from, count, claimsOf) =>
+    Array.from({ length: count }, (_, at) => part(from + at, `Part ${at + 1}`, claimsOf(`${at + 1}`)));
+  const wiki = await wikiStandIn(
+    Object.assign(
+      entity('Q1', 'No Seasons', { P345: 'tt0000001', P4983: '1' }),
+      ...episodes(1000, 520, (number) => ({ P179: numbered('Q1', number) })),
+      entity('Q2', 'Long Season', { P345: 'tt0000002', P4983: '2' }),
+      season('Q21', 'Q2', '2'),
+      ...episodes(2000, 80, (number) => ({ P179: { id: 'Q2' }, P4908: numbered('Q21', number) })),
+    ),
+  );
+
+  test.each([
+    ['No Seasons S01E70', 'Part 70'],
+    ['No Seasons S01E510', 'Part 510'],
+    ['Long Season S02E70', 'Part 70'],
+    ['Long Season S02E81', undefined],
+  ])('%s is named %s', async (request, title) =>
+    expect((await makeMetadata({ fetcher, wikidataUrl: wiki.url }).lookUp(request)).episode.title).toBe(title),
+  );
+});

@@ -26,7 +26,12 @@ const Results = v.object({ response: v.object({ numFound: v.number(), docs: v.ar
 const phrase = (text: string): string =>
   `"${text.match(/[\p{L}\p{N}\p{M}]+(?:['’.,][\p{L}\p{N}\p{M}]+)*/gu)?.join(' ') ?? ''}"`;
 
-/** A clause for the ways in which uploaders may have written these titles. */
+export function anyOf(clauses: Array<string | false>): string {
+  const joined = clauses.filter(Boolean).join(' OR ');
+  return joined && `(${joined})`;
+}
+
+/** A clause for the ways in which uploaders may have written these titles. Empty if none has a word, as "$" has not. */
 export function titleClause(titles: string[]): string {
   const spellings = titles
     // Without its article, the phrase also finds "Information Machine, The".
@@ -40,7 +45,7 @@ export function titleClause(titles: string[]): string {
       title.replaceAll("'", '’'),
     ])
     .flatMap((title) => [title, title.normalize('NFD').replace(/(?<=[a-z])\p{M}+/giu, '')]);
-  return `(${[...new Set(spellings.map(phrase))].map((words) => `title:${words}`).join(' OR ')})`;
+  return anyOf([...new Set(spellings.map(phrase))].map((words) => words !== '""' && `title:${words}`));
 }
 
 export async function searchArchive(
@@ -48,6 +53,8 @@ export async function searchArchive(
   clauses: string[],
   { sort = 'downloads desc', rows = 100, page = 1 } = {},
 ) {
+  // Without the clause that has nothing to search for, the query would match everything.
+  if (clauses.includes('')) return { items: [], hasNextPage: false };
   const query = new URLSearchParams({
     q: ['mediatype:movies', ...clauses].join(' AND '),
     rows: `${rows}`,
@@ -80,9 +87,9 @@ export async function list(ctx: Context, query: CatalogQuery, sort: string, text
   const { page, filters } = query;
   const collection = filters.collection ?? (text ? undefined : 'feature_films');
   const clauses = [
-    text && titleClause([text]),
-    collection && `collection:${collection.replace(/[^\w.-]/g, '')}`,
-    filters.year && `year:${phrase(filters.year)}`,
+    text ? titleClause([text]) : undefined,
+    collection ? `collection:${collection.replace(/[^\w.-]/g, '')}` : undefined,
+    filters.year ? `year:${phrase(filters.year)}` : undefined,
   ];
   const { items, hasNextPage } = await searchArchive(
     ctx,

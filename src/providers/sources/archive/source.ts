@@ -15,7 +15,7 @@ import {
   type Upload,
   type Wanted,
 } from '../../../toolkit/index.ts';
-import { searchArchive, titleClause } from './catalog.ts';
+import { anyOf, searchArchive, titleClause } from './catalog.ts';
 import { type ArchiveItem, type ArchiveRow, loadItem, videoPage } from './embed.ts';
 import type { ArchiveVideo } from './files.ts';
 import type { sourceSettings } from './site.ts';
@@ -30,7 +30,9 @@ const fullPage = 100;
 
 function workClause(media: ScrapeMedia): string {
   const titles = titleClause([media.title, ...(media.otherTitles ?? []).slice(0, 2)]);
-  return /^tt\d+$/.test(media.imdbId ?? '') ? `(${titles} OR external-identifier:"urn:imdb:${media.imdbId}")` : titles;
+  return /^tt\d+$/.test(media.imdbId ?? '')
+    ? anyOf([titles, `external-identifier:"urn:imdb:${media.imdbId}"`])
+    : titles;
 }
 
 /** The searches for what the first may have missed, each as its clauses. */

@@ -185,3 +185,14 @@ test.each([
     engine(getBuiltinEmbeds()).runEmbedScraper({ id: 'archive-item', url: `${url}/details/a` }),
   ).rejects.toThrow(message);
 });
+
+test('a title with no word sends no empty query, and is still found by its id', async () => {
+  const item = { title: 'Dollars', year: 1922, 'external-identifier': 'urn:imdb:tt0000009' };
+  const { find, controls, requests } = await withItems(archiveItem('dollars', item));
+  expect((await find(movie('$', 1922))).result).toBeNull();
+  expect((await controls.catalog('archive').search('$')).items).toEqual([]);
+  expect(requests).toEqual([]);
+
+  expect(fileOf(await find({ ...movie('$', 1922), imdbId: 'tt0000009' }))).toBe('dollars/film.mp4');
+  expect(requests[0].query.get('q')).toBe('mediatype:movies AND (external-identifier:"urn:imdb:tt0000009")');
+});
