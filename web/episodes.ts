@@ -49,7 +49,9 @@ export async function listedEpisode(
 
   async function findNext() {
     const siblings = seasons.length ? await episodesOf(seasons[at]) : children;
-    const index = siblings.findIndex((one) => one.id === id || numberOf(one) === numberOf(item));
+    // The parts of an episode share its number, and its copies differ in their ids.
+    const own = siblings.findIndex((one) => one.id === id);
+    const index = own < 0 ? siblings.findIndex((one) => numberOf(one) === numberOf(item)) : own;
     // Specials, which are season 0, follow no season, wherever they are listed.
     const later = seasons.slice(at + 1).find(({ season }) => season !== 0);
     const next = index < 0 ? undefined : (siblings[index + 1] ?? (await episodesOf(later))[0]);

@@ -12,20 +12,20 @@ export interface EpisodeMark {
 }
 
 export const seasonWords =
-  'season|series(?![ ._:-]{0,3}\\d{3})|staffel|saison|temporada|stagione|seizoen|sezona?|s[äæe]song?|kausi|évad|сезон|시즌';
+  'season|series(?![ ._:-]{0,3}\\d{3})|staffel|saison|temporada|stagione|seizoen|sezona?|s[äæe]song?|kausi|évad|сезон|시즌|シーズン';
 const episodeWords =
-  'episod(?:e|io)|episódio|épisode|folge|aflevering|afl|odcinek|avsnitt|jakso|cap[ií]tulo|серия|эпизод|epi?';
+  'episod(?:e|io)|episódio|épisode|folge|aflevering|afl|odc(?:inek)?|puntata|avsnitt|jakso|cap[ií]tulo|серия|эпизод|epi?';
 const gap = '[\\s._,:–-]{0,3}';
 const episode = '(?<episode>\\d{1,5})';
 
 /** In order of certainty. A season of four digits is a year, and "1920x800" is a picture's size. */
 const marks = [
-  `(?:se?|t(?=\\d\\de))\\.?(?<season>\\d{1,4})(?:${gap}(?:${episodeWords}|e)${gap}|xe?)${episode}`,
+  `(?:se?|t(?=\\d\\d?[ .]?e))\\.?(?<season>\\d{1,4})(?:${gap}(?:${episodeWords}|e)${gap}|xe?)${episode}`,
   '(?<season>\\d{1,2}|19[3-9]\\d|20[0-3]\\d)[x×х](?!26[45])(?<episode>\\d{2,3})',
   `(?:${seasonWords})${gap}(?<season>\\d{1,4})${gap}(?:${episodeWords}|e)${gap}${episode}`,
-  `(?<season>\\d{1,2})${gap}(?:сезон|sezon)${gap}${episode}${gap}(?:серия|bölüm)`,
+  `(?<season>\\d{1,2})${gap}(?:сезон|sezon)${gap}${episode}${gap}(?:серия|seri[jy]a|bölüm)`,
   `(?:(?:${episodeWords})${gap}#?|e(?=\\d\\d))${episode}(?![a-f]{1,7}\\d)`,
-  `${episode}${gap}(?:серия|bölüm|화)`,
+  `${episode}${gap}(?:серия|seri[jy]a|bölüm|화)`,
 ].map((source) => `(?<![\\p{L}\\d])${source}(?!\\d)`);
 
 const patterns = [...marks, `(?:第(?<season>\\d{1,2})[季期]\\s{0,3})?第${episode}[話话集]`].map(

@@ -21,12 +21,25 @@ function withoutCountry({ names }: ParsedTitle): NamedTitle[] {
   return first && title && title !== first.title ? [...names, { ...first, ...namedAs(title) }] : names;
 }
 
+/** "Dock (UK)/" and "Dock (US)/" tell two shows apart, whose files may both say only "Dock". */
+function withQualifier(names: NamedTitle[], folder: ParsedTitle | undefined): NamedTitle[] {
+  const [own, full] = [names[0], folder?.names[0]];
+  const bare = full?.title.replace(/ (?:\([^()]{1,30}\)|US|UK|AU|NZ|CA)$/, '');
+  if (!own || !full || !bare || bare === full.title || namedAs(bare).key !== own.key) return names;
+  const facts = own.year ? own : full;
+  return [full, ...names].map(({ title, key, needsYear }) => ({ ...facts, title, key, needsYear }));
+}
+
 /** A date, running numbers or a short word for the season may stand between the title and the episode marker. */
 const beforeMark = / (?:(?:19|20)\d\d[ .-]\d\d[ .-]\d\d|- \d{2,3}|(?:- )?\d{3}-\d{3}|- temp? \d{1,2})$|#$/i;
 
-function readShow(text: string): ParsedTitle {
+function readShow(text: string, hasSeason: boolean): ParsedTitle {
   const head = trimSeparators(beforeRelease(text));
-  const parsed = readTitle(beforeMark.test(head) ? head.replace(beforeMark, '') : trimSeparators(text));
+  const parsed = readTitle(
+    (hasSeason || !/ - \d{2}$/.test(head)) && beforeMark.test(head)
+      ? head.replace(beforeMark, '')
+      : trimSeparators(text),
+  );
   return { ...parsed, names: withoutCountry(parsed) };
 }
 
@@ -42,6 +55,7 @@ const isExtra = ({ before, after }: Numbering, name: string) =>
   /[-(] ?(?:sample|trailer)[ )-]{0,3}$|^sample-/i.test(before) ||
   extraTag.test(before + after) ||
   extraLabel.test(name) ||
+  /\bnc(?:op|ed) ?$/i.test(before) ||
   extraLabel.test(trimSeparators(after)) ||
   (releaseWord.test(after) && lastPiece.test(after));
 
@@ -76,15 +90,16 @@ export function asEpisode(marker: Numbering, parents: FolderFacts): Draft {
     marker.season === undefined || (named?.season === marker.season && trimSeparators(named.before))
       ? named
       : undefined;
-  const own = readShow(ownSeason?.before ?? marker.before);
-  const name = trimSeparators(beforeRelease(marker.after));
+  const own = readShow(ownSeason?.before ?? marker.before, marker.season !== undefined);
+  // "S01E01b" is the second of two stories that share a number.
+  const [letter = ''] = /^[a-d](?![\p{L}\d])/iu.exec(marker.after) ?? [];
+  const name = trimSeparators(beforeRelease(marker.after.slice(letter.length)));
   const season = marker.season ?? ownSeason?.season ?? parents.season ?? 1;
   const isFiledAsExtra = parents.holdsExtras && season !== 0 && !extrasFolder.test(own.names[0]?.title ?? '');
   if (isFiledAsExtra || isExtra(marker, name)) return { facts: { skipped: skipped.extra } };
 
-  const part = partIn(marker.after)?.part;
-  if (part && part > 1 && (isCutInParts(marker.after, name) || (season > 1900 && /^part \d$/i.test(name))))
-    return { facts: { skipped: skipped.laterPart } };
+  const isCut = isCutInParts(marker.after, name) || (season > 1900 && /^part \d$/i.test(name));
+  const part = letter || isCut ? partIn(letter ? `part ${letter}` : marker.after)?.part : undefined;
   const hasSeason = marker.season !== undefined || ownSeason;
   if (!hasSeason && (isSeasonInDoubt(own, parents) || (season !== 0 && /^(?:ov[ad]|special)(?: ?[[(]|$)/i.test(name))))
     return { facts: { skipped: skipped.noSeason } };
@@ -98,12 +113,18 @@ export function asEpisode(marker: Numbering, parents: FolderFacts): Draft {
   const { work } = parents;
   const folderKey = work?.names[0]?.key;
   if (!own.names.length)
-    return { facts: { skipped: skipped.noShow }, work: folderKey, ifAlone: work && of(withoutCountry(work)) };
+    return {
+      facts: { ...of([]), skipped: skipped.noShow },
+      work: folderKey,
+      ifAlone: work && of(withoutCountry(work)),
+    };
   if (work && isShortFor(own, work))
     return { facts: of(own.names), work: folderKey, ifAlone: of(withoutCountry(work)) };
   const home = parents.titles.find((folder) => sameTitle(own, folder) && (folder.year || folder.isWork));
-  const facts = of(withFactsOf(own, home));
-  if (work && sameTitle(own, work)) return { facts, work: folderKey };
+  const names = withFactsOf(own, home);
+  const qualified = withQualifier(names, work);
+  const facts = of(qualified);
+  if (work && (qualified !== names || sameTitle(own, work))) return { facts, work: folderKey };
   const isShowsFolder = work && !home && (work.isWork || parents.season !== undefined);
   return { facts, work: own.names[0]?.key, aliases: isShowsFolder ? aliasesOf(own, work) : undefined };
 }

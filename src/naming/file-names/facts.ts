@@ -1,6 +1,7 @@
 import type { NamedTitle } from './titles.ts';
 
 export interface EpisodeFacts {
+  /** Empty while nothing names the show. */
   show: NamedTitle[];
   season: number;
   episode: number;
@@ -18,7 +19,7 @@ export interface FileFacts {
   film?: NamedTitle[];
   episode?: EpisodeFacts;
   height?: number;
-  /** For a work that is cut into several files. */
+  /** For a work that is cut into several files. Only the first answers a request, and the catalogue lists the others. */
   part?: number;
   edition?: string;
   /** Why the file is skipped, and so matches no request. */

@@ -3,7 +3,7 @@ import { titleWords } from '../titles.ts';
 import { type Draft, type FileFacts, skipped } from './facts.ts';
 import { type FolderFacts, partIn } from './folders.ts';
 import { aliasesOf, beforeRelease, type ParsedTitle, readTitle, sameTitle, withFactsOf } from './titles.ts';
-import { episodeLabel, extraLabel, extraWord, nameless, pieceWord } from './words.ts';
+import { episodeLabel, extraLabel, extraWord, nameless, pieceWord, recording } from './words.ts';
 
 const skip = (why: string, work?: string): Draft => ({ facts: { skipped: why }, work });
 
@@ -53,7 +53,7 @@ export function asFilm(text: string, parents: FolderFacts, mayBeEpisode: boolean
 
   const [first] = own.names;
   const label = labelOf(own);
-  const isNameless = !first || (!own.year && nameless.test(first.title));
+  const isNameless = !first || recording.test(text) || (!own.year && nameless.test(first.title));
   const matchesFolder = Boolean(folder && sameTitle(own, folder));
   const work = matchesFolder ? folder?.names[0]?.key : (first?.key ?? folder?.names[0]?.key);
   const hasSeasonWord = Boolean(findSeason(first?.title ?? ''));
@@ -70,11 +70,14 @@ export function asFilm(text: string, parents: FolderFacts, mayBeEpisode: boolean
 
   const part = ownPart ?? parents.part;
   const isLater = part !== undefined && part > 1;
-  if (isLater && (own.year || !partIn(first?.title ?? ''))) return skip(skipped.laterPart, work);
+  // "The Quiet Mill Part 2" may be a sequel.
+  const isSequelByPart = isLater && !own.year && Boolean(partIn(first?.title ?? ''));
+  // The files of a later disc count from 1 again.
+  if (isNameless && ownPart && (parents.part ?? 1) > 1) return skip(skipped.laterPart, work);
   const edition = own.edition ?? (own.year && /^ ?(?:- |\[)/.test(own.rest) ? label || undefined : undefined);
   const of = (film: ParsedTitle['names']): FileFacts => ({
     film,
-    part: isLater ? undefined : part,
+    part: isSequelByPart ? undefined : part,
     edition: edition ?? (matchesFolder ? folder?.edition : undefined),
   });
   if (matchesFolder) return { facts: of(withFactsOf(own, folder)), work };
@@ -83,7 +86,8 @@ export function asFilm(text: string, parents: FolderFacts, mayBeEpisode: boolean
   const isSequel =
     /^\d/.test(first?.key.replace(folder?.names[0]?.key ?? '', '') ?? '') &&
     first?.key.startsWith(folder?.names[0]?.key ?? ' ');
-  const mayBeNamed = folder && parents.season === undefined && !own.year && !isLater && !mayBeEpisode && !isSequel;
+  const mayBeNamed =
+    folder && parents.season === undefined && !own.year && !isSequelByPart && !mayBeEpisode && !isSequel;
   if (own.year && folder?.isWork && !isNameless) return { facts, work, aliases: aliasesOf(own, folder) };
   if (!mayBeNamed || !(isNameless || folder.isWork || folder.year)) return { facts, work };
   // A bare year may be that of a folder that only sorts files, as in "Holiday 2020", so the file's own title does not take it.

@@ -2,7 +2,7 @@ import { findSeason, trimSeparators } from '../episodes.ts';
 import { titleWords } from '../titles.ts';
 import { findMarker, type Numbering } from './markers.ts';
 import { beforeRelease, type ParsedTitle, readTitle, tidy } from './titles.ts';
-import { categoryFolder, extrasFolder, mayHoldExtras, nameless, partMark, showsFolder } from './words.ts';
+import { categoryFolder, extrasFolder, mayHoldExtras, nameless, partMark, recording, showsFolder } from './words.ts';
 
 /** What the names of the folders above a file say about it. */
 export interface FolderFacts {
@@ -46,7 +46,8 @@ function titleOf(text: string): ParsedTitle | undefined {
 
 function seasonOf(text: string, hasShowAbove: boolean): { season?: number; before: string } | undefined {
   if (/^(?:specials?|ovas?)$/i.test(text)) return { season: 0, before: '' };
-  if (/^\d{1,2}$/.test(text)) return hasShowAbove ? { season: Number(text), before: '' } : undefined;
+  const [, bare, book] = /^(?:(\d{1,2})$|(?:book|livre|buch|libro) (\d{1,2})\b)/i.exec(text) ?? [];
+  if (bare ?? book) return hasShowAbove ? { season: Number(bare ?? book), before: '' } : undefined;
   // The words are tried for "Season Two" and "Saison VII".
   const found = findSeason(text) ?? findSeason(titleWords(text).join(' '));
   const isRange = found && /^(?:-| ?[&+] ?| to | - (?=s?\d{1,2}\b(?! ?\p{L}{2}) ?))s?\d{1,2}\b/iu.test(found.after);
@@ -56,18 +57,28 @@ function seasonOf(text: string, hasShowAbove: boolean): { season?: number; befor
 /** Folders such as "Disc 1", "1080p" and "Episodes" only group the files of the folder above them, and name no work. */
 const isGroupingFolder = (text: string) =>
   nameless.test(text) ||
-  /^(?:episodes|bdmv|stream|video ts|dvd ?\d)$/i.test(text) ||
+  recording.test(text) ||
+  /^(?:episodes|dvd ?\d)$/i.test(text) ||
   !trimSeparators(beforeRelease(partIn(text)?.before ?? text));
+
+/** The folders of a DVD or a Blu-ray disc. */
+export const isDiscFolder = (name: string): boolean => /^(?:bdmv|stream|video_ts)$/i.test(name);
+
+/** Plex keeps the smaller copies that it makes in "Plex Versions/<preset>/". Gives the preset. */
+export const presetIn = (path: string): string | undefined => /(?:^|\/)Plex Versions\/([^/]{1,80})/i.exec(path)?.[1];
 
 /** Whether a folder holds only what belongs to the work above it. */
 export const isSideFolder = (name: string): boolean =>
   extrasFolder.test(name) ||
   mayHoldExtras.test(name) ||
-  /^(?:sub(?:title)?s|proof|screens|extra(?:fanart|thumbs))$|\.trickplay$/i.test(name);
+  /^(?:sub(?:title)?s|proof|screens|plex versions|extra(?:fanart|thumbs))$|\.trickplay$/i.test(name);
 
 /** Reads a file's folders, outermost first. */
 export function readParents(path: string[]): FolderFacts {
-  const all = path.map((name) => tidy(name).text).reverse();
+  const all = path
+    .filter((name, at) => !isDiscFolder(name) && ![name, path[at - 1]].includes('Plex Versions'))
+    .map((name) => tidy(name).text)
+    .reverse();
   const folders = all.filter((text) => !isGroupingFolder(text));
   const [nearest = '', above = ''] = folders;
   const disc = partIn(all[0] ?? '');

@@ -3,14 +3,14 @@ import { trimSeparators } from '../episodes.ts';
 import { asEpisode } from './episode.ts';
 import { type Draft, type FileFacts, skipped } from './facts.ts';
 import { asFilm } from './film.ts';
-import { type FolderFacts, readParents } from './folders.ts';
+import { type FolderFacts, partIn, presetIn, readParents } from './folders.ts';
 import { findMarker, findPartOfSeries, type Numbering } from './markers.ts';
-import { findNumber, type NumberRange, noteRanges } from './numbers.ts';
+import { findNumber, findNumberBefore, type NumberRange, noteRanges } from './numbers.ts';
 import { beforeRelease, type NamedTitle, namedAs, readTitle, tidy } from './titles.ts';
-import { editionWords, extraSuffix, nameless, releaseWord } from './words.ts';
+import { dateStamp, editionWords, extraSuffix, nameless, recording, releaseWord } from './words.ts';
 
 export { type FileFacts, skipped } from './facts.ts';
-export { isSideFolder } from './folders.ts';
+export { isDiscFolder, isSideFolder, partIn, presetIn } from './folders.ts';
 export { type NamedTitle, namedAs } from './titles.ts';
 export { isHidden } from './words.ts';
 
@@ -35,11 +35,30 @@ function titleLengthIn(text: string, { titles }: FolderFacts): number {
   return Math.max(0, ...lengths);
 }
 
+/** A date in front of a name that is complete without it is only a stamp. In a show's folder it is an episode's date. */
+function withoutStamp(text: string, { work, season }: FolderFacts): string {
+  const rest = text.replace(dateStamp, '');
+  if (rest === text) return text;
+  const marker = findMarker(rest);
+  if (marker) return rest;
+  const { isWork, year } = readTitle(rest);
+  return season === undefined && (!work || (isWork && year)) ? rest : text;
+}
+
+/** A recording is found by its file's name, and also by that of a folder that names it. */
+function recordingDraft(stem: string, text: string, parents: FolderFacts): Draft {
+  const { facts, ifAlone } = asFilm(text, parents, false);
+  if (facts.skipped === skipped.extra) return { facts };
+  const [film, named] = [[namedAs(stem)], parents.work?.isWork ? ifAlone?.film : undefined];
+  return { facts: { film }, work: text, ifAlone: named && { film: [...named, ...film] } };
+}
+
 function draftOf(
-  { text, hasGroup }: ReturnType<typeof tidy>,
+  { stem, text, hasGroup }: ReturnType<typeof tidy> & { stem: string },
   parents: FolderFacts,
   ranges: Map<string, NumberRange>,
 ): Draft {
+  if (recording.test(text) && !parents.marker) return recordingDraft(stem, text, parents);
   if (nameless.test(text) && !parents.marker) return asFilm(text, parents, false);
   const evidence = {
     hasGroup,
@@ -48,7 +67,8 @@ function draftOf(
     rangeAfter: ranges.get.bind(ranges),
   };
   const marked = findMarker(text);
-  const marker = marked ?? findNumber(text, evidence) ?? findPartOfSeries(text);
+  const earlier = marked && marked !== 'unclear' ? findNumberBefore(marked, text, evidence) : undefined;
+  const marker = earlier ?? marked ?? findNumber(text, evidence) ?? findPartOfSeries(text);
   // Half episodes such as "07.5" are recaps and specials, which catalogues number in other ways.
   if (marker === 'unclear' || /^[. ]5(?: ?[[(]| - |$)/.test(marker?.after ?? ''))
     return { facts: { skipped: skipped.noNumber }, work: text };
@@ -87,7 +107,7 @@ function numberedDraft(text: string, marker: Numbering, parents: FolderFacts, ha
       title.length > trimSeparators(marker.before).length && /\d/.test(title) && title.includes(`${marker.episode}`),
   );
   if (!names?.length) return draft;
-  const asBoth = (facts: FileFacts) => (facts.episode ? { ...facts, film: names } : film.facts);
+  const asBoth = (facts: FileFacts) => (facts.episode && !facts.skipped ? { ...facts, film: names } : film.facts);
   return { ...draft, facts: asBoth(draft.facts), ifAlone: draft.ifAlone && asBoth(draft.ifAlone) };
 }
 
@@ -103,6 +123,16 @@ function dropUnnumbered(all: FileFacts[]): FileFacts[] {
   return all.map((facts) =>
     (labels.get(facts.film?.[0]?.key)?.size ?? 0) > 2 ? { skipped: skipped.noNumber } : facts,
   );
+}
+
+/** "Fog Part 1" and "Fog Part 2" are usually two episodes. With the same number they are the parts of one. */
+function withNamedParts(all: FileFacts[]): FileFacts[] {
+  const slotOf = ({ episode }: FileFacts) => `${episode?.show[0]?.key} ${episode?.season} ${episode?.episode}`;
+  const partOf = ({ episode }: FileFacts) => episode?.name && partIn(episode.name)?.part;
+  const begun = new Set(all.filter((facts) => partOf(facts) === 1).map(slotOf));
+  if (!begun.size) return all;
+  const continued = new Set(all.filter((facts) => Number(partOf(facts)) > 1 && begun.has(slotOf(facts))).map(slotOf));
+  return all.map((facts) => (continued.has(slotOf(facts)) ? { ...facts, part: partOf(facts) || facts.part } : facts));
 }
 
 function withAliases(facts: FileFacts, aliases: NamedTitle[]): FileFacts {
@@ -138,8 +168,9 @@ export async function readFolder(path: string[], stems: string[], options: Folde
   const names = [];
   for (const stem of stems) {
     const name = tidy(stem);
+    if (!recording.test(name.text)) name.text = withoutStamp(name.text, parents);
     // A camera's folder may hold many thousands, of which none is alone in it.
-    const isClip = stems.length > 20 && !parents.holdsExtras && nameless.test(name.text);
+    const isClip = stems.length > 20 && !parents.holdsExtras && recording.test(name.text);
     if (stems.length > 1 && !isClip) noteRanges(ranges, name.text);
     names.push({ ...name, stem, isClip });
     await options.pace?.();
@@ -151,7 +182,7 @@ export async function readFolder(path: string[], stems: string[], options: Folde
   for (const name of names) {
     await options.pace?.();
     if (name.isClip) {
-      drafts.push({ facts: { skipped: skipped.noTitle }, work: name.text });
+      drafts.push({ facts: { film: [namedAs(name.stem)] }, work: name.text });
       continue;
     }
     const draft: Draft = hasExtraAffix(name.stem)
@@ -170,13 +201,14 @@ export async function readFolder(path: string[], stems: string[], options: Folde
   const takesAliases = (isAlone || (parents.season !== undefined && areEpisodeNames(drafts))) && !options.hasFolders;
   await options.pace?.();
   const folderHeight = heightIn(path.at(-1) ?? '');
-  return dropUnnumbered(
-    drafts.map(({ facts, ifAlone, aliases, height = folderHeight }) => {
-      if (aliases?.length && !ifAlone && takesAliases) return { ...withAliases(facts, aliases), height };
-      const isNamed = ifAlone && (ifAlone.episode ? isOneShow : isAlone && !options.hasFolders);
-      return Object.assign(isNamed ? ifAlone : facts, { height });
-    }),
-  );
+  const read = drafts.map(({ facts, ifAlone, aliases, height = folderHeight }) => {
+    if (aliases?.length && !ifAlone && takesAliases) return { ...withAliases(facts, aliases), height };
+    const isNamed = ifAlone && (ifAlone.episode ? isOneShow : isAlone && !options.hasFolders);
+    return Object.assign(isNamed ? ifAlone : facts, { height });
+  });
+  const all = withNamedParts(dropUnnumbered(read));
+  const preset = presetIn(path.join('/'));
+  return preset ? all.map((facts) => ({ ...facts, edition: preset })) : all;
 }
 
 const noParents: FolderFacts = { titles: [], holdsExtras: false, holdsShows: false };
@@ -187,7 +219,7 @@ export function readLabel(label: string): FileFacts {
   const marker = findMarker(text);
   const height = heightIn(text);
   const episode = marker !== 'unclear' && marker && !marker.isGuess ? asEpisode(marker, noParents).facts : undefined;
-  if (episode?.episode) return { ...episode, height };
+  if (episode?.episode && !episode.skipped) return { ...episode, height };
   const { names, rest, edition } = readTitle(text);
   const { film, part } = marker ? ({} as FileFacts) : asFilm(text, noParents, true).facts;
   const isPlain =

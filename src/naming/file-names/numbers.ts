@@ -17,23 +17,26 @@ export interface Evidence {
 export interface NumberRange {
   least: number;
   most: number;
+  count: number;
   /** The numbers count through all seasons (one is below 100, or does not end in 01 to 30), so "102" is not season 1, episode 2. */
   isAbsolute: boolean;
 }
 
-const numbers = /(?<![\p{L}\d]|\d[.,:']|\bno\.? ?)\d{1,4}(?=v\d|[^\p{L}\d']|$)(?![.,:]\d)/giu;
+const numbers = /(?<![\p{L}\d]|\d[.,:']|\bno\.? ?)\d{1,4}(?=v\d|(?<=\d\d)[a-d](?: - |$)|[^\p{L}\d']|$)(?![.,:]\d)/giu;
 const isYear = (digits: string) => /^(?:19[2-9]|20[0-3])\d$/.test(digits);
 const endsAsEpisode = (number: number) => number % 100 >= 1 && number % 100 <= 30;
 
 /** Notes a name's numbers under the words that come before each. */
 export function noteRanges(ranges: Map<string, NumberRange>, text: string): void {
   for (const { 0: digits, index } of [...beforeRelease(text).matchAll(numbers)].slice(0, 3)) {
-    if (digits.length < 2 || isYear(digits) || hasYear(text.slice(index))) continue;
     const [before, number] = [text.slice(0, index).toLowerCase(), Number(digits)];
-    const range = ranges.get(before) ?? { least: number, most: number, isAbsolute: false };
+    // A first number of one digit is as often a sequel's.
+    if ((digits.length < 2 && !/\d/.test(before)) || isYear(digits) || hasYear(text.slice(index))) continue;
+    const range = ranges.get(before) ?? { least: number, most: number, count: 0, isAbsolute: false };
     ranges.set(before, {
       least: Math.min(range.least, number),
       most: Math.max(range.most, number),
+      count: range.count + 1,
       isAbsolute: range.isAbsolute || number < 100 || !endsAsEpisode(number),
     });
   }
@@ -93,6 +96,14 @@ function likeliest(
     .sort((a, b) => numberStyles.indexOf(a.style) - numberStyles.indexOf(b.style))[0];
 }
 
+const hundredsOf = (number: number) => Math.floor(number / 100);
+
+/** "101, 102, 201" begin again at each hundred, and "301 - Name, 302 - Name" begin at one. Running numbers do neither. */
+function countsBySeason({ least, most, count }: NumberRange, hasName: boolean): boolean {
+  const beginsAtOne = least % 100 === 1 && most > least;
+  return hundredsOf(most) > hundredsOf(least) ? beginsAtOne || count > 2 : beginsAtOne && hasName;
+}
+
 /** "307" as season 3, episode 7. "103 104" is two episodes. */
 function split(marker: Numbering): Numbering {
   const { episode } = marker;
@@ -109,12 +120,12 @@ function split(marker: Numbering): Numbering {
 
 /** "2.05" where it stands apart, and in that season's folder "2-05" and "02 05" too. "02-05" is a range. */
 function findPair(text: string, head: string, { season, titleLength }: Evidence): Numbering | undefined {
-  const found = /(?<=^|- )(\d{1,2})([ .-])(\d\d)(?= |$)/.exec(head);
-  if (!found || found.index < titleLength) return undefined;
+  const found = [...head.matchAll(/(?<=^| )(\d{1,2})([ .-])(\d\d)(?= |$)/g)].find(({ index }) => index >= titleLength);
+  if (!found || findSeason(head)) return undefined;
   const [all, first = '', joint, second = ''] = found;
   const rest = head.slice(found.index + all.length);
   const isRange = joint === '-' && first.length === 2 && second > first;
-  const isSetOff = joint === '.' ? /^ - |^ ?$/.test(rest) : /^\d-\d\d - /.test(head);
+  const isSetOff = joint === '.' ? found.index > 0 || /^ - |^ ?$/.test(rest) : /^\d-\d\d - /.test(head);
   const isPair =
     Number(first) === season
       ? !isRange && (joint !== ' ' || second.startsWith('0'))
@@ -122,6 +133,23 @@ function findPair(text: string, head: string, { season, titleLength }: Evidence)
   return isPair
     ? { ...markerAt(text, found, Number(second), Number(first)), isGuess: season === undefined }
     : undefined;
+}
+
+/** The "01" of "Show - 01 - Episode 3", where what looks like a marker is only the episode's name. */
+export function findNumberBefore(marker: Numbering, text: string, evidence: Evidence): Numbering | undefined {
+  const head = trimSeparators(marker.before);
+  const marked = text.slice(0, text.length - marker.after.length);
+  const isWeak =
+    marker.season === undefined ||
+    (marker.season !== (evidence.season ?? marker.season) && !/s\d{1,4} ?e/i.test(marked));
+  // Where the neighbours differ only in the marker, the number before it belongs to the title.
+  const range = evidence.rangeAfter(marked.replace(/\d{1,5}$/, '').toLowerCase());
+  if (!isWeak || (range && range.most > range.least)) return undefined;
+  const found = /(?<=^|- | (?=0))\d{1,3}(?=$| - )/.exec(head);
+  const isOfTitle = !found || found.index < evidence.titleLength || (found.index > 0 && found[0].length < 2);
+  if (isOfTitle || (!found.index && evidence.season === undefined && !found[0].startsWith('0'))) return undefined;
+  const number = findNumber(text, evidence);
+  return number !== 'unclear' && number?.before.length === found.index ? { ...number, isGuess: false } : undefined;
 }
 
 /** An episode that is numbered with no marker: "Show - 05", "05 - Name", "[Group] Show 12", "show.501". */
@@ -154,9 +182,13 @@ export function findNumber(text: string, evidence: Evidence): Numbering | 'uncle
   if (/^(?:480|576|720|1080|2160)$/.test(digits) && !isAnime && !isInRange) return undefined;
 
   const mayBeJoined = number > 100 && endsAsEpisode(number) && !isAnime && !range?.isAbsolute;
+  // In season 1, "112" is its twelfth episode, unless the numbers before it run up from below 101.
+  const isOfSeason = [number, range?.least ?? number].every((one) => one % 100 && hundredsOf(one) === season);
   const isJoined = inSeason
-    ? (number > 100 && Math.floor(number / 100) === season) || (mayBeJoined && isPadded && digits.length === 4)
-    : mayBeJoined && !/counted|dashed|bracketed/.test(style);
+    ? (number > 100 && isOfSeason && !isAnime) || (mayBeJoined && isPadded && digits.length === 4)
+    : mayBeJoined &&
+      (!/counted|dashed|bracketed/.test(style) ||
+        Boolean(range && countsBySeason(range, /^\]? -? ?\p{L}/u.test(after))));
   const followsTitle = from > 0 && !trimSeparators(before.slice(from));
   const isScene = isJoined && (releaseWord.test(text) || text === text.toLowerCase() || !after);
   const hasSupport = isAnime || televisionWord.test(text) || followsTitle || hasYear(before) || isScene;

@@ -1,3 +1,4 @@
+import { decodeUrl } from '../../util/encodings.ts';
 import { rememberingLast } from '../../util/values.ts';
 import { trimSeparators } from '../episodes.ts';
 import { looseTitleKey } from '../titles.ts';
@@ -40,19 +41,54 @@ function withoutGroups(name: string): string {
   let text = name;
   for (let found = group.exec(text); found; found = group.exec(text)) {
     const next = text.slice(found[0].length);
-    const endsTitle = /^\[[第\d]/.test(next) || (text !== name && !/^\[[^[\]]{1,80}\]/.test(beforeRelease(next)));
+    const endsTitle =
+      /^\[(?:第|(?:s|ep? ?)?\d)/i.test(next) || (text !== name && !/^\[[^[\]]{1,80}\]/.test(beforeRelease(next)));
     if (!hasBareWords && endsTitle && !releaseWord.test(found[0])) break;
     text = next;
   }
   return hasBareWords || !/^\[\D[^\]]{0,80}\][ ._]?(?:\[|\d\d)/.test(text) ? text : text.slice(1).replace(']', ' ');
 }
 
+const sitePrefixes = [
+  /^[^ -~]{0,12}[({]?www\.[\w-]{1,60}\.[a-z]{2,8}[)}]?[ ._@-]{0,12}(?=.)/i,
+  /^[({]?[\w-]{1,60}\.(?:com|org|net|info|biz|to|tv|cc|io|ru|ws|xyz|COM|ORG|NET)(?:[)}][ ._-]{0,3}| - |[_@])(?=.)/,
+  /^@\w{3,40} - /,
+];
+
+/** A name that was saved from an address has "+" or "%20" for its spaces. */
+function unescaped(name: string): string {
+  if (name.includes(' ') || !/[+%]/.test(name)) return name;
+  const hasPluses = name.split('+').length > name.split(/[._]/).length;
+  return decodeUrl(hasPluses ? name.replaceAll('+', ' ') : name);
+}
+
+/** "十二" is 12. */
+function fromHanNumeral(numeral: string): number {
+  const digit = (char = '一') => '一二三四五六七八九'.indexOf(char) + 1;
+  const [, tens, ten, units] = /^(?:([^十])?(十))?([^十])?$/.exec(numeral) ?? [];
+  return (ten ? 10 * digit(tens) : 0) + (units ? digit(units) : 0);
+}
+
+/** A checksum such as "[E40912AB]" and a release group such as "x264-S42" would pass for episode markers. */
+const withoutLookalikes = (text: string) =>
+  text
+    .replace(/(?<=[[(])E[\dA-F]{7}(?=[\])])/gi, 'FFFFFFFF')
+    .replace(/(?<=\w-)(?!s\d{1,4}e\d)(?:s|ep?|\dx)\d\w{0,9}(?=$| ?\[)/i, (group, at) =>
+      releaseWord.test(text.slice(0, at)) && !/[ex]\d{1,3}-$/i.test(text.slice(0, at).replace(/x26[45]-$/i, ''))
+        ? 'GRP'
+        : group,
+    );
+
 /** A name with spaces between its words, and without the group or site in front of it. */
 export function tidy(name: string): { text: string; hasGroup: boolean } {
-  const plain = name
+  const normal = unescaped(name)
     .normalize('NFC')
     .replace(/[【】（）０-９]/g, (wide) => (wide === '【' ? '[' : wide === '】' ? ']' : wide.normalize('NFKC')))
-    .replace(/^www\.[\w-]{1,60}\.[a-z]{2,6}[ ._-]{1,12}|^[\w-]{1,60}\.(?:com|org|net) - /i, '');
+    .replace(
+      /(?<=第)(?:[二三四五六七八九]?十)?[一二三四五六七八九]?(?<!第)(?=[季期集話话])/g,
+      (numeral) => `${fromHanNumeral(numeral)}`,
+    );
+  const plain = sitePrefixes.reduce((rest, site) => rest.replace(site, ''), normal);
   const text = plain.startsWith('[') ? withoutGroups(plain) : plain;
   // Dots stand for spaces where they outnumber them, so that "Dr. Who" keeps its own. Initials always keep theirs.
   const dotted = text.split(/\.(?! )/).length > text.split(/[ _]/).length || !/[ _]/.test(text);
@@ -62,7 +98,7 @@ export function tidy(name: string): { text: string; hasGroup: boolean } {
     .replace(/(?<![\p{L}\d'’])\p{L}(?:(?:[. ]\p{L}(?![\p{L}\d])){2,12}|\.\p{L}(?![\p{L}\d]))|\.(?! )/gu, (found) =>
       found === '.' ? (dotted ? ' ' : '.') : found.replaceAll(' ', '.'),
     );
-  return { text: spaced.replace(/\s+/g, ' ').trim(), hasGroup: text !== plain };
+  return { text: withoutLookalikes(spaced.replace(/\s+/g, ' ').trim()), hasGroup: text !== plain };
 }
 
 const bracketedYear =
@@ -144,6 +180,19 @@ function shorterTitles(title: string): string[] {
     .filter(isTitle);
 }
 
+/** The two halves of "Сталкер Stalker" or "Oldboy 올드보이", which give one title in two scripts. */
+function inTwoScripts(title: string): string[] {
+  const [latin, other] = [title.search(/\p{sc=Latin}/u), title.search(/(?!\p{sc=Latin})\p{L}/u)];
+  const at = Math.max(latin, other);
+  if (latin < 0 || other < 0 || !/[ ([]/.test(title[at - 1] ?? '')) return [];
+  const halves = [title.slice(0, at), title.slice(at).replace(/[)\]]$/, '')].map(trimSeparators);
+  const [inLatin = '', inOther = ''] = latin < other ? halves : halves.toReversed();
+  const isPure = !/(?!\p{sc=Latin})\p{L}/u.test(inLatin) && !/\p{sc=Latin}{3}/u.test(inOther);
+  // "Рокки VIII" and "進撃 The Final Season" are one title each.
+  const isSequel = isNumbering(inLatin) || /\b(?:season|movie|ova|special)\b/i.test(inLatin);
+  return isPure && !isSequel && inLatin.length > 3 ? halves : [];
+}
+
 function editionIn(text: string): string | undefined {
   const words = text.match(editionWords)?.join(' ').toLowerCase();
   return words
@@ -173,11 +222,8 @@ function parseTitle(name: string): ParsedTitle {
   add(full);
   // In "Space 1999" the number may be part of the title.
   if (isBare && !trimSeparators(beforeRelease(rest))) add(`${full} ${year}`, { year: undefined });
-  // Chinese, Japanese and Korean releases give the title twice.
-  add(
-    /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}][^a-z]{1,60} (?=[a-z].{4})([ -~]+)$/iu.exec(title)?.[1] ??
-      '',
-  );
+  // What follows a Latin title is as often a sequel's subtitle, as in "Naruto 疾風伝".
+  for (const half of inTwoScripts(title)) add(half, /^\p{sc=Latin}/u.test(title) ? { needsYear: true } : {});
   const shortened = shorterTitles(title);
   for (const shorter of [...shortened, ...shortened.flatMap(shorterTitles)]) {
     const isTagged =

@@ -96,10 +96,20 @@ export const showsFolder =
 export const categoryFolder =
   /^(?:(?:my|new|old|all|kids|home|best|top|4k|hd) )?(?:films?|filme|movies?|pel[ií]culas|фильмы|cinema|videos?|media|anime|cartoons|documentaries|classics|collection|downloads?|incoming|completed?|unsorted|misc|new|camera|dcim|library|best of|oscars|watched|temp|tmp)$/i;
 
-/** What cameras and rippers call a file. It says nothing of the work. */
+/** What discs and rippers call a file. It says nothing of the work. */
 export const nameless =
-  /^(?:movie|film|video|feature|main|index|(?:title ?|[a-e]\d )?t\d\d|title ?\d{0,3}|0\d{4}|(?=[a-z]{0,40}\d)[a-f\d]{16,40}|(?:[a-z]{0,3}[a-f\d]{4,12}-){3,6}[a-f\d]{6,12}|(?:vid|img|dsc[fn]?|mov|mvi|pxl|dji|gopr|g[hx])[ -]?\d{4}.{0,30})$/i;
+  /^(?:movie|film|video|feature|main|index|(?:title ?|[a-e]\d )?t\d\d|title ?\d{0,3}|0\d{4}|(?=[a-z]{0,40}\d)[a-f\d]{16,40}|(?:[a-z]{0,3}[a-f\d]{4,12}-){3,6}[a-f\d]{6,12}|vts \d\d \d|video ts)$/i;
 
-/** Dot files, and the folders that NAS systems and Windows keep for themselves. */
+/** What cameras and phones call a recording. It is no title, but it tells one recording from another. */
+export const recording =
+  /^(?:(?:vid|img|dsc[fn]?|mov|mvi|pxl|dji|gopr|g[hx]|win|trim)[ -]?\d{4}|(?:(?:whatsapp )?video |screen ?record(?:ing)? |signal-)?20\d\d-?\d\d-?\d\d[ -](?:at )?\d\d?[ .-]?\d\d[ .-]?\d\d(?![ -]{1,3}\p{L}{3})).{0,30}$/iu;
+
+/** A recorder or a download tool puts the date, and perhaps the time, in front of a name. */
+export const dateStamp =
+  /^[([]?(?:(?:19|20)?\d\d[ .-]?[01]\d[ .-]?[0-3]\d|[0-3]\d[ .-][0-3]\d[ .-]20\d\d)(?:[ -][0-2]\d[ .h-]?[0-5]\d(?:[ .-]?[0-5]\d)?)?[)\]]?[ -]{1,3}(?=\p{L})/u;
+
+/** Dot files, and the folders that NAS systems, operating systems and download tools keep for themselves. */
 export const isHidden = (name: string): boolean =>
-  /^(\.(?!\.\.)|@eaDir$|#recycle$|#snapshot$|\$RECYCLE\.BIN$|lost\+found$|System Volume Information$)/i.test(name);
+  /^(?:\.(?!\.\.)|_(?:unpack|failed)_|(?:[@#$~](?:eaDir|recycle(?:\.bin)?|(?:recently-)?snapshots?|sharebin|transcode|tmp)|recycle(?:r|[ ._]?bin)|__MACOSX|lost\+found|System Volume Information|Network Trash Folder|Temporary Items)$)/i.test(
+    name,
+  );

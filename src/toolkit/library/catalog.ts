@@ -25,12 +25,12 @@ async function titleItem(call: Call, { id, type, name, videos }: Title): Promise
   return compact({ ...(type === 'movie' && videos[0]?.work), id, type, title, year, imdbId, tmdbId, poster });
 }
 
-const episodeItem = ({ showsUrls }: Call, { path, url, episode, work }: Video): CatalogItem => ({
+const episodeItem = ({ showsUrls }: Call, { path, url, episode, work, part }: Video): CatalogItem => ({
   ...(showsUrls && { url }),
   ...work,
   id: path,
   type: 'episode',
-  title: episode?.name || `Episode ${episode?.episode}`,
+  title: episode?.name || `Episode ${episode?.episode}${part ? `, part ${part}` : ''}`,
   season: episode?.season,
   episode: episode?.episode,
   lastEpisode: episode?.lastEpisode,
@@ -128,8 +128,8 @@ export async function children(call: Call, id: string): Promise<CatalogItem[]> {
     .filter(({ episode }) => episode?.season === season)
     .sort((a, b) => (a.path < b.path ? 1 : -1));
   return [...new Map(inSeason.map((video) => [episodeKey(video), video])).values()]
-    .map((video) => episodeItem(call, video))
-    .sort((a, b) => Number(a.episode) - Number(b.episode));
+    .sort((a, b) => Number(a.episode?.episode) - Number(b.episode?.episode) || (a.part ?? 0) - (b.part ?? 0))
+    .map((video) => episodeItem(call, video));
 }
 
 export async function videos(call: Call, id: string): Promise<SourceResult> {

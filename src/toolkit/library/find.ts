@@ -14,7 +14,8 @@ function keysFor({ title, otherTitles = [], imdbId, tmdbId }: ScrapeMedia): Set<
   return new Set([...[title, ...otherTitles].filter(Boolean).map(looseTitleKey), ...keysOf({ imdbId, tmdbId })]);
 }
 
-function containsWanted({ episode }: Video, media: ScrapeMedia): boolean {
+function containsWanted({ episode, part = 1 }: Video, media: ScrapeMedia): boolean {
+  if (part > 1) return false;
   if (media.type === 'movie' || !episode) return media.type === 'movie';
   const [season, number] = [media.season.number, media.episode.number];
   // "Show 2017 E07" is also numbered by its year.
@@ -23,6 +24,9 @@ function containsWanted({ episode }: Video, media: ScrapeMedia): boolean {
     coversEpisode(episode, asked, number) || (episode.season === asked && Boolean(episode.others?.includes(number)))
   );
 }
+
+/** "Dock (UK)" and "Dock (US)" both answer to "Dock", and neither is a copy of the other. */
+const showOf = ({ episode }: Video) => episode?.show[0]?.key;
 
 /** The files of the work that fits the request best. */
 function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
@@ -43,6 +47,7 @@ function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
         name.needsYear,
         name.isAlias,
         video.work?.duration,
+        showOf(video),
       ];
       addTo(works, work.join(), { video, name, order });
     }
@@ -52,7 +57,9 @@ function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
     .map(([id, files]) => ({ id, files, isMain: files.some(({ order }) => order === 0) }))
     .sort((a, b) => Number(b.isMain) - Number(a.isMain) || (a.id < b.id ? -1 : 1))
     .flatMap(({ files }) =>
-      files.slice(0, 1).map(({ name, video }) => ({ ...name, duration: video.work?.duration, files })),
+      files
+        .slice(0, 1)
+        .map(({ name, video }) => ({ ...name, duration: video.work?.duration, show: showOf(video), files })),
     );
   const matches = allMatches(media, items);
   const own = matches.filter(({ isAlias }) => !isAlias);
@@ -62,6 +69,7 @@ function choose({ byKey }: Index, media: ScrapeMedia): Video[] | undefined {
   const isCopy = (other: typeof best) =>
     other.year === best.year &&
     other.title === best.title &&
+    other.show === best.show &&
     !other.needsYear &&
     (!(other.imdbId ?? other.tmdbId) || !(best.imdbId ?? best.tmdbId));
   return [...new Set([best, ...others.filter(isCopy)].flatMap(({ files }) => files.map(({ video }) => video)))];

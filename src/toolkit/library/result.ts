@@ -6,6 +6,7 @@ import { flags } from '../../model/flags.ts';
 import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
 import type { Container, Stream } from '../../model/stream.ts';
 import type { Work } from '../../model/work.ts';
+import { presetIn } from '../../naming/file-names/index.ts';
 import { compact } from '../../util/values.ts';
 import { mediaStream } from '../probe.ts';
 import { caption, fileStream } from '../streams.ts';
@@ -48,6 +49,7 @@ export async function deadFileIn(call: Call, videos: Video[]): Promise<Video | u
 const playsAnywhere = ({ serves }: Video) => serves === 'mp4' || serves === 'webm';
 
 const bestFirst = (a: Video, b: Video) =>
+  Number(Boolean(presetIn(a.path))) - Number(Boolean(presetIn(b.path))) ||
   Number(Boolean(a.edition)) - Number(Boolean(b.edition)) ||
   heightOf(b.height) - heightOf(a.height) ||
   Number(playsAnywhere(b)) - Number(playsAnywhere(a)) ||
@@ -111,10 +113,9 @@ export async function workOf(call: Call, video: Video, media?: ScrapeMedia): Pro
       : episode && { season: { number: episode.season }, episode: { number: episode.episode } };
   const shown = numbers ? describeMedia({ ...numbers, type: 'show', title }) : title;
   const { description: _, ...known } = video.work ?? {};
-  const isPart = video.part && !episode;
   return compact({
     ...known,
-    title: isPart ? `${shown}, part ${video.part}` : shown,
+    title: video.part ? `${shown}, part ${video.part}` : shown,
     year,
     poster: await posterOf(call, video),
   });

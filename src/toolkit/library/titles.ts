@@ -46,15 +46,22 @@ const orderOf = ({ title, year }: NamedTitle) =>
     .replace(/[^\p{L}\d \0]/gu, '')
     .replace(/\d+/g, (digits) => digits.padStart(8, '0'));
 
-/** A file that reads as both a film and an episode is listed once, as the episode. */
-export function titleIdOf({ film, episode }: Video): string | undefined {
+/** Each later part of a film is listed after the first, as a title of its own. */
+function listedName({ film, episode, part = 1 }: Video): NamedTitle | undefined {
   const [name] = episode?.show ?? film ?? [];
-  return name && `${episode ? 'show' : 'movie'}-${name.key.replace(/[ :]/g, '_')}-${name.year ?? ''}`;
+  if (!name || episode || part === 1) return name;
+  return { title: `${name.title}, part ${part}`, key: `${name.key}part${part}`, year: name.year };
 }
 
-/** Equal for the copies of one episode of a show. */
-export const episodeKey = ({ episode }: Video): string =>
-  `${episode?.season} ${episode?.episode} ${episode?.lastEpisode}`;
+/** A file that reads as both a film and an episode is listed once, as the episode. */
+export function titleIdOf(video: Video): string | undefined {
+  const name = listedName(video);
+  return name && `${video.episode ? 'show' : 'movie'}-${name.key.replace(/[ :]/g, '_')}-${name.year ?? ''}`;
+}
+
+/** Equal for the copies of one episode of a show, or of one part of it. */
+export const episodeKey = ({ episode, part = 1 }: Video): string =>
+  `${episode?.season} ${episode?.episode} ${episode?.lastEpisode} ${part}`;
 
 async function groupByTitle(videos: Video[]): Promise<Works> {
   const pace = makePacer();
@@ -62,7 +69,7 @@ async function groupByTitle(videos: Video[]): Promise<Works> {
   for (const [at, video] of videos.entries()) {
     if (at % 100 === 0) await pace();
     byPath.set(video.path, video);
-    const [id, name] = [titleIdOf(video), (video.episode?.show ?? video.film)?.[0]];
+    const [id, name] = [titleIdOf(video), listedName(video)];
     if (!id || !name) continue;
     const title = byId.get(id) ?? {
       id,

@@ -80,6 +80,19 @@ test.each([
   ['Cabin 451.mp4', 'Cabin 451', undefined],
   ['12x12 (1931).mp4', '12x12', 1931],
   ['[Grp]_The_Quiet_Mill_[BD][720p][0A1B2C3D].mkv', 'The Quiet Mill', undefined],
+  ['The.Quiet.Mill.1931.1080p.WEB-DL.H264-S42.mkv', 'The Quiet Mill', 1931],
+  ['The.Quiet.Mill.1931.720p.x264-E11[site].mkv', 'The Quiet Mill', 1931],
+  ['[The Quiet Mill][1931][1080p].mkv', 'The Quiet Mill', 1931],
+  ['Films/2019-07-14 The Quiet Mill (1931).mp4', 'The Quiet Mill', 1931],
+  ['Taped/20190714_2015 The Quiet Mill 1931 720p.ts', 'The Quiet Mill', 1931],
+  ['(example.net) The Quiet Mill 1931.mp4', 'The Quiet Mill', 1931],
+  ['电影www.example.com.The.Quiet.Mill.1931.mp4', 'The Quiet Mill', 1931],
+  ['Back.to.the.Mill.1931.mp4', 'Back to the Mill', 1931],
+  ['The+Quiet+Mill+1931+720p.mp4', 'The Quiet Mill', 1931],
+  ['The%20Quiet%20Mill%20(1931).mp4', 'The Quiet Mill', 1931],
+  ['Mill 1.11 The Flood (1931).mp4', 'Mill 1.11 The Flood', 1931],
+  ['Phone/2020-03-04 12.00.00.mp4', '2020-03-04 12.00.00', undefined],
+  ['Camera/VID_20200304_120000.mp4', 'VID_20200304_120000', undefined],
 ])('%s is the film %s (%s)', async (path, title, year) => {
   const { film, episode } = await read(path);
   expect([film?.[0].title, film?.[0].year, episode]).toEqual([title, year, undefined]);
@@ -186,6 +199,22 @@ test.each([
   ['003. Night Ferry - The Fog.mkv', 'Night Ferry', 1, 3, 3],
   ['Night.Ferry.Part.1.and.Part.2.HDTV.mkv', 'Night Ferry', 1, 1, 2],
   ['Night Ferry The Complete Series/Night Ferry - 05.mkv', 'Night Ferry', 1, 5, 5],
+  ['[Grp] Dock - 05 [E40912AB].mkv', 'Dock', 1, 5, 5],
+  ['Night.Ferry.720p.x264-S02E05.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry 2.05 Fog.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry (2019) 1.05.mkv', 'Night Ferry', 1, 5, 5],
+  ['夜船/第二季/05.mkv', '夜船', 2, 5, 5],
+  ['夜船 第十季 第二十一集.mkv', '夜船', 10, 21, 21],
+  ['Night.Ferry.S0205.mkv', 'Night Ferry', 2, 5, 5],
+  ['[Night Ferry][S02E05].mkv', 'Night Ferry', 2, 5, 5],
+  ['2021.03.04 - Night Ferry S02E05.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry/2020-03-04 The Fog.mkv', 'Night Ferry', 2020, 304, 304],
+  ['Night Ferry/Book 2 - Fog/05 - Ice.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry/Season 2/Night Ferry - 01 - Episode 3.mkv', 'Night Ferry', 2, 1, 1],
+  ['Night Ferry/Season 2/07 - The 4x4 Race.mkv', 'Night Ferry', 2, 7, 7],
+  ['Pier 39/Season 2/Pier 39 - Episode 3.mkv', 'Pier 39', 2, 3, 3],
+  ['24/Season 2/24 - Episode 3.mkv', '24', 2, 3, 3],
+  ['Night Ferry/Season 1/[Grp] Night Ferry - 112.mkv', 'Night Ferry', 1, 112, 112],
 ])('%s is %s, season %i, episodes %i to %i', async (path, ...wanted) => {
   const { episode: found, film = [] } = await read(path);
   expect([found?.show[0].title, found?.season, found?.episode, found?.lastEpisode]).toEqual(wanted);
@@ -220,26 +249,12 @@ test.each([
 ])('%s is an extra', async (path) => expect((await read(path)).skipped).toBe(skipped.extra));
 
 test.each([
-  ['Big Film (1999) CD2.mp4', 'laterPart'],
-  ['Big Film (1999) partb.mp4', 'laterPart'],
-  ['Big Film 2of2.mp4', 'laterPart'],
-  ['Big Film (1999) pt.2.mp4', 'laterPart'],
-  ['Big Film (1999) dvd2.mp4', 'laterPart'],
-  ['Big Film (1999) - Part Two.mp4', 'laterPart'],
-  ['Big Film (1999)/grp-bfcd2.avi', 'laterPart'],
-  ['Big Film (1999)/grp-bf-b.avi', 'laterPart'],
-  ['Night.Ferry.S01E02.720p.part2.mkv', 'laterPart'],
   ['Night Ferry/Part 2/Night Ferry - 05.mkv', 'noSeason'],
   ['Night Ferry/Movies/Night Ferry - 01.mkv', 'noSeason'],
   ['Night Ferry Second Season/Night Ferry - 05.mkv', 'noSeason'],
   ['Night Ferry/Disc 2/Night Ferry - 01.mkv', 'noNumber'],
   ['Night Ferry (2019) - Episode Five.mkv', 'noNumber'],
-  ['Night Ferry (2019) 1.05.mkv', 'noNumber'],
   ['Night.Ferry.COMPLETE.SERIES.DVDRip.mkv', 'noNumber'],
-  ['Night.Ferry.2015.09.07.Part.2.720p.mkv', 'laterPart'],
-  ['Big Film (1999)/Big Film part2.mp4', 'laterPart'],
-  ['Big Film (1999)/CD2/grp-bf.avi', 'laterPart'],
-  ['Night Ferry S01E02 - part2.mkv', 'laterPart'],
   ['Night Ferry/Rhan 2/Night Ferry - 05.mkv', 'noSeason'],
   ['Night Ferry/The Winter Arc/Night Ferry - 05.mkv', 'noSeason'],
   ['Night Ferry/Season 2/Disc 2/01.mkv', 'noNumber', '02.mkv'],
@@ -252,11 +267,46 @@ test.each([
   ['[Grp]Night.Ferry.EP07.5(BD.720p).mkv', 'noNumber'],
   ['TV 2024/S01E02.mkv', 'noShow'],
   ['Night Ferry/S01E02.mkv', 'noShow', 'Harbour Lights S01E01.mkv'],
-  ['Camera 2020/VID_20200304_120000.mp4', 'noTitle'],
   ['Metropolis (1927)/movie.mp4', 'noTitle', 'Paper Lanterns.mp4'],
 ])('%s is offered for nothing: %s', async (path, why, ...neighbours) =>
   expect((await read(path, ...neighbours)).skipped).toBe(skipped[why]),
 );
+
+test.each([
+  'Big Film (1999) CD2.mp4',
+  'Big Film (1999) partb.mp4',
+  'Big Film 2of2.mp4',
+  'Big Film (1999) pt.2.mp4',
+  'Big Film (1999) dvd2.mp4',
+  'Big Film (1999) - Part Two.mp4',
+  'Big Film (1999)/grp-bfcd2.avi',
+  'Big Film (1999)/grp-bf-b.avi',
+  'Night.Ferry.S01E02.720p.part2.mkv',
+  'Night.Ferry.2015.09.07.Part.2.720p.mkv',
+  'Big Film (1999)/Big Film part2.mp4',
+  'Big Film (1999)/CD2/grp-bf.avi',
+  'Night Ferry S01E02 - part2.mkv',
+  'Night Ferry S01E02b - High Tide.mkv',
+  'Night Ferry - 02b - High Tide.mkv',
+])('%s is a second part', async (path) => {
+  const { film, episode, part } = await read(path);
+  expect([(episode?.show ?? film)[0].title, part]).toEqual([expect.stringMatching(/^(Big Film|Night Ferry)$/), 2]);
+});
+
+test.each([
+  ['Тихая мельница (The Quiet Mill) 1931', 'Тихая мельница', 'The Quiet Mill'],
+  ['静磨坊.The.Quiet.Mill.1931.720p', '静磨坊', 'The Quiet Mill'],
+  ['The Quiet Mill 방앗간 (1931)', 'The Quiet Mill', '방앗간'],
+  ['Рокки VIII (1931)'],
+])('%s has a title in each of its scripts', async (name, ...halves) => {
+  const { film } = await read(`${name}.mkv`);
+  expect(
+    film
+      .filter(({ year }) => year)
+      .map(({ title }) => title)
+      .slice(1),
+  ).toEqual(halves);
+});
 
 test('a stray file or a film does not take the show from its numbered neighbours', async () => {
   expect((await read('Night Ferry/Season 2/05.mkv', 'notes.mkv')).episode.show[0].title).toBe('Night Ferry');

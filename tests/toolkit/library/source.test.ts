@@ -147,7 +147,6 @@ test('the files that were skipped can be listed, with the reason', async () => {
       ({ title, description }) => `${title} ${description}`,
     );
   expect((await skipped('not-understood')).sort()).toEqual([
-    expect.stringMatching(/^Mill \(1931\) CD2.mp4 .*later part/),
     expect.stringMatching(/^Tide\/Season 1\/The Fog.mp4 .*no clear episode number/),
     expect.stringMatching(/^a{80}… .*longer than 500/),
     expect.stringMatching(/^locked\/ .*403/),
