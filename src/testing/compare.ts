@@ -45,6 +45,9 @@ function redirectOf(entry: HarEntry): string | undefined {
   return target ? shortUrl(target) : undefined;
 }
 
+/** One address may be asked for whole and by a range, and a browser and Node differ in how often. */
+const statusOf = ({ response: { status } }: HarEntry) => (status === 206 ? 200 : status);
+
 const answerOf = (entry: HarEntry) =>
   [entry.response.status || 'nothing', redirectOf(entry) ?? []].flat().join(', a redirect to ');
 
@@ -122,7 +125,7 @@ export function compare(recorded: Observation, live: Observation): Difference[] 
       );
     if (!old) continue;
     const hasMoved = !live.ok && redirectOf(old) !== redirectOf(entry);
-    if (old.response.status !== entry.response.status || hasMoved)
+    if (statusOf(old) !== statusOf(entry) || hasMoved)
       return ending(entry, `it answered ${answerOf(old)}, and now ${answerOf(entry)}`);
 
     const lostCookies = live.ok ? [] : cookiesSetBy(old).filter((name) => !cookiesSetBy(entry).includes(name));

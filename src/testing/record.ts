@@ -137,7 +137,10 @@ export function recordTraffic(options: RecordOptions = {}): TrafficRecorder {
           controller.enqueue(chunk);
         },
       });
-      return Object.defineProperty(new Response(reply.body?.pipeThrough(tap), reply), 'url', { value: reply.url });
+      // The constructor refuses statuses that sites do send, such as 999.
+      const init = reply.status > 599 ? { status: 599, headers: reply.headers } : reply;
+      const tapped = new Response(reply.body?.pipeThrough(tap), init);
+      return Object.defineProperties(tapped, { url: { value: reply.url }, status: { value: reply.status } });
     },
     save: (file) => writeHar(file, entries()),
   };

@@ -51,6 +51,7 @@ async function differencesAfter(changes) {
 
 test.each([
   ['a status', { '/search': reply(403) }, 'GET /search: it answered 200, and now 403'],
+  ['a status outside the standard', { '/search': reply(999) }, 'GET /search: it answered 200, and now 999'],
   ['a redirect', { '/search': redirect('/login') }, 'GET /search: it answered 200, and now 302, a redirect to /login'],
   ['no answer', { '/api': reset }, 'GET /api: it answered 200, and now nothing'],
   ['a renamed class', { '/search': rows('row') }, 'GET /search: "li.hit" matched 12 elements, and now none (line)'],

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { Command } from 'commander';
 import { findProvider } from '../../engine/index.ts';
@@ -11,7 +12,7 @@ import { gatherAllEmbeds } from '../../providers/all.ts';
 import { checkExposure } from '../../server/options.ts';
 import { examplesOf } from '../../testing/examples.ts';
 import { monotonicNow } from '../../util/clock.ts';
-import { heading, paint, print, printJson, safe, table, warn } from '../output/terminal.ts';
+import { causeOf, heading, paint, print, printJson, safe, table, warn } from '../output/terminal.ts';
 import { type CheckResult, checkProvider, hostsToCheck, type Local } from '../provider-testing/diagnose.ts';
 import { printDifferences, printEmptySelectors } from '../provider-testing/print-report.ts';
 import { fileOf, recordingOf, suiteFor } from '../provider-testing/suite.ts';
@@ -73,13 +74,18 @@ async function checkProxy(session: Session, proxy: string | undefined): Promise<
 const isFine = ({ status }: CheckResult) =>
   status === 'working' || status === 'untested' || status === 'not configured';
 
+function detailOf({ code, message = '', at }: CheckResult): string {
+  const cause = code === 'provider-error' ? `${causeOf({ code })}: ` : '';
+  return `${cause}${message}${at ? ` (thrown at ${at})` : ''}`;
+}
+
 function report(checks: CheckResult[], json: boolean | undefined): number {
   const ok = checks.every(isFine);
   const rows = checks.map((check) => [
     safe(check.id),
     paint(check.status === 'working' ? 'green' : isFine(check) ? 'yellow' : 'red', check.status),
     `${check.ms} ms`.padStart(8),
-    safe(`${check.message ?? ''}${check.at ? ` (thrown at ${check.at})` : ''}`),
+    safe(detailOf(check)),
   ]);
   if (json) printJson({ ok, checks });
   else print(table([heading('CHECK', 'STATUS', '    TIME', 'DETAIL'), ...rows]));
@@ -102,8 +108,9 @@ function isInUse({ config, providers }: Session, { id, type, settingsId }: Provi
 
 function localOf(session: Session, provider: Provider): Local | undefined {
   const { id } = provider;
-  if (!fileOf(session, id)) return undefined;
-  return { suite: suiteFor(session, id, () => examplesOf(provider)), recording: recordingOf(session, id) };
+  const recording = recordingOf(session, id);
+  if (!fileOf(session, id) && !existsSync(recording)) return undefined;
+  return { suite: suiteFor(session, id, () => examplesOf(provider)), recording };
 }
 
 export function addDoctor(program: Command): void {

@@ -16,6 +16,7 @@ export interface CheckResult {
   ms: number;
   message?: string;
   reason?: Reason;
+  code?: string;
   /** What the site changed. */
   field?: string;
   /** The author's line that threw. */
@@ -58,7 +59,7 @@ async function checkHealth(engine: Engine, provider: Provider): Promise<Report> 
   return { ok: !error, error: error || undefined, traces, selectors: [] };
 }
 
-/** A provider of the user's own. It has an engine to itself, so that its requests can be compared with its recording. */
+/** A provider of the user's own, or one with a recording. It has an engine to itself, so that its requests can be compared with its recording. */
 export interface Local {
   suite: Suite;
   recording: string;
@@ -85,6 +86,7 @@ async function diagnose(engine: Engine, provider: Provider, local?: Local): Prom
   return {
     status: error ? verdictOf(error, traces) : 'failing',
     reason: error?.reason,
+    code: error?.code,
     message: error?.message ?? failureIn(failed),
     field: error?.field,
     at: error?.at,

@@ -44,7 +44,7 @@ describe('dowser test', () => {
     const cwd = folder({
       ...config({ metadata: { enabled: false } }),
       'providers/_lib/links.ts': `type Path = string;\n\nexport const link = (path: Path) => new URL(path);`,
-      'providers/own.ts': `import { link } from './_lib/links.js';\nexport default ${provider('own', "link('/x')")};`,
+      'providers/own.ts': `import { link } from './_lib/links.js';\nexport default ${provider('own', "link('/x')", "examples: [{ type: 'movie', title: 'A' }],")};`,
     });
     const [tested, found] = await Promise.all([
       dowser(['test', 'own', '--title', 'A'], { cwd }),
@@ -52,6 +52,9 @@ describe('dowser test', () => {
     ]);
     expect(tested.stdout).toMatch(/the provider’s own error: Invalid URL\s+Thrown at providers\/_lib\/links.ts:3\n/);
     expect(found.stderr).toContain('the provider’s own error: Invalid URL');
+    expect((await dowser(['doctor', '--only', 'own'], { cwd })).stdout).toMatch(
+      /failing.*own error: Invalid URL \(thrown at \S+links.ts:3\)/,
+    );
   });
 
   test('says why the target rules a source out', async () => {
@@ -89,6 +92,17 @@ describe('dowser test', () => {
       stdout: expect.stringContaining('5 of 5 providers passed'),
     });
   });
+
+  test.skipIf(lacks('chromium'))(
+    'records examples in a browser, and replays them without one',
+    async () => {
+      expect(await dowser(['test', 'demo-page', '--demo', '--record', '--browser'])).toMatchObject({
+        code: 0,
+        stderr: expect.stringContaining('Recorded to providers/demo-page.har'),
+      });
+    },
+    90_000,
+  );
 
   test('gives an embed a referer, and headers that reach neither other hosts nor the stream', async () => {
     const other = await site({ '*': 'Hello' });
