@@ -6,6 +6,8 @@ import * as toolkit from '../../src/toolkit/index.ts';
 import { startProxies } from '../runtimes/proxies.ts';
 import { app, newPage, playsPast } from '../support/browser.ts';
 import { folder } from '../support/cleanup.ts';
+import { dowser } from '../support/cli.ts';
+import { examples } from '../support/docs.ts';
 import { engine, film, traced } from '../support/engine.ts';
 import { providersFor } from '../support/login-providers.js';
 import { django, dokuwiki, lacksSites, user } from '../support/login-sites.ts';
@@ -113,3 +115,31 @@ describe.skipIf(lacksSites()).each([
     expect((await run()).stream.headers.Cookie).toBe(stream.headers.Cookie.replace(/=[^;]+/g, '=REDACTED'));
   });
 });
+
+test.skipIf(lacksSites())(
+  'the guide’s provider is tested, recorded and replayed by the command, which shows no secret',
+  async () => {
+    const site = await django();
+    const config = (settings?) =>
+      JSON.stringify({ version: 1, builtins: false, metadata: { enabled: false }, providers: settings });
+    const cwd = folder({
+      'providers/film-club.ts': examples.login,
+      'dowser.config.json': config({ 'film-club': { settings: { url: site.url, ...user } } }),
+      'bare.json': config(),
+    });
+    const file = ['providers/film-club.har'];
+    const recorded = await dowser(['test', 'film-club', '--record', '--print-traffic'], { cwd });
+    const typed = await dowser(['test', 'film-club', '--title', 'Other Film', '--record', ...file], { cwd });
+    expect([recorded, typed]).toMatchObject([
+      { code: 0 },
+      { code: 0, stdout: expect.stringContaining('sessionid=REDACTED') },
+    ]);
+    expect(recorded.stdout + typed.stdout).not.toMatch(/7vLm2|(sessionid|csrf\w*token)(=|" value=")(?!REDACTED)/);
+
+    await site.stop();
+    expect(await dowser(['--config', 'bare.json', 'test', 'film-club', '--replay'], { cwd })).toMatchObject({
+      code: 0,
+    });
+  },
+  90_000,
+);
