@@ -72,6 +72,7 @@ export async function testExamples(file: string | URL, options: RecordingOptions
     providers,
     settings: options.settings ?? {},
     ignoreParams: options.ignoreParams,
+    name: provider.id,
     tests: () => examplesOf(provider),
     engineOver: (network) => engineFor(providers, network, options.target, testEngineOptions),
   };

@@ -33,8 +33,8 @@ export interface RemoteRun extends Network, Pick<Listener, 'onTrace'> {
 export interface Suite extends TestOptions {
   /** A function, since a work that is given by its id is looked up over the same network. */
   tests(fetch: FetchLike): ProviderTest[] | Promise<ProviderTest[]>;
-  /** The test is a work or an address that was typed, and not the examples. */
-  isTyped?: boolean;
+  /** Tells its entries from those of other tests in the same file. Without it, a recording replaces the file. */
+  name?: string;
   providers: Provider[];
   settings: GivenSettings;
   fetch?: FetchLike;
@@ -84,8 +84,7 @@ export async function observe(
   const recording = await openRecording(mode, file, suite.providers, suite.settings, {
     fetch: suite.fetch,
     ignoreParams: suite.ignoreParams,
-    // The examples may share their file with other tests.
-    test: suite.isTyped ? undefined : 'examples',
+    test: suite.name,
   });
   const reports: Report[] = [];
   function onResult(result: TestResult) {

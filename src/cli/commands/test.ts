@@ -36,8 +36,9 @@ type Options = SuiteOptions &
       Record<'record' | 'replay' | 'compare', string | true>
   >;
 
-const namesWork = (options: Options) =>
-  (['title', 'imdb', 'tmdb', 'url', 'year', 'season', 'episode'] as const).some((name) => options[name] !== undefined);
+const workOptions = ['title', 'imdb', 'tmdb', 'url', 'year', 'season', 'episode'] as const;
+
+const namesWork = (options: Options) => workOptions.some((name) => options[name] !== undefined);
 
 /** Asks on a terminal for what the options leave out. Returns the answers as options. */
 async function askForMissing(provider: Provider, options: Options, command: Command): Promise<Options> {
@@ -120,7 +121,8 @@ async function testProvider(session: Session, provider: Provider, options: Optio
   );
   const tests = async (fetch: FetchLike) =>
     isTyped ? [{ id, follow, subject: await typedSubject(session, provider, options, fetch) }] : examples;
-  const suite = { ...suiteFor(session, id, tests, options), isTyped };
+  const name = [id, ...workOptions.flatMap((option) => options[option] ?? [])].join();
+  const suite = { ...suiteFor(session, id, tests, options), name };
   const named = [record, replay, compare].find((value) => typeof value === 'string');
   if (isTyped && record === true)
     throw new InputError('Give --record a file. Without one it would replace the recording of the examples.');

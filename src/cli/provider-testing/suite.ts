@@ -25,6 +25,7 @@ export function suiteFor(session: Session, id: string, tests: Suite['tests'], op
   // Away from the browser and its proxy, the same requests are a native app's.
   const target = browser ? undefined : options.target;
   return {
+    name: id,
     tests,
     providers,
     verify,
