@@ -43,6 +43,8 @@ export type ErrorCode =
   | 'too-many-redirects'
   /** The provider's code threw an error of the language, such as a `TypeError`. */
   | 'provider-error'
+  /** A provider's test found nothing in its catalogue to try. */
+  | 'empty-catalog'
   /** A caption cannot be read. Only a provider's test fails a stream for that. */
   | 'dead-caption'
   /** The site asked for a pause, or our own rate limit for it leaves no turn in time. */

@@ -1,7 +1,6 @@
 import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { InputError } from '../model/errors.ts';
-import { sleep } from '../util/signals.ts';
 
 /** A reader sees the old file or the new one, never half of either. Links and permissions are kept. */
 export async function writeAtomically(path: string, data: string | Uint8Array): Promise<void> {
@@ -23,21 +22,4 @@ export async function writeAtomically(path: string, data: string | Uint8Array): 
     await rm(temporary, { force: true }).catch(() => {});
     throw new InputError(`${path} cannot be written (${(error as NodeJS.ErrnoException).code})`);
   }
-}
-
-/** A lock this old was left by a process that was killed. */
-const staleLockMs = 20_000;
-
-/** Runs `work` while no other caller, in any process, does so for the same file. */
-export async function withFileLock(path: string, work: () => Promise<void>): Promise<void> {
-  const lock = `${path}.lock`;
-  // Any other failure is for the write to report.
-  const isTaken = () =>
-    mkdir(lock).then(
-      () => false,
-      (error) => error.code === 'EEXIST',
-    );
-  await mkdir(dirname(path), { recursive: true }).catch(() => {});
-  for (let waitedMs = 0; waitedMs < staleLockMs && (await isTaken()); waitedMs += 20) await sleep(20);
-  await work().finally(() => rm(lock, { recursive: true, force: true }).catch(() => {}));
 }

@@ -6,8 +6,8 @@ import type { Provider } from '../model/provider.ts';
 import { checksum } from '../util/encodings.ts';
 import { makeMasker, mask } from '../util/secrets.ts';
 import { listOf, mapTexts } from '../util/values.ts';
-import { withFileLock } from './atomic-write.ts';
 import { type HarEntry, type HarLog, readHarLog } from './har.ts';
+import { withLock } from './lock.ts';
 import { recordTraffic, writeHar } from './record.ts';
 import { replayEntries } from './replay.ts';
 import { makeScrubber } from './scrub.ts';
@@ -87,7 +87,7 @@ function addToFile(file: string, test: string, entries: HarEntry[], settings: St
     entry._test !== _test &&
     (!test || !isOfTest(entry, test) || recordedNow.has(file + entry._test));
   recordedNow.add(file + _test);
-  return withFileLock(file, async () => {
+  return withLock(file, async () => {
     const { entries: old = [], _settings: merged = {} }: Partial<HarLog> = await readHarLog(file).catch(() => ({}));
     for (const [id, values] of Object.entries(settings)) merged[id] = { ...merged[id], ...values };
     // Of two entries that fit a request, a replay takes the first.

@@ -92,7 +92,7 @@ async function firstItem(engine: Engine, id: string, options: RunOptions): Promi
   let [item] = (await (catalog.popular ?? catalog.latest)?.(options))?.items ?? [];
   for (let depth = 0; depth < 2 && (item?.type === 'show' || item?.type === 'season'); depth++)
     [item] = (await catalog.children?.(item.id, options)) ?? [];
-  if (!item) throw new NotFoundError('its catalogue is empty');
+  if (!item) throw new NotFoundError('its catalogue is empty', 'not-found', { code: 'empty-catalog' });
   return item.id;
 }
 

@@ -23,6 +23,7 @@ describe('sealing', async () => {
       'accept-encoding',
       'referer',
       'accept',
+      'x-dowser-relayed',
     ]);
   });
 

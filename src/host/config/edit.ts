@@ -1,7 +1,7 @@
 import { applyEdits, createScanner, findNodeAtLocation, type JSONPath, modify, type Node } from 'jsonc-parser';
 import { decodeFile, splitByteOrderMark } from '../../formats/charsets.ts';
 import { writeAtomically } from '../../testing/atomic-write.ts';
-import { withLock } from '../lock.ts';
+import { withLock } from '../../testing/lock.ts';
 import { decodeConfig, type Environment, isUnicode, parseConfig, parseConfigTree, readConfigBytes } from './load.ts';
 import type { Config } from './schema.ts';
 

@@ -2,7 +2,7 @@ import { mkdir, realpath } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../model/errors.ts';
 
-/** Does `work` while no other command works on the file. The lock of one that was killed goes stale in five seconds. */
+/** Does `work` while no other process works on the file. The lock of one that was killed goes stale in five seconds. */
 export async function withLock<T>(file: string, work: () => Promise<T>): Promise<T> {
   const { lock } = await import('proper-lockfile');
   const real = await realpath(file).catch(() => resolve(file));
