@@ -63,7 +63,8 @@ test('doctor names its hosts first, and leaves the built-in embeds alone when th
     'dowser.config.json': JSON.stringify({ version: 1, builtins: false, instances: [{ type: 'directory', url }] }),
   });
   const { json, stderr } = await dowser(['doctor', '--json'], { cwd });
-  expect([json().checks.map(({ id }) => id), stderr]).toEqual([
+  // On a busy machine, reading the library takes long enough for a progress line.
+  expect([json().checks.map(({ id }) => id), stderr.replace(/^Reading .*\n/gm, '')]).toEqual([
     ['config', 'proxy', 'directory'],
     `Contacting ${host}, and the hosts that their streams are on.\n`,
   ]);
