@@ -1,4 +1,5 @@
 // What several built-in sources share.
+import { lenient, v } from '../../toolkit/index.ts';
 
 /** What tells one instance of a factory's source from another. */
 export interface InstanceOptions {
@@ -22,3 +23,20 @@ export function preferStreamable<T>(files: T[], bitrateOf: (file: T) => number |
   const streamable = files.filter((file) => !(Number(bitrateOf(file)) > maxBitrate));
   return streamable.length ? streamable : files;
 }
+
+/**
+ * A list in which a row that does not fit is `undefined`, so that it fails no other.
+ * When none of at least `enough` rows fits, the site has changed, and the error names the field.
+ */
+export const rowsOf = <S extends v.GenericSchema>(row: S, enough = 1) =>
+  v.lazy((given) => {
+    const hasChanged = Array.isArray(given) && given.length >= enough && !given.some((one) => v.is(row, one));
+    return v.array<v.GenericSchema<unknown, v.InferOutput<S> | undefined>>(hasChanged ? row : lenient(row));
+  });
+
+/** The rows of a list that fit. */
+export const validRowsOf = <S extends v.GenericSchema>(row: S) =>
+  v.pipe(
+    rowsOf(row),
+    v.transform((rows) => rows.filter((one) => one !== undefined)),
+  );

@@ -12,6 +12,7 @@ import {
   type Stream,
   survivors,
 } from '../../../toolkit/index.ts';
+import { validRowsOf } from '../common.ts';
 import {
   type AddonOptions,
   addonSource,
@@ -26,7 +27,7 @@ export const OmssHealth = v.object({ name: v.string(), version: v.string(), spec
 
 const Reply = v.object({
   expiresAt: lenient(v.string()),
-  sources: v.array(
+  sources: validRowsOf(
     v.object({
       url: v.string(),
       type: v.string(),

@@ -16,6 +16,7 @@ import {
   stemOf,
   survivors,
 } from '../../../toolkit/index.ts';
+import { validRowsOf } from '../common.ts';
 import { type AddonOptions, addonSource, askAddon, atLink, type Context, linkStream, manifestTtl } from './addon.ts';
 
 const Endpoint = v.pipe(v.string(), v.regex(/^(https:\/\/|http:\/\/(localhost|127(\.\d+){3}|\[::1\])([:/]|$))/));
@@ -28,7 +29,7 @@ export const PaladinManifest = v.object({
   endpoints: v.object({ movie: Endpoint, series: Endpoint }),
 });
 
-const Results = v.object({ results: v.array(v.object({ torrentUrl: v.string(), quality: lenient(v.string()) })) });
+const Results = v.object({ results: validRowsOf(v.object({ torrentUrl: v.string(), quality: lenient(v.string()) })) });
 
 const manifestUrl = (base: string) => (/\.json(\?|$)/.test(base) ? base : joinUrl(base, 'addon.json'));
 

@@ -12,6 +12,7 @@ import {
   type Sourcerer,
   survivors,
 } from '../../../toolkit/index.ts';
+import { validRowsOf } from '../common.ts';
 import {
   type AddonOptions,
   addonSource,
@@ -32,7 +33,7 @@ export const StremioManifest = v.object({
   name: v.string(),
   types: texts,
   idPrefixes: lenient(texts),
-  resources: v.array(
+  resources: validRowsOf(
     v.union([v.string(), v.object({ name: v.string(), types: lenient(texts), idPrefixes: lenient(texts) })]),
   ),
   behaviorHints: lenient(v.object({ adult: lenient(v.boolean()), configurationRequired: lenient(v.boolean()) })),
@@ -40,7 +41,7 @@ export const StremioManifest = v.object({
 
 const Subtitles = oneOrMany(v.object({ url: v.string(), lang: text }));
 const Streams = v.object({
-  streams: v.array(
+  streams: validRowsOf(
     v.object({
       url: text,
       infoHash: text,
@@ -63,7 +64,7 @@ const loadManifest = (ctx: Context) =>
 /** The address of a resource for the work, if the add-on offers it under one of the work's ids. */
 function resourceUrl(ctx: Context, manifest: v.InferOutput<typeof StremioManifest>, name: string, media: ScrapeMedia) {
   const type = media.type === 'movie' ? 'movie' : 'series';
-  // A resource that is an object does not inherit the manifest's types or prefixes.
+  // A resource that is an object does not inherit the manifest's types or prefixes. No prefixes means any id.
   const offers = manifest.resources.map((resource) =>
     typeof resource === 'string' ? { ...manifest, name: resource } : resource,
   );
@@ -74,7 +75,7 @@ function resourceUrl(ctx: Context, manifest: v.InferOutput<typeof StremioManifes
         (offer) =>
           offer.name === name &&
           offer.types?.includes(type) &&
-          (offer.idPrefixes?.some((prefix) => own.startsWith(prefix)) ?? true),
+          (!offer.idPrefixes?.length || offer.idPrefixes.some((prefix) => own.startsWith(prefix))),
       ),
   );
   const videoId = media.type === 'show' ? `${id}:${media.season.number}:${media.episode.number}` : id;

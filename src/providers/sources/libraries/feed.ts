@@ -1,4 +1,5 @@
 import {
+  failureOf,
   httpUrl,
   type LibraryEntry,
   plainText,
@@ -22,6 +23,7 @@ const spaces = {
 type Tag = `${keyof typeof spaces}:${string}`;
 
 const maxForms = 100;
+const maxPages = 100;
 
 function withinLimit(elements: XmlElement[], what: string): XmlElement[] {
   if (elements.length <= maxForms) return elements;
@@ -130,13 +132,27 @@ function summaryOf(channel: XmlElement | undefined): XmlElement | undefined {
   return channel?.copyWith(channel.children.filter(isUsed).slice(0, maxForms), channel.parent?.copyWith([]));
 }
 
-export async function* readFeed(xml: string, feed: string): AsyncGenerator<LibraryEntry> {
+/** What a page of a feed says besides its items. */
+interface Page {
+  channel?: XmlElement;
+  next?: string;
+}
+
+/** A later page takes the `channel` of the first, since its own title may have its number in it. */
+export async function* readFeed(xml: string, feed: string, channel?: XmlElement): AsyncGenerator<LibraryEntry, Page> {
   if (!/<(?:\w{1,20}:)?(?:rss|feed|rdf)[\s>]/i.test(xml))
     throw new ScrapeError('site-failed', 'the address gave no RSS or Atom feed');
-  let channel: XmlElement | undefined;
-  for await (const item of xmlElements(xml, 'item', 'entry', 'liveitem')) {
-    channel ??= summaryOf(item.parent);
-    item.parent = channel;
+  let next: string | undefined;
+  let holder: XmlElement | undefined;
+  for await (const item of xmlElements(xml, 'item', 'entry', 'liveitem', 'channel', 'feed')) {
+    if (item.name === 'channel' || item.name === 'feed') {
+      const link = all(item, 'any:link').find(({ attributes }) => attributes.rel?.toLowerCase() === 'next');
+      next ??= linkOf(link, feed);
+      continue;
+    }
+    holder ??= summaryOf(item.parent);
+    channel ??= holder;
+    item.parent = holder;
     const name = plainText((first(item, 'plain:title', 'media:title', 'itunes:title')?.text ?? '').slice(0, 2000));
     if (!name || (item.name === 'liveitem' && item.attributes.status?.toLowerCase() !== 'live')) continue;
     const numberOf = (tag: string) => Number(first(item, `podcast:${tag}`, `itunes:${tag}`)?.text || Number.NaN);
@@ -161,9 +177,25 @@ export async function* readFeed(xml: string, feed: string): AsyncGenerator<Libra
     ];
     for (const { url, serves, height } of forms) yield { name, url, serves, height, modified, episode, work, captions };
   }
+  return { channel, next };
 }
 
-export async function* list(ctx: Context): AsyncGenerator<LibraryEntry> {
-  const { text, base } = await fetchList(ctx);
-  yield* readFeed(text, base);
+export async function* list(ctx: Context, unread?: LibraryEntry): AsyncGenerator<LibraryEntry> {
+  if (unread) throw new ScrapeError(...(JSON.parse(unread.url) as ConstructorParameters<typeof ScrapeError>));
+  const seen = new Set<string>();
+  const withoutFragment = (url = '') => url.split('#', 1)[0] ?? '';
+  let page: Page = {};
+  try {
+    do {
+      if (seen.size >= maxPages) throw new ScrapeError('unsupported', `the feed has more than ${maxPages} pages`);
+      const { text, base } = await fetchList(ctx, page.next);
+      seen.add(withoutFragment(page.next ?? base));
+      page = yield* readFeed(text, base, page.channel);
+    } while (page.next && !seen.has(withoutFragment(page.next)));
+  } catch (error) {
+    if (!page.next || ctx.signal.aborted) throw error;
+    // The earlier pages still play. The rest is given as a folder that fails, so that it is reported as unread.
+    const { reason, message, status } = failureOf(error);
+    yield { name: 'Later pages', isFolder: true, url: JSON.stringify([reason, message, { status }]) };
+  }
 }

@@ -55,8 +55,8 @@ async function* blocksOf(chunks: AsyncIterable<Uint8Array>, type: string | null,
   yield textOf(buffer.subarray(0, held), type);
 }
 
-async function request(ctx: Context, options: RequestOptions): Promise<Reply> {
-  const { url, headers } = withLogin(ctx.settings.url, ctx.settings);
+async function request(ctx: Context, options: RequestOptions, page?: string): Promise<Reply> {
+  const { url, headers } = page ? { url: page, ...access(ctx, page) } : withLogin(ctx.settings.url, ctx.settings);
   const common = { headers, responseType: 'bytes', maxBytes: limits.undecoded } as const;
   const reply = await ctx.proxiedFetcher.full(url, { ...common, readHeaders: ['content-type'], ...options });
   const { statusCode: status } = reply;
@@ -89,9 +89,9 @@ export async function readList<T>(ctx: Context, reader: Reader<T>): Promise<T> {
   return wasStreamed ? (body as T) : reader([textOf(body, headers.get('content-type'))], finalUrl);
 }
 
-/** The whole text of a feed, and the address that its relative links start from. */
-export async function fetchList(ctx: Context): Promise<{ text: string; base: string }> {
-  const { body, headers, finalUrl } = await request(ctx, { timeoutMs: limits.silenceMs });
+/** The whole text of a feed or of a later `page` of it, and the address that its relative links start from. */
+export async function fetchList(ctx: Context, page?: string): Promise<{ text: string; base: string }> {
+  const { body, headers, finalUrl } = await request(ctx, { timeoutMs: limits.silenceMs }, page);
   return { text: textOf(body, headers.get('content-type')), base: finalUrl };
 }
 

@@ -1,7 +1,6 @@
 import {
   decodeUrl,
   encodeHex,
-  fetchText,
   type LibraryEntry,
   type ScrapeContext,
   ScrapeError,
@@ -68,6 +67,9 @@ const hourMs = 3_600_000;
 /** A link must outlast the film and any cache. */
 const linkSeconds = 24 * 3600;
 const maxPages = 5000;
+const regionHeader = 'x-amz-bucket-region';
+
+const regionIn = (address: string) => /\bs3[.-](?:dualstack\.)?([a-z]{2}-[a-z-]{1,20}\d{1,3})\./.exec(address)?.[1];
 
 /** The bucket's address and the prefix under it. A bucket is the first name of the path, unless the host begins with it. */
 function placeOf({ url, bucket }: Context['settings']): { base: string; prefix: string } {
@@ -83,22 +85,30 @@ function placeOf({ url, bucket }: Context['settings']): { base: string; prefix: 
 function signed({ settings }: Context, address: string, query: Record<string, string> = {}): string | Promise<string> {
   const { accessKeyId, secretAccessKey, sessionToken } = settings;
   if (!accessKeyId || !secretAccessKey) return [address, queryOf(query)].filter(Boolean).join('?');
-  const region =
-    settings.region ?? /\bs3[.-](?:dualstack\.)?([a-z]{2}-[a-z-]{1,20}\d{1,3})\./.exec(address)?.[1] ?? 'us-east-1';
+  const region = settings.region ?? regionIn(address) ?? 'us-east-1';
   // By the hour, so that a poster's link can be cached, and a little back, for a server whose clock is behind.
   const at = Math.floor((Date.now() - hourMs / 4) / hourMs) * hourMs;
   return presign(address, query, { accessKeyId, secretAccessKey, sessionToken, region, at, seconds: linkSeconds });
 }
 
-/** Only the code is taken from an error, whose other fields may quote the request. */
-function explain(status: number, body: unknown): Error | undefined {
-  const [code, region] = [/<Code>(\w{1,60})</, /<Region>([\w-]{1,30})</].map((field) => field.exec(`${body}`)?.[1]);
-  if (!code || status === 429 || status >= 500) return undefined;
-  const hint = region ? `: set region to ${region}` : '';
-  return new ScrapeError(
-    status === 403 ? 'needs-credentials' : 'site-failed',
-    `the bucket answered ${status} ${code}${hint}`,
-  );
+/** One page of a listing. Only the code and the region are taken from an error, whose other fields may quote the request. */
+async function fetchPage(ctx: Context, url: string): Promise<string> {
+  const fetcher = ctx.settings.cors ? ctx.fetcher : ctx.proxiedFetcher;
+  const options = { responseType: 'text' as const, readHeaders: [regionHeader], timeoutMs: 60_000 };
+  const { statusCode: status, headers, body } = await fetcher.full<string>(url, options);
+  if (status < 300) return body;
+  const [code = '', named, endpoint = ''] = [
+    /<Code>(\w{1,60})</,
+    /<Region>([\w-]{1,30})</,
+    /<Endpoint>([\w.-]{1,253})</,
+  ].map((field) => field.exec(body)?.[1]);
+  // Amazon's 301 has no `Location`, and the endpoint that it gives may not name the region.
+  const region = named ?? /^[\w-]{1,30}$/.exec(headers.get(regionHeader) ?? '')?.[0] ?? regionIn(endpoint);
+  let hint = '';
+  if (region && status < 400) hint = `: it is in the region ${region}, so give that region's address as url`;
+  else if (region && (named || status === 400)) hint = `: set region to ${region}`;
+  const reason = status === 401 || status === 403 ? 'needs-credentials' : 'site-failed';
+  throw new ScrapeError(reason, `the bucket answered ${status} ${code}`.trim() + hint, { status });
 }
 
 export async function* list(ctx: Context): AsyncGenerator<LibraryEntry> {
@@ -113,11 +123,7 @@ export async function* list(ctx: Context): AsyncGenerator<LibraryEntry> {
       ...(prefix && { prefix }),
       ...(token && { 'continuation-token': token }),
     };
-    const xml = await fetchText(ctx, await signed(ctx, base, query), {
-      explain,
-      direct: ctx.settings.cors,
-      timeoutMs: 60_000,
-    });
+    const xml = await fetchPage(ctx, await signed(ctx, base, query));
     let isListing = false;
     for await (const element of xmlElements(xml, 'contents', 'listbucketresult')) {
       if (element.name === 'listbucketresult') {

@@ -327,3 +327,16 @@ describe('a torrent', () => {
     }),
   );
 });
+
+test.each([
+  { resources: ['stream'], idPrefixes: [] },
+  { resources: [{ name: 'stream', types: ['movie'], idPrefixes: [] }], idPrefixes: ['kitsu:'] },
+  { resources: [null, { types: [] }, 'stream'] },
+])('a Stremio add-on with %j is asked for any id, and a broken row hides no other', async (declared) => {
+  const { url } = await site({
+    '/manifest.json': { id: 'a', version: '1.0.0', name: 'A', types: ['movie'], ...declared },
+    '/stream/movie/tt99000001.json': ({ origin }) => ({ streams: [null, 'text', { url: `${origin}/a.mp4` }] }),
+    '/a.mp4': mp4,
+  });
+  expect((await engine([stremioSource({ url })]).runAll({ media: film }))?.stream.type).toBe('file');
+});

@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { readFeed } from '../../../../src/providers/sources/libraries/feed.ts';
 import { feedSource } from '../../../../src/providers/sources/libraries/index.ts';
 import { lacksData } from '../../../support/data.ts';
-import { collect, episode, movie } from '../../../support/engine.ts';
+import { collect, engine, episode, movie } from '../../../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../../../support/fuzz.ts';
-import { site } from '../../../support/site.ts';
+import { reply, site } from '../../../support/site.ts';
 import { failure, recording, scrape, titles } from './support.ts';
 
 describe('feeds', () => {
@@ -51,6 +51,44 @@ describe('feeds', () => {
       '*': `<rss><item><title>Fog</title><enclosure url="a.mp4"/>${subtitles}</item></rss>`,
     });
     expect((await failure(feedSource({ url }))).message).toContain('more than 100 subtitles');
+  });
+
+  describe('in pages', () => {
+    const item = (title, more = '') => `<item><title>${title}</title><enclosure url="${title}.mp4"/>${more}</item>`;
+    const link = (next) => (next ? `<atom:link rel="next" href="${next}"/>` : '');
+    const page = (title, next?) => `<rss><channel>${item(title)}${link(next)}</channel></rss>`;
+
+    test('each page is read once, and the login stays with its own host', async () => {
+      const other = await site({ '/three': () => page('Tide', `${home.url}/feed#again`) });
+      const home = await site({
+        '/feed': page('Fog', 'more/two'),
+        '/more/two': `<feed xmlns="http://www.w3.org/2005/Atom"><link rel="next" href="${other.url}/three"/>
+          <entry><title>Mill</title><link rel="next" href="/no"/><link rel="enclosure" href="m.mp4"/></entry></feed>`,
+      });
+      const source = feedSource({ url: `${home.url}/feed`, username: 'me', password: 'hush' });
+      expect(await titles(source)).toEqual(['Fog', 'Mill', 'Tide']);
+      const logins = ({ requests }) => requests.map(({ headers }) => 'authorization' in headers);
+      expect([logins(home), logins(other)]).toEqual([[true, true], [false]]);
+    });
+
+    test('a show keeps the title of the first page', async () => {
+      const numbered = (n, title, next?) =>
+        `<rss><channel><title>${title}</title>${link(next)}${item(`E${n}`, `<itunes:episode>${n}</itunes:episode>`)}</channel></rss>`;
+      const { url } = await site({ '/': numbered(2, 'Ferry', '/2'), '/2': numbered(1, 'Ferry - Page 2') });
+      expect(await titles(feedSource({ url }))).toEqual(['Ferry']);
+    });
+
+    test.each([
+      ['is missing', reply(404), 2, 'answered 404'],
+      ['is no feed', '<html>', 2, 'no RSS or Atom feed'],
+      ['never ends', ({ path }) => page('Fog', `/${Number(path.slice(1)) + 1}`), 100, 'more than 100 pages'],
+    ])('when the rest %s, the first pages play and a miss says why', async (_, rest, asked, message) => {
+      const { url, requests } = await site({ '/': page('Fog', '/2'), '*': rest });
+      const controls = engine([feedSource({ url })]);
+      const find = (title) => controls.runSourceScraper({ id: 'feed', media: movie(title), verify: 'none' });
+      expect([(await find('Fog')).stream.length > 0, requests.length]).toEqual([true, asked]);
+      await expect(find('Tide')).rejects.toThrow(message);
+    });
   });
 
   test('no feed takes long to read', { timeout: fuzzTimeout }, () => {

@@ -6,6 +6,10 @@ import { engine, movie, traced } from '../../../support/engine.ts';
 import { mp4, reply, site } from '../../../support/site.ts';
 import { failure, recording, titles } from './support.ts';
 
+/** Amazon's 301 has no `Location`. */
+const moved = (host, headers = {}) =>
+  reply(301, `<Error><Code>PermanentRedirect</Code><Endpoint>${host}</Endpoint></Error>`, headers);
+
 describe('S3', () => {
   const keys = { accessKeyId: 'TESTKEY', secretAccessKey: 'testsecret' };
 
@@ -53,6 +57,11 @@ describe('S3', () => {
   test.each([
     [reply(403, '<Error><Code>SignatureDoesNotMatch</Code></Error>'), 'needs-credentials', 'SignatureDoesNotMatch'],
     [reply(404, '<Error><Code>NoSuchBucket</Code></Error>'), 'site-failed', 'NoSuchBucket'],
+    [moved('s3.amazonaws.com', { 'x-amz-bucket-region': 'us-east-1' }), 'site-failed', 'in the region us-east-1'],
+    [moved('films.s3-eu-west-2.amazonaws.com'), 'site-failed', 'in the region eu-west-2'],
+    [reply(301, '', { 'x-amz-bucket-region': 'ap-south-1' }), 'site-failed', 'in the region ap-south-1'],
+    [reply(400, '<Error><Code>Bad</Code><Region>nyc3</Region></Error>'), 'site-failed', 'set region to nyc3'],
+    [reply(403), 'needs-credentials', '403'],
     ['<ListAllMyBucketsResult/>', 'site-failed', 'is the bucket named'],
     ['<ListBucketResult><Contents><Key>B.mp4</Key></Contents>', 'site-failed', 'breaks off'],
     ['<ListBucketResult><IsTruncated>true</IsTruncated></ListBucketResult>', 'unsupported', 'repeats itself'],
