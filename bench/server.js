@@ -33,7 +33,7 @@ for (const [name, flags] of [
   ['uncached', ['-s', `${home}/titles.lua`]],
 ]) {
   await wrk(1, `${url}/api/v1/streams?title=T`, 3, flags);
-  rates[name] = await wrk(1, `${url}/api/v1/streams?title=T`, 5, flags);
+  rates[name] = (await wrk(1, `${url}/api/v1/streams?title=T`, 5, flags)).rate;
 }
 console.log(
   `Requests a second: ${Math.round(rates.cached)} cached, ${Math.round(rates.uncached)} uncached (${(rates.cached / rates.uncached).toFixed(1)}×)`,

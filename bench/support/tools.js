@@ -91,7 +91,7 @@ export async function dowserServe(core, args, cwd = scratch()) {
   );
 }
 
-/** Requests a second over 16 connections. A reply that is not a success spoils the run. */
+/** Requests, and requests a second, over 16 connections. A reply that is not a success spoils the run. */
 export async function wrk(core, url, seconds, flags = []) {
   const { stdout } = await promisify(execFile)('taskset', [
     '-c',
@@ -104,5 +104,6 @@ export async function wrk(core, url, seconds, flags = []) {
     url,
   ]);
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests failed:\n${stdout}`);
-  return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
+  const numberIn = (pattern) => Number(pattern.exec(stdout)[1]);
+  return { requests: numberIn(/(\d+) requests in/), rate: numberIn(/Requests\/sec:\s*([\d.]+)/) };
 }
