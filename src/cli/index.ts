@@ -17,6 +17,7 @@ import { addSave } from './commands/save.ts';
 import { addSearch } from './commands/search.ts';
 import { addServe } from './commands/serve.ts';
 import { addTest } from './commands/test.ts';
+import { obeyProxyVariables } from './outbound-proxy.ts';
 import { printJson, reserveStdout, safe, warn, words, writeOut } from './output/terminal.ts';
 import { isServing } from './serving/options.ts';
 
@@ -77,6 +78,8 @@ process.on('unhandledRejection', (error) =>
 process.stdout.on('error', () => isServing() || process.exit());
 // A log whose pipe has closed, or whose disk is full, is no reason to stop.
 process.stderr.on('error', () => {});
+
+obeyProxyVariables();
 
 program
   .parseAsync()

@@ -5,7 +5,9 @@ import type { Demo, DemoOptions } from '../demo/index.ts';
 import {
   type Engine,
   type EngineOptions,
+  hostsOf,
   type MemoryOptions,
+  resolveSettings,
   type SearchOutcome,
   searchWorks,
 } from '../engine/index.ts';
@@ -20,6 +22,7 @@ import { type Targets, targets } from '../model/flags.ts';
 import type { Provider } from '../model/provider.ts';
 import { suggest } from '../util/spelling.ts';
 import { engineFor } from './engine.ts';
+import { ownHosts } from './outbound-proxy.ts';
 import { waitingForLibrary } from './output/library-progress.ts';
 import { safe, warn } from './output/terminal.ts';
 
@@ -60,6 +63,8 @@ async function demoSetup(options: DemoOptions): Promise<Setup & { demo: Demo }> 
 }
 
 function sessionOf(setup: Setup & { demo?: Demo }, configFile: string): Session {
+  for (const provider of setup.providers.filter(({ disabled }) => !disabled))
+    for (const host of hostsOf(provider, resolveSettings(provider, setup.settings))) ownHosts.add(host.toLowerCase());
   const own = setup.demo ? loopbackOnly : fetch;
   // Wikimedia's limit is counted for each fetcher, and look-ups and providers are one client to it.
   const fetcher = makeStandardFetcher(own);

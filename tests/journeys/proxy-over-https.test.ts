@@ -7,29 +7,20 @@ import { folder } from '../support/cleanup.ts';
 import { serve } from '../support/cli.ts';
 import { root } from '../support/root.ts';
 import { raw } from '../support/server.ts';
-import { framesIn, lacks, nginx, run } from '../support/tools.ts';
+import { certificate, framesIn, lacks, nginx } from '../support/tools.ts';
 
 test.skipIf(lacks('nginx', 'ffmpeg', 'openssl'))(
   'an HTTPS site plays through an HTTPS front end under a sub-path, and only if its certificate is trusted',
   async () => {
     const big = randomBytes(20e6).fill(0, 0, 1);
-    const keys = folder({ big });
-    const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=DNS:localhost'];
-    await run(
-      'openssl',
-      ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', 'key', '-out', 'cert', ...subject],
-      { cwd: keys },
-    );
-    const tls = `ssl_certificate ${keys}/cert; ssl_certificate_key ${keys}/key;`;
+    const files = folder({ big });
+    const { cert, tls } = await certificate('localhost');
     const origin = await nginx(
-      `${tls} root ${root}src/demo/clips; gzip on; gzip_types *; location /big { gzip off; root ${keys}; }`,
+      `${tls} root ${root}src/demo/clips; gzip on; gzip_types *; location /big { gzip off; root ${files}; }`,
       'ssl',
     );
     const flags = ['--allow-host', `localhost:${origin.port}`, '--allow-host', origin.host];
-    const [trusting, wary] = await Promise.all([
-      serve(flags, { env: { NODE_EXTRA_CA_CERTS: `${keys}/cert` } }),
-      serve(flags),
-    ]);
+    const [trusting, wary] = await Promise.all([serve(flags, { env: { NODE_EXTRA_CA_CERTS: cert } }), serve(flags)]);
     const front = await nginx(`${tls} location /sub/ { proxy_pass ${trusting.url}/; }`, 'ssl');
 
     const path = `/m3u8-proxy?url=${encodeURIComponent(`https://localhost:${origin.port}/hls/master.m3u8`)}`;
@@ -42,5 +33,25 @@ test.skipIf(lacks('nginx', 'ffmpeg', 'openssl'))(
     const [slow] = await once(get(`${trusting.url}/m3u8-proxy?url=https://localhost:${origin.port}/big`), 'response');
     for await (const chunk of slow) if (chunks.push(chunk) % 30 === 1) await wait(30);
     expect(Buffer.concat(chunks).equals(big)).toBe(true);
+  },
+);
+
+test.skipIf(lacks('nginx', 'openssl')).each(['GET', 'POST'])(
+  'a site that answers %s at once is not asked for new handshakes',
+  async (method) => {
+    const { cert, tls } = await certificate('localhost');
+    const origin = await nginx(`${tls} return 200 $connection;`, 'ssl');
+    const host = `localhost:${origin.port}`;
+    const { url } = await serve(['--allow-host', host, '--rate-limit', '0'], { env: { NODE_EXTRA_CA_CERTS: cert } });
+    const connections = new Set();
+    const ask = () =>
+      fetch(`${url}/?destination=https://${host}/`, { method, body: method === 'POST' ? 'a' : undefined });
+    const viewer = async () => {
+      for (let n = 0; n < 50; n++) connections.add(Number(await (await ask()).text()));
+    };
+    await Promise.all(Array.from({ length: 8 }, viewer));
+    expect(connections).not.toContain(Number.NaN);
+    // After a body, a connection is free one turn of the loop later.
+    expect(connections.size).toBeLessThanOrEqual(method === 'GET' ? 8 : 16);
   },
 );

@@ -4,6 +4,9 @@ import { cleanUp } from './cleanup.ts';
 import './offline.js';
 import './year.js';
 
+// This machine's own proxy would get the requests of curl, FFmpeg and our client, and take them elsewhere.
+for (const name of Object.keys(process.env)) if (/^(https?|all|no)_proxy$/i.test(name)) delete process.env[name];
+
 afterAll(async () => {
   vi.useRealTimers();
   vi.unstubAllEnvs();

@@ -38,6 +38,16 @@ export async function daemon(name, argumentsFor, fixedPort?, env?) {
   return { port, url: `http://127.0.0.1:${port}`, host: `127.0.0.1:${port}`, stop, child };
 }
 
+/** A self-signed certificate for these names, and the lines that make nginx use it. */
+export async function certificate(...names) {
+  const home = folder();
+  const [cert, key] = [`${home}/cert`, `${home}/key`];
+  const subject = ['-subj', `/CN=${names[0]}`, '-addext', `subjectAltName=${names.map((name) => `DNS:${name}`)}`];
+  const kind = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256'];
+  await run('openssl', ['req', '-x509', ...kind, '-nodes', '-keyout', key, '-out', cert, ...subject]);
+  return { cert, key, tls: `ssl_certificate ${cert}; ssl_certificate_key ${key};` };
+}
+
 export function nginx(server, listenOptions = '') {
   const home = folder();
   return daemon('nginx', (port) => {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { httpUrl } from '../../formats/urls.ts';
+import { hostAndPort, httpUrl } from '../../formats/urls.ts';
 import { setValue } from '../../host/config/edit.ts';
 import { defaultConfigFile, parseConfig } from '../../host/config/load.ts';
 import { type Instance, instanceTypes } from '../../host/config/schema.ts';
@@ -12,6 +12,7 @@ import { compact } from '../../util/values.ts';
 import { addInstance } from '../detecting/add-instance.ts';
 import { detectServer } from '../detecting/detect-server.ts';
 import { engineFor } from '../engine.ts';
+import { ownHosts } from '../outbound-proxy.ts';
 import { waitingForLibrary } from '../output/library-progress.ts';
 import { print, safe, warn } from '../output/terminal.ts';
 import { checkProvider } from '../provider-testing/diagnose.ts';
@@ -48,6 +49,7 @@ async function describe(
     };
   const given = httpUrl(location.replace(/^stremio:/, 'https:'));
   if (!given) throw new InputError('Give a folder, or the http(s) address of a server.');
+  ownHosts.add(hostAndPort(new URL(given)));
   const found = type
     ? { type, url: given }
     : await detectServer(given, { username: fromEnvironment(username), password: fromEnvironment(password) });

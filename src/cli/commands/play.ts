@@ -7,6 +7,7 @@ import type { Command } from 'commander';
 import { normalizeLanguage } from '../../formats/languages.ts';
 import { findProgram } from '../../host/locate.ts';
 import { streamUrl } from '../../model/stream.ts';
+import { withoutHttpProxy } from '../outbound-proxy.ts';
 import { printFacts } from '../output/results.ts';
 import { paint, print, safe } from '../output/terminal.ts';
 import { choose } from '../playing/choice.ts';
@@ -47,7 +48,7 @@ async function playIn(
       language: options.subtitles && normalizeLanguage(options.subtitles),
     });
     printFacts(`Playing ${paint('bold', safe(found.name))}`, stream, found.work);
-    const child = spawn(player.path, args, { cwd, stdio: 'inherit' });
+    const child = spawn(player.path, args, { cwd, stdio: 'inherit', env: withoutHttpProxy(process.env) });
     const stopped = untilStopped().then(() => child.kill());
     const [code] = await once(child, 'exit');
     return code && (await Promise.race([stopped, false])) === false ? 1 : 0;

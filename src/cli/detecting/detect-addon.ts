@@ -2,13 +2,14 @@ import * as v from 'valibot';
 import { parseReply } from '../../fetchers/replies.ts';
 import { makeStandardFetcher } from '../../fetchers/standard.ts';
 import { bindFetcher } from '../../fetchers/useable.ts';
-import { httpUrl, joinUrl } from '../../formats/urls.ts';
+import { hostAndPort, httpUrl, joinUrl } from '../../formats/urls.ts';
 import { InputError, messageOf, mostTelling, reasonOf } from '../../model/errors.ts';
 import { askAddon } from '../../providers/sources/addons/addon.ts';
 import { OmssHealth } from '../../providers/sources/addons/omss.ts';
 import { PaladinManifest } from '../../providers/sources/addons/paladin.ts';
 import { StremioManifest } from '../../providers/sources/addons/stremio.ts';
 import { isRecord } from '../../util/values.ts';
+import { ownHosts } from '../outbound-proxy.ts';
 
 export interface Addon {
   type: 'stremio' | 'omss' | 'paladin';
@@ -37,6 +38,7 @@ function identify(manifest: unknown, url: string): Addon {
 export async function detectAddon(given: string): Promise<Addon> {
   const url = httpUrl(given.replace(/^stremio:/, 'https:'));
   if (!url) throw new InputError('Give the http(s) or stremio: address of the manifest.');
+  ownHosts.add(hostAndPort(new URL(url)));
   const fetcher = bindFetcher(makeStandardFetcher(fetch));
   const client = { providerId: 'add-on', fetcher, proxiedFetcher: fetcher };
   const urls = url.endsWith('.json')

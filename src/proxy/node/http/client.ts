@@ -1,38 +1,28 @@
-import { lookup as lookUpName } from 'node:dns';
-import { connect, isIP, type LookupFunction, type OnReadOpts, type Socket } from 'node:net';
-import { connect as connectTls } from 'node:tls';
-import { portOf } from '../../../formats/urls.ts';
-import { BoundedCache } from '../../../util/bounded-cache.ts';
-import { unbracketed } from '../../addresses.ts';
 import type { FlowControl } from '../../body-writers.ts';
 import { isHeaderName, isHeaderValue, type ReplyHeaders } from '../../headers.ts';
-import { addressRefusal, type Guard } from '../../ssrf-guard.ts';
+import type { Guard } from '../../ssrf-guard.ts';
 import type { HttpRequest, Receiver } from '../../upstream.ts';
 import { Connection, type Exchange, errorWithCode } from './connection.ts';
+import { Dialer } from './dialer.ts';
 
 /** Less than the 5 s after which Node and Apache close an idle connection. */
-const keepAliveMs = 4000;
+const usualKeepAliveMs = 4000;
+/** Routers forget a connection that is idle for longer, and tell neither end. */
+const maxKeepAliveMs = 120_000;
+/** With more connections than this, none is kept for longer than usual, since each holds a descriptor and a buffer. */
+const manyConnections = 256;
 const connectMs = 10_000;
 const maxIdlePerOrigin = 128;
 
 /** Methods that a site must not get twice. */
 const isOnceOnly = (method: string) => method === 'POST' || method === 'PATCH';
 
-/** Checks the very addresses that the socket will use, so a name cannot pass the check and then point elsewhere. */
-const publicLookup: LookupFunction = (hostname, options, callback) =>
-  lookUpName(hostname, { ...options, all: true }, (error, found) => {
-    const [first] = found ?? [];
-    const problem = error ?? found.map(({ address }) => addressRefusal(hostname, address)).find(Boolean);
-    if (problem || !first) callback(problem ?? new Error(`${hostname} has no address`), '');
-    else if (options.all) callback(null, found);
-    else callback(null, first.address, first.family);
-  });
-
-function headOf({ url, method, headers, body }: HttpRequest): string {
+/** The head of a request, after its first line. */
+function fieldsOf({ url, method, headers, body }: HttpRequest): string {
   if (url.protocol !== 'http:' && url.protocol !== 'https:')
     throw errorWithCode('INVALID_URL', 'the address is not http(s)');
   if (!isHeaderName(method)) throw errorWithCode('INVALID_METHOD', 'the method is not valid');
-  let head = `${method} ${url.pathname}${url.search} HTTP/1.1\r\nhost: ${url.host}\r\nconnection: keep-alive\r\n`;
+  let head = `host: ${url.host}\r\nconnection: keep-alive\r\n`;
   for (const name in headers) {
     const value = headers[name] as string;
     if (!isHeaderName(name) || !isHeaderValue(value)) throw errorWithCode('INVALID_HEADER', 'a header is not valid');
@@ -43,24 +33,22 @@ function headOf({ url, method, headers, body }: HttpRequest): string {
 }
 
 class Transfer implements Exchange, FlowControl {
-  readonly method: string;
   #connection?: Connection;
   #isAborted = false;
 
   constructor(
-    private readonly request: HttpRequest,
+    readonly request: HttpRequest,
     private readonly receiver: Receiver,
     private readonly take: (url: URL, fresh: boolean) => Connection,
   ) {
-    this.method = request.method;
     this.#send(false);
   }
 
   #send(fresh: boolean): void {
     try {
-      const head = headOf(this.request);
+      const fields = fieldsOf(this.request);
       this.#connection = this.take(this.request.url, fresh);
-      this.#connection.send(this, head, this.request.body);
+      this.#connection.send(this, fields);
     } catch (error) {
       queueMicrotask(() => this.fail(error, false));
     }
@@ -102,7 +90,7 @@ class Transfer implements Exchange, FlowControl {
 
   fail(error: unknown, isStale: boolean): void {
     if (this.#isAborted) return;
-    if (isStale && !isOnceOnly(this.method)) this.#send(true);
+    if (isStale && !isOnceOnly(this.request.method)) this.#send(true);
     else this.receiver.fail(error);
   }
 }
@@ -114,16 +102,19 @@ class Transfer implements Exchange, FlowControl {
 export class Client {
   readonly #all = new Set<Connection>();
   readonly #idle = new Map<string, Connection[]>();
-  readonly #tlsSessions = new BoundedCache<string, Buffer>(100);
+  readonly #dialer: Dialer;
   /** One timer for all connections, running while there are any. */
   #clock?: NodeJS.Timeout;
   #isClosed = false;
 
   constructor(
-    private readonly guard: Guard,
+    guard: Pick<Guard, 'check'>,
     /** How long a site may send nothing. */
     private readonly idleMs: number,
-  ) {}
+    isOwn?: (url: URL) => boolean,
+  ) {
+    this.#dialer = new Dialer(guard, isOwn);
+  }
 
   /** The receiver is never called before this returns. */
   request(request: HttpRequest, receiver: Receiver): FlowControl {
@@ -155,32 +146,27 @@ export class Client {
     const waiting = fresh ? undefined : this.#idle.get(origin)?.pop();
     if (waiting) return waiting;
     if (this.#isClosed) throw errorWithCode('ECANCELED', 'the server is closing');
-    const lookup = this.guard.check(url) === 'public-only' ? publicLookup : undefined;
-    const connection = new Connection(origin, (onread) => this.#open(url, lookup, onread), this);
+    const connection = new Connection(origin, (onread, signal) => this.#dialer.open(url, onread, signal), this);
     if (!this.#all.size) this.#startClock();
     this.#all.add(connection);
     return connection;
   };
 
-  #open(url: URL, lookup: LookupFunction | undefined, onread: OnReadOpts): Socket {
-    const host = unbracketed(url.hostname);
-    const options = { host, port: Number(portOf(url)), lookup, onread };
-    if (url.protocol === 'http:') return connect(options).setNoDelay();
-    const session = this.#tlsSessions.get(url.host);
-    return connectTls({ ...options, session, servername: isIP(host) ? undefined : host, ALPNProtocols: ['http/1.1'] })
-      .on('session', (next) => this.#tlsSessions.set(url.host, next))
-      .on('error', () => this.#tlsSessions.delete(url.host))
-      .setNoDelay();
+  /** For how long a connection may be silent. */
+  #limitOf({ exchange, isConnecting, keepAliveSeconds }: Connection): number {
+    if (exchange) return isConnecting ? Math.min(connectMs, this.idleMs) : this.idleMs;
+    if (keepAliveSeconds === undefined) return usualKeepAliveMs;
+    // We close first, so that no request is on its way when the site does.
+    const promisedMs = Math.max(keepAliveSeconds - 1, keepAliveSeconds / 2) * 1000;
+    return Math.min(promisedMs, this.#all.size > manyConnections ? usualKeepAliveMs : maxKeepAliveMs);
   }
 
   #startClock(): void {
-    const { idleMs } = this;
-    const tickMs = Math.min(250, idleMs / 4);
+    const tickMs = Math.min(250, this.idleMs / 4);
     this.#clock = setInterval(() => {
       for (const connection of [...this.#all]) {
         connection.pass(tickMs);
-        const limit = !connection.exchange ? keepAliveMs : connection.socket.connecting ? connectMs : idleMs;
-        if (connection.silentMs > Math.min(limit, idleMs))
+        if (connection.silentMs > this.#limitOf(connection))
           connection.close(errorWithCode('ETIMEDOUT', 'the site sent nothing for too long'));
       }
     }, tickMs).unref();

@@ -1,4 +1,8 @@
-import type { OnReadOpts, Socket } from 'node:net';
+import type { OnReadOpts } from 'node:net';
+import type { ReplyHeaders } from '../../headers.ts';
+import type { HttpRequest } from '../../upstream.ts';
+import type { Route } from './dialer.ts';
+import { checkLogin } from './outbound-proxy.ts';
 import { type ReplyListener, ReplyReader } from './reply-reader.ts';
 
 // A connection reads into the same buffer again and again. A new one for each read, as Node's streams have it, costs
@@ -26,7 +30,7 @@ function release(buffer: Buffer): void {
 
 /** One request, and whoever waits for its reply. */
 export interface Exchange extends ReplyListener {
-  readonly method: string;
+  readonly request: HttpRequest;
   end(): void;
   /** `isStale` when a reused connection gave not one byte: the site had most likely closed it while it was idle. */
   fail(error: unknown, isStale: boolean): void;
@@ -42,11 +46,15 @@ export interface ConnectionOwner {
 export const errorWithCode = (code: string, message: string): Error => Object.assign(new Error(message), { code });
 
 /** A socket to a site, which carries one exchange at a time. */
-export class Connection {
+export class Connection implements ReplyListener {
   /** For how long nothing has come, leaving out the time in which we did not listen. */
   silentMs = 0;
   exchange?: Exchange;
-  readonly socket: Socket;
+  /** For how long the site has said that it keeps an idle connection open. */
+  keepAliveSeconds?: number;
+  #route?: Route;
+  readonly #opened: Promise<void>;
+  readonly #closing = new AbortController();
   #reader?: ReplyReader;
   #buffer = nextBuffer();
   #isPaused = false;
@@ -57,10 +65,10 @@ export class Connection {
 
   constructor(
     readonly origin: string,
-    open: (onread: OnReadOpts) => Socket,
+    open: (onread: OnReadOpts, signal: AbortSignal) => Promise<Route>,
     private readonly owner: ConnectionOwner,
   ) {
-    this.socket = open({
+    const onread: OnReadOpts = {
       buffer: () => {
         this.#buffer = nextBuffer(this.#buffer);
         return this.#buffer;
@@ -69,25 +77,64 @@ export class Connection {
         this.#read(this.#buffer.subarray(0, size));
         return true;
       },
-    });
-    this.socket
+    };
+    this.#opened = open(onread, this.#closing.signal).then(
+      (route) => this.#attach(route),
+      (error) => this.close(error),
+    );
+  }
+
+  get isConnecting(): boolean {
+    return this.#route?.socket.connecting ?? true;
+  }
+
+  #attach(route: Route): void {
+    this.#route = route;
+    route.socket
+      .on('data', (chunk: Buffer) => this.#read(chunk))
       .on('error', (error) => this.#lost(error))
       .on('end', () => this.#ended())
       .on('close', () => {
         this.#lost(errorWithCode('ECONNRESET', 'the connection was closed'));
         release(this.#buffer);
       });
+    if (route.socket.errored || this.#closing.signal.aborted) this.close(route.socket.errored);
   }
 
-  send(exchange: Exchange, head: string, body?: Uint8Array): void {
+  /** `fields` is the head of the request, after its first line. */
+  send(exchange: Exchange, fields: string): void {
     this.exchange = exchange;
-    this.#reader = new ReplyReader(exchange.method, exchange);
+    this.#reader = new ReplyReader(exchange.request.method, this);
     [this.silentMs, this.#hasReplied, this.#isAbandoned] = [0, false, false];
+    if (this.#route) this.#write(exchange.request, fields);
+    else this.#opened.then(() => this.#write(exchange.request, fields));
+  }
+
+  #write({ method, url, body }: HttpRequest, fields: string): void {
+    if (!this.#route || !this.exchange) return;
+    const { socket, forwarder } = this.#route;
+    const target = `${forwarder ? this.origin : ''}${url.pathname}${url.search}`;
+    const head = `${method} ${target} HTTP/1.1\r\n${forwarder?.loginLine ?? ''}${fields}`;
     // The requests of one turn of the loop leave together, which costs less than writing between reads.
-    this.socket.cork();
-    setImmediate(() => this.socket.uncork());
-    if (body) this.socket.write(Buffer.concat([Buffer.from(head, 'latin1'), body]));
-    else this.socket.write(head, 'latin1');
+    socket.cork();
+    setImmediate(() => socket.uncork());
+    if (body) socket.write(Buffer.concat([Buffer.from(head, 'latin1'), body]));
+    else socket.write(head, 'latin1');
+  }
+
+  head(status: number, headers: ReplyHeaders): void {
+    const forwarder = this.#route?.forwarder;
+    if (forwarder) checkLogin(forwarder, status, headers);
+    const { 'keep-alive': keepAlive, connection = '' } = headers;
+    const seconds = keepAlive && /\btimeout ?= ?"?(\d+)/i.exec(keepAlive)?.[1];
+    if (seconds) this.keepAliveSeconds = Number(seconds);
+    // Tinyproxy closes after each reply, and does not say so.
+    if (forwarder && !/keep-alive/i.test(connection)) this.keepAliveSeconds = 0;
+    this.exchange?.head(status, headers);
+  }
+
+  data(chunk: Buffer): void {
+    this.exchange?.data(chunk);
   }
 
   /** Closes it, unless the current read holds the rest of the reply, as it often does for a redirect. */
@@ -98,12 +145,12 @@ export class Connection {
 
   pause(): void {
     this.#isPaused = true;
-    this.socket.pause();
+    this.#route?.socket.pause();
   }
 
   resume(): void {
     this.#isPaused = false;
-    this.socket.resume();
+    this.#route?.socket.resume();
   }
 
   pass(ms: number): void {
@@ -116,7 +163,8 @@ export class Connection {
   close(error?: unknown, isStale = false): void {
     const { exchange } = this;
     this.exchange = undefined;
-    this.socket.destroy();
+    this.#route?.socket.destroy();
+    this.#closing.abort('closed');
     this.owner.closed(this);
     if (error) exchange?.fail(error, isStale);
   }
@@ -144,8 +192,12 @@ export class Connection {
   #finish(exchange: Exchange, isReusable: boolean): void {
     [this.exchange, this.#isUsed] = [undefined, true];
     if (this.#isPaused) this.resume();
-    if (isReusable && !this.socket.writableLength && !this.socket.destroyed) this.owner.idle(this);
-    else this.close();
+    const socket = this.#route?.socket;
+    // While it is corked, the request has not left, and what came was no reply to it.
+    if (!isReusable || this.keepAliveSeconds === 0 || !socket?.writable || socket.writableCorked) this.close();
+    // TLS reports a write as done a turn of the loop late, often after the reply. Only a body can really be unsent.
+    else if (!exchange.request.body || !socket.writableLength) this.owner.idle(this);
+    else socket.write('', () => socket.writable && this.owner.idle(this));
     exchange.end();
   }
 

@@ -1,12 +1,13 @@
-import { PassThrough, type Transform } from 'node:stream';
+import { type Duplex, PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { ScrapeError } from '../../../model/errors.ts';
-import type { FetchLike, FetchOps, FetchReply } from '../../../model/fetcher.ts';
+import type { FetchOps, FetchReply } from '../../../model/fetcher.ts';
 import { onAbort } from '../../../util/signals.ts';
 import { HttpError } from '../../errors.ts';
-import { isCompressed } from '../../headers.ts';
+import { isCompressed, type ReplyHeaders } from '../../headers.ts';
 import type { HttpRequest, UpstreamContext } from '../../upstream.ts';
 import { decoderFor } from './decoders.ts';
+import { OutboundProxyError } from './outbound-proxy.ts';
 
 /** The client writes these itself. */
 const framing = /^(host|connection|keep-alive|content-length|transfer-encoding|upgrade|expect)$/;
@@ -24,15 +25,20 @@ async function requestOf(url: string, ops: Partial<FetchOps>): Promise<HttpReque
   };
 }
 
+interface Reply extends FetchReply {
+  allHeaders: ReplyHeaders;
+  body: Duplex;
+}
+
 /** As much of `fetch` as the standard fetcher needs, which follows redirects by itself. */
 export const fetchOver =
-  (client: UpstreamContext['client']): FetchLike =>
-  async (url, ops) => {
+  (client: UpstreamContext['client']) =>
+  async (url: string, ops?: Partial<FetchOps>): Promise<Reply | Response> => {
     if (url.startsWith('data:')) return fetch(url);
     const request = await requestOf(url, ops ?? {});
     if (ops?.signal?.aborted) throw ops.signal.reason;
-    return new Promise<FetchReply>((resolve, reject) => {
-      let body: Transform | undefined;
+    return new Promise<Reply>((resolve, reject) => {
+      let body: Duplex | undefined;
       let isEmpty = true;
 
       function leave() {
@@ -42,8 +48,8 @@ export const fetchOver =
 
       function fail(error: unknown) {
         leave();
-        const isRefusal = error instanceof HttpError && error.kind === 'refused';
-        reject(isRefusal ? new ScrapeError('proxy-failed', error.message) : error);
+        const isOurs = error instanceof OutboundProxyError || (error instanceof HttpError && error.kind === 'refused');
+        reject(isOurs ? new ScrapeError('proxy-failed', error.message) : error);
         body?.destroy(error as Error);
       }
 
@@ -53,7 +59,7 @@ export const fetchOver =
           body = stream.on('drain', () => flow.resume()).on('error', () => {});
           stream.on('close', leave);
           const get = (name: string) => headers[name.toLowerCase()] ?? null;
-          resolve({ url, status, headers: { get }, body, text: () => text(stream) });
+          resolve({ url, status, headers: { get }, allHeaders: headers, body: stream, text: () => text(stream) });
         },
         data(chunk) {
           isEmpty = false;

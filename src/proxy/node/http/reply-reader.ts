@@ -106,6 +106,8 @@ export class ReplyReader {
   #overhead = 0;
   /** Whether the line end after a chunk is still to come. */
   #isAfterChunk = false;
+  /** How the line with the chunk's size ended. */
+  #lineEnd = '';
 
   constructor(
     private readonly method: string,
@@ -190,12 +192,17 @@ export class ReplyReader {
 
   #readLine(bytes: Buffer): number {
     const used = bytes.indexOf(10) + 1;
-    const line = bytes.toString('latin1', 0, used).trim();
+    if (!used) return 0;
+    const whole = bytes.toString('latin1', 0, used);
+    const line = whole.trim();
     if (this.state === 'trailers') {
-      if (used && !line) this.state = 'done';
-    } else if (used && !line) this.#isAfterChunk = false;
-    else if (used) {
-      if (this.#isAfterChunk) this.isReusable = false;
+      if (!line) this.state = 'done';
+    } else if (this.#isAfterChunk) {
+      // A chunk that is one byte short has taken the CR for data, so a bare LF will do only from a site that writes no CR.
+      if (whole !== '\r\n' && whole !== this.#lineEnd) throw malformed('has a chunk of another size than it declares');
+      this.#isAfterChunk = false;
+    } else if (line) {
+      this.#lineEnd = whole.endsWith('\r\n') ? '\r\n' : '\n';
       const size = /^[\da-f]{1,13}(?![^;\s])/i.exec(line)?.[0];
       if (!size) throw malformed('has a damaged chunk');
       this.#left = Number.parseInt(size, 16);

@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { Duplex } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Client } from '../../../../src/proxy/node/http/client.ts';
 import { fetchOver } from '../../../../src/proxy/node/http/fetch.ts';
 import { ReplyReader } from '../../../../src/proxy/node/http/reply-reader.ts';
@@ -12,7 +12,7 @@ import { makeGuard } from '../../../../src/proxy/ssrf-guard.ts';
 import { later } from '../../../support/cleanup.ts';
 import { fuzz, fuzzTimeout } from '../../../support/fuzz.ts';
 import { raw, server } from '../../../support/server.ts';
-import { site } from '../../../support/site.ts';
+import { reply, site } from '../../../support/site.ts';
 
 /** Reads a reply that arrives in pieces of these sizes, each in a buffer that is then overwritten. */
 function read(text, sizes = [Number.POSITIVE_INFINITY], method = 'GET') {
@@ -82,7 +82,6 @@ describe('reading a reply', () => {
     ['both kinds of length', `${ok}Content-Length: 9\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nab\r\n0\r\n\r\n`],
     ['bytes after its end', `${ok}Content-Length: 2\r\n\r\nab${ok}`],
     ['a space before a colon', `${ok}Content-Length : 2\r\n\r\nab`],
-    ['a chunk that is longer than it says', `${ok}Transfer-Encoding: chunked\r\n\r\n2\r\nab0\r\n\r\n`],
     ['HTTP/1.0', 'HTTP/1.0 200 OK\r\nContent-Length: 2\r\n\r\nab'],
   ])('with %s, the connection is not used again', (_, text) =>
     expect(read(text)).toMatchObject({ body: 'ab', state: 'done', isReusable: false }),
@@ -96,6 +95,20 @@ describe('reading a reply', () => {
   ])('a body that may come late after %s and %j cannot pass for the next reply', (method, head, isReusable) =>
     expect(read(`${head}\r\n\r\n`, undefined, method)).toMatchObject({ state: 'done', isReusable }),
   );
+
+  test.each([1, 2, 3, 5, 6])('a chunk of 4 bytes that is declared as %i is an error', (size) => {
+    for (const rest of ['0\r\n\r\n', '1\r\ne\r\n0\r\n\r\n'])
+      for (const sizes of [[1], [999]])
+        expect(() => read(`${ok}Transfer-Encoding: chunked\r\n\r\n${size}\r\nabcd\r\n${rest}`, sizes)).toThrow(
+          'another size',
+        );
+  });
+
+  test('chunks whose lines all end in a bare LF are read', () =>
+    expect(read(`${ok}Transfer-Encoding: chunked\n\n2\nab\n1\nc\n0\n\n`)).toMatchObject({
+      body: 'abc',
+      state: 'done',
+    }));
 
   test('a flood of tiny chunks is handed on in one piece', () => {
     const pieces = [];
@@ -146,12 +159,34 @@ describe('connections', () => {
 
   test('are used again, through redirects too', async () => {
     const upstream = await site({
-      '/a': (_, reply) => void reply.writeHead(302, { location: '/b' }).end('Moved'),
+      '/a': (_, response) => void response.writeHead(302, { location: '/b' }).end('Moved'),
       '/b': 'b',
     });
     const proxy = await server({ allowHosts: [upstream.host] });
     for (let n = 0; n < 5; n++) expect((await through(proxy, `${upstream.url}/a`)).text).toBe('b');
     expect(new Set(upstream.requests.map(({ socket }) => socket)).size).toBeLessThanOrEqual(2);
+  });
+
+  test.each([
+    ['timeout=60', 50, 1],
+    ['max=100, Timeout=60', 60, 2],
+    ['timeout=2', 2, 2],
+    ['timeout=86400', 130, 2],
+    ['max=100', 3, 1],
+    ['max=100', 5, 2],
+  ])('after Keep-Alive: %s and a pause of %i s, two requests have taken %i', async (keepAlive, seconds, count) => {
+    const upstream = await site({ '*': reply(200, 'a', { connection: 'keep-alive', 'keep-alive': keepAlive }) });
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const client = new Client(makeGuard([upstream.host]), 5000);
+    try {
+      await (await fetchOver(client)(upstream.url)).text();
+      vi.advanceTimersByTime(seconds * 1000);
+      await (await fetchOver(client)(upstream.url)).text();
+      expect(new Set(upstream.requests.map(({ socket }) => socket)).size).toBe(count);
+    } finally {
+      client.close();
+      vi.useRealTimers();
+    }
   });
 
   test.each([0, 300])('one that a site %i ms away has closed in the meantime costs the viewer nothing', async (ms) => {
