@@ -85,7 +85,7 @@ function decodeAs(charset: string | undefined, bytes: Uint8Array, fatal = false)
 export const charsetOf = (contentType: string | null | undefined): string | undefined =>
   /charset\s*=\s*["']?([\w.:-]+)/i.exec(contentType ?? '')?.[1]?.toLowerCase();
 
-function charsetInMarkup(bytes: Uint8Array): string | undefined {
+export function charsetInMarkup(bytes: Uint8Array): string | undefined {
   const head = binaryString(bytes.subarray(0, 4096)).replace(/<!--[\s\S]*?(-->|$)/g, '');
   if (!head.trimStart().startsWith('<')) return undefined;
   const charset = head

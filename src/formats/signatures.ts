@@ -77,6 +77,7 @@ const extensions: Record<string, Container> = {
   wmv: 'asf',
   ts: 'ts',
   m2ts: 'ts',
+  mts: 'ts',
 };
 
 export const containerOfExtension = (extension: string): Container | undefined =>

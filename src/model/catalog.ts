@@ -8,6 +8,7 @@ export interface CatalogItem extends Work {
   type: 'movie' | 'show' | 'season' | 'episode';
   title: string;
   description?: string;
+  genres?: string[];
   imdbId?: string;
   tmdbId?: string;
   /** On seasons and episodes. */

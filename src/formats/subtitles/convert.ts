@@ -1,6 +1,7 @@
 import { binaryString } from '../../util/encodings.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { normalizeLanguage } from '../languages.ts';
+import { detectCharset } from '../charset-detection.ts';
+import { normalizeLanguage, recogniseLanguage } from '../languages.ts';
 import { commonConversion, type SubtitleOptions, subtitleText } from '../subtitles.ts';
 import type { Cue } from './cues.ts';
 import { checkLimit, type Steps, writeWebVtt } from './cues.ts';
@@ -71,10 +72,18 @@ async function conversionOf(text: string, { language = '', offset }: SubtitleOpt
 const charsetInXml = (bytes: Uint8Array) =>
   /^<\?xml[^>]{1,60}encoding=["']([\w-]+)/.exec(binaryString(bytes.subarray(0, 120)))?.[1]?.toLowerCase();
 
+/** The charset that the file or its server declares. With none, and no language to go by, the bytes must tell. */
+function charsetFor(bytes: Uint8Array, { charset, language = 'und' }: SubtitleOptions): string | undefined {
+  const declared = charsetInXml(bytes) ?? charset;
+  // Servers declare UTF-8 for everything.
+  if (declared && !/^utf-?8$/i.test(declared)) return declared;
+  return recogniseLanguage(language) ? undefined : detectCharset(bytes);
+}
+
 /** Converts a subtitle file of any text format, packed or not, to WebVTT. Its bytes say what it is, and not its name. */
 export async function convertSubtitles(file: Uint8Array | string, options: SubtitleOptions = {}): Promise<string> {
   const plain = typeof file === 'string' ? file : await unpack(file);
-  const charset = (typeof plain !== 'string' && charsetInXml(plain)) || options.charset;
+  const charset = typeof plain === 'string' ? undefined : charsetFor(plain, options);
   const pace = makePacer();
   const text = subtitleText(plain, { ...options, charset });
   await pace();

@@ -1,4 +1,4 @@
-import { stat } from 'node:fs/promises';
+import { constants, readFile, stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { InputError, ScrapeError } from '../../model/errors.ts';
 import type { Sourcerer } from '../../model/provider.ts';
@@ -22,18 +22,32 @@ type Found = Awaited<ReturnType<typeof entriesIn>>[number];
 
 const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code;
 
+const linkLeaves =
+  'It is a link that is broken, or leads out of the library. Add where it leads as a folder of its own.';
+const linkLoops = 'It is a link that could lead round in a circle, or to what is not a plain file.';
+
 /** `url` is the path under the root, so that no message and no index holds a path of the disk. */
 async function describe(root: string, folder: string, home: string, found: Found): Promise<LibraryEntry | undefined> {
   const [name, dirent] = [readable(found.name), found.kind];
   const url = folder ? `${folder}/${found.name}` : found.name;
   if (dirent.isDirectory()) return { name, url, isFolder: true };
-  if (dirent.isFile() && !containerOf(name)) return { name, url };
+  if (dirent.isFile() && !containerOf(name) && !/\.nfo$/i.test(name)) return { name, url };
   const real = dirent.isSymbolicLink() ? await insideOf(root, url) : join(home, found.name);
   const facts = real ? await stat(onDisk(real)).catch(() => undefined) : undefined;
-  if (dirent.isFile() || facts?.isFile()) return { name, url, modified: facts && Math.round(facts.mtimeMs) };
+  if (dirent.isFile() || facts?.isFile())
+    return { name, url, size: facts?.size, modified: facts && Math.round(facts.mtimeMs) };
   // A link to a folder is followed unless it could make a loop: it leads upwards, or was reached through another.
   const isSafe = home === join(root, folder) && !`${home}${sep}`.startsWith(`${real}${sep}`);
-  return facts?.isDirectory() && isSafe ? { name, url, isFolder: true } : undefined;
+  if (facts?.isDirectory() && isSafe) return { name, url, isFolder: true };
+  // What lies outside is not looked at, so only its name can say that a link is to neither a video nor a folder.
+  if (!containerOf(name) && /\.[a-z]{3,4}$/i.test(name)) return undefined;
+  return { name, url, skipped: dirent.isSymbolicLink() ? (real ? linkLoops : linkLeaves) : 'It is not a plain file.' };
+}
+
+async function readInside(root: string, path: string): Promise<Uint8Array> {
+  const real = await insideOf(root, path);
+  if (!real) throw new ScrapeError('site-failed', 'the file has gone');
+  return readFile(onDisk(real), { flag: constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK });
 }
 
 async function* listFolder(
@@ -93,6 +107,7 @@ async function sourceAt(root: string, options: FolderOptions): Promise<Sourcerer
     lister: () => ({
       list: (_, folder) => listFolder(root, changes, folder?.url),
       changedSince: (_, time) => changes.changedSince(time),
+      read: (_, path) => readInside(root, path),
       link: (_, url) => linkTo(url),
       access: () => ({ cacheable: false }),
     }),

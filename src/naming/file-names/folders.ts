@@ -62,7 +62,10 @@ const isGroupingFolder = (text: string) =>
   !trimSeparators(beforeRelease(partIn(text)?.before ?? text));
 
 /** The folders of a DVD or a Blu-ray disc. */
-export const isDiscFolder = (name: string): boolean => /^(?:bdmv|stream|video_ts)$/i.test(name);
+const isDiscFolder = (name: string): boolean => /^(?:bdmv|stream|video_ts)$/i.test(name);
+
+/** Whether a folder holds a disc or a part of the work above it. */
+export const isPartOfWork = (name: string): boolean => isDiscFolder(name) || partIn(name)?.before === '';
 
 /** Plex keeps the smaller copies that it makes in "Plex Versions/<preset>/". Gives the preset. */
 export const presetIn = (path: string): string | undefined => /(?:^|\/)Plex Versions\/([^/]{1,80})/i.exec(path)?.[1];

@@ -10,7 +10,7 @@ import { beforeRelease, type NamedTitle, namedAs, readTitle, tidy } from './titl
 import { dateStamp, editionWords, extraSuffix, nameless, recording, releaseWord } from './words.ts';
 
 export { type FileFacts, skipped } from './facts.ts';
-export { isDiscFolder, isSideFolder, partIn, presetIn } from './folders.ts';
+export { isPartOfWork, isSideFolder, partIn, presetIn } from './folders.ts';
 export { type NamedTitle, namedAs } from './titles.ts';
 export { isHidden } from './words.ts';
 

@@ -16,6 +16,7 @@ import {
 } from './fields.ts';
 
 const maxTorrents = 100;
+const maxGenres = 100;
 
 const licenseFields = fields<Partial<License>>({ name: text, url: address, basis: text, note: text });
 const torrentFields = fields<Partial<Torrent>>({ url: address, size: whole, quality: oneOf(qualitiesBestFirst) });
@@ -46,6 +47,7 @@ const itemFields = fields<CatalogItem>({
   id: text,
   type: oneOf(['movie', 'show', 'season', 'episode']),
   description: text,
+  genres: (given) => (Array.isArray(given) ? given.slice(0, maxGenres).flatMap((one) => text(one) ?? []) : undefined),
   imdbId: text,
   tmdbId: text,
   season: whole,

@@ -22,11 +22,25 @@ async function titleItem(call: Call, { id, type, name, videos }: Title): Promise
     call,
     videos.find(({ poster, work }) => poster ?? work?.poster),
   );
-  return compact({ ...(type === 'movie' && videos[0]?.work), id, type, title, year, imdbId, tmdbId, poster });
+  const nfos = videos.map(({ nfo, showNfo }) => (type === 'movie' ? nfo : showNfo)?.facts);
+  const { plot, genres } = nfos.find((facts) => facts?.kind) ?? {};
+  return compact({
+    description: plot,
+    genres,
+    ...(type === 'movie' && videos[0]?.work),
+    id,
+    type,
+    title,
+    year,
+    imdbId,
+    tmdbId,
+    poster,
+  });
 }
 
-const episodeItem = ({ showsUrls }: Call, { path, url, episode, work, part }: Video): CatalogItem => ({
+const episodeItem = ({ showsUrls }: Call, { path, url, episode, work, part, nfo }: Video): CatalogItem => ({
   ...(showsUrls && { url }),
+  ...(nfo?.facts?.plot && { description: nfo.facts.plot }),
   ...work,
   id: path,
   type: 'episode',

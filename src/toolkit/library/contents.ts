@@ -1,22 +1,36 @@
+import type { NfoFacts } from '../../formats/nfo.ts';
 import { type Reason, ScrapeError } from '../../model/errors.ts';
 import type { FileFacts, NamedTitle } from '../../naming/file-names/index.ts';
 import { makePacer } from '../../util/yielding.ts';
 import type { LibraryEntry } from './types.ts';
 
+/** An NFO file. It has no facts until it has been read. */
+export interface Nfo extends Pick<LibraryEntry, 'url' | 'modified' | 'size'> {
+  facts?: NfoFacts;
+  readAt?: number;
+}
+
+/** What a folder passes on to those below it. */
+export interface Inherited {
+  poster?: string;
+  /** A `tvshow.nfo`. */
+  showNfo?: Nfo;
+  /** A `movie.nfo`, which passes only into the folders of a disc or a part. */
+  nfo?: Nfo;
+}
+
 export interface Video
   extends FileFacts,
+    Inherited,
     Pick<LibraryEntry, 'url' | 'modified' | 'serves' | 'headers' | 'captions' | 'drm' | 'work'> {
   /** Folders and name under the top, joined by "/". No two videos have the same. */
   path: string;
-  poster?: string;
 }
 
-export interface Folder {
+export interface Folder extends Inherited {
   path: string[];
   /** Absent for the top. */
   entry?: LibraryEntry;
-  /** Inherited from a folder above. */
-  poster?: string;
 }
 
 /** A folder that could not be read. */

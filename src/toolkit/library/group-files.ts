@@ -1,19 +1,20 @@
 import { containerOf } from '../../formats/signatures.ts';
 import { subtitleExtensions } from '../../formats/subtitles/detect.ts';
-import { type FileFacts, namedAs, readFolder, readLabel } from '../../naming/file-names/index.ts';
+import { trimSeparators } from '../../naming/episodes.ts';
+import { type FileFacts, namedAs, partIn, readFolder, readLabel, skipped } from '../../naming/file-names/index.ts';
 import { ownersOf, readTags } from '../../naming/file-names/sidecars.ts';
 import { stemOf } from '../../naming/titles.ts';
 import { rememberingLast } from '../../util/values.ts';
-import { addTo, type Video } from './contents.ts';
+import { addTo, type Inherited, type Nfo, type Video } from './contents.ts';
+import { discNames, notTheFilm } from './discs.ts';
 import type { LibraryEntry } from './types.ts';
 
 /** The files of one folder, with those of its folder of subtitles. */
-export interface FileGroup {
+export interface FileGroup extends Inherited {
   path: string[];
   files: LibraryEntry[];
   /** It has folders that may hold works. */
   hasFolders: boolean;
-  poster?: string;
 }
 
 type Pace = () => Promise<void>;
@@ -29,7 +30,32 @@ const isImage = (name: string) => /^(?:jpe?g|png|webp)$/.test(extensionOf(name))
 export const isVideo = ({ name, serves }: LibraryEntry): boolean =>
   Boolean(serves ?? (name.includes('.') && containerOf(name)));
 
-export const isPoster = (name: string): boolean => /^(?:poster|folder|cover)\.(?:jpe?g|png|webp)$/i.test(name);
+const unplayable: Array<[extensions: RegExp, why: string]> = [
+  [/\.(?:iso|img|nrg|mdf)$/i, 'It is a disc image. Copy the film out of it, or unpack it into a folder.'],
+  [/\.strm$/i, 'It is a .strm file, which only holds an address. Put that address in an M3U list.'],
+  [
+    /\.(?:rm|rmvb|3g[p2]|asf|divx|xvid|ogm|f4v|mk3d|m2[tv]|mxf|dv|wtv|dvr-ms)$/i,
+    'Its format is not played. Convert it to MP4 or MKV.',
+  ],
+];
+
+/** Why an entry that stands for a video cannot play. */
+export const whyUnplayable = ({ name, skipped, serves }: LibraryEntry): string | undefined =>
+  skipped ?? (serves ? undefined : unplayable.find(([extensions]) => extensions.test(name))?.[1]);
+
+const nfoOf = ({ url, modified, size }: LibraryEntry): Nfo => ({ url, modified, size });
+
+/** Notes a file that speaks for its whole folder. */
+export function noteFolderFile(group: FileGroup, entry: LibraryEntry): void {
+  const { name } = entry;
+  if (group.path.length && /^(?:poster|folder|cover)\.(?:jpe?g|png|webp)$/i.test(name)) group.poster = entry.url;
+  else if (/^tvshow\.nfo$/i.test(name)) group.showNfo = nfoOf(entry);
+  else if (
+    extensionOf(name) === 'nfo' &&
+    ['movie', 'video_ts', 'index', lowerStem(`${group.path.at(-1)}.nfo`)].includes(lowerStem(name))
+  )
+    group.nfo = nfoOf(entry);
+}
 
 function workOf({ film, episode }: FileFacts): string | undefined {
   const [name] = episode?.show ?? film ?? [];
@@ -92,12 +118,35 @@ async function addSubtitles({ path, files }: FileGroup, byStem: Map<string, Vide
   return leftOut;
 }
 
-/** The videos of a folder, each with what its name says, its subtitles and its poster. */
+/** A video has the NFO file that is named after it, else that of another copy, else the folder's if it has no other work. */
+function addNfos({ files, hasFolders, nfo, showNfo }: FileGroup, videos: Video[]): void {
+  const nfos = new Map(
+    files.filter(({ name }) => extensionOf(name) === 'nfo').map((file) => [lowerStem(file.name), nfoOf(file)]),
+  );
+  if (!nfos.size && !nfo && !showNfo) return;
+  const works = new Map<string, Video[]>();
+  for (const video of videos)
+    if (video.skipped !== skipped.extra && video.skipped !== notTheFilm)
+      addTo(works, workOf(video) ?? video.path, video);
+  function ownNfo({ path }: Video): Nfo | undefined {
+    const stem = lowerStem(path.slice(path.lastIndexOf('/') + 1));
+    return nfos.get(stem) ?? nfos.get(trimSeparators(partIn(stem)?.before ?? ''));
+  }
+  for (const copies of works.values()) {
+    const shared = copies.map(ownNfo).find(Boolean) ?? (works.size === 1 && !hasFolders ? nfo : undefined);
+    for (const video of copies) Object.assign(video, { nfo: ownNfo(video) ?? shared, showNfo });
+  }
+}
+
+/** The videos of a folder, each with what its name says, its subtitles, its poster and its NFO files. */
 export async function readGroup(group: FileGroup, pace: Pace): Promise<Video[]> {
   const entries = group.files.filter(isVideo);
   if (!entries.length) return [];
   await pace();
-  const stems = entries.filter(({ work }) => !work).map(({ name }) => stemOf(name));
+  const named = entries.filter(({ work }) => !work);
+  const disc = discNames(named);
+  const isLeftOut = (entry: LibraryEntry) => disc.has(entry) && !disc.get(entry);
+  const stems = named.filter((entry) => !isLeftOut(entry)).map((entry) => disc.get(entry) ?? stemOf(entry.name));
   const read = (await readFolder(group.path, stems, { hasFolders: group.hasFolders, pace })).values();
   await pace();
   const images = new Map(
@@ -111,7 +160,8 @@ export async function readGroup(group: FileGroup, pace: Pace): Promise<Video[]> 
   const hasSideFiles = entries.length < group.files.length;
   for (const entry of entries) {
     const { name, url, modified, height, serves, headers, captions, drm, work } = entry;
-    const facts: FileFacts = (work ? factsFromLabel(entry) : read.next().value) ?? {};
+    const facts: FileFacts =
+      (work ? factsFromLabel(entry) : isLeftOut(entry) ? { skipped: notTheFilm } : read.next().value) ?? {};
     const copy = (copies.get(name) ?? 0) + 1;
     copies.set(name, copy);
     const stem = hasSideFiles ? lowerStem(name) : '';
@@ -128,5 +178,6 @@ export async function readGroup(group: FileGroup, pace: Pace): Promise<Video[]> 
     if (hasSideFiles) addTo(byStem, stem, video);
     if (videos.length % 32 === 0) await pace();
   }
+  addNfos(group, videos);
   return hasSideFiles ? videos.concat(await addSubtitles(group, byStem, pace)) : videos;
 }

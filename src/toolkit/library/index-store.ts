@@ -1,16 +1,17 @@
 import type { ProviderStore } from '../../model/store.ts';
-import { version } from '../../model/version.ts';
+import { version as release } from '../../model/version.ts';
 import { checksum } from '../../util/encodings.ts';
 import { makePacer } from '../../util/yielding.ts';
 import { type Contents, type Index, indexOf, keysOfVideo, type Video } from './contents.ts';
 
+/** The number after the release is raised whenever names are read in another way, or a video gets other fields. */
+const version = `${release}/2`;
 const ttlMs = 30 * 24 * 3_600_000;
 /** The index is stored in chunks. As one value it would block the event loop, and a look-up would have to read all of it. */
 const videosPerChunk = 2000;
 
 /** What the store holds of a library, apart from the videos. */
 export interface StoredIndex extends Omit<Contents, 'videos'> {
-  /** Another release may read names in another way. */
   version: string;
   size: number;
   /** For each chunk, its checksum and the keys of its videos, each between two line ends. */

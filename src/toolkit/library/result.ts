@@ -2,6 +2,7 @@ import { heightOf, qualityOf } from '../../formats/qualities.ts';
 import { extensionOf } from '../../formats/urls.ts';
 import type { SourceResult } from '../../model/context.ts';
 import { hasCode, NotFoundError, survivors } from '../../model/errors.ts';
+import type { FetcherOptions } from '../../model/fetcher.ts';
 import { flags } from '../../model/flags.ts';
 import { describeMedia, type ScrapeMedia } from '../../model/media.ts';
 import type { Container, Stream } from '../../model/stream.ts';
@@ -26,6 +27,13 @@ const headersOf = ({ ctx, lister }: Call, video: Video, url: string) => ({
   ...lister.access?.(ctx, url).headers,
   ...video.headers,
 });
+
+/** Asks for a file of the library, with the login that it needs. */
+export async function requestFile(call: Call, address: string, options: FetcherOptions) {
+  const url = await linkOf(call, address);
+  const { headers, cors } = call.lister.access?.(call.ctx, url) ?? {};
+  return call.ctx[cors ? 'fetcher' : 'proxiedFetcher'].full(url, { ...options, headers });
+}
 
 const isFile = ({ serves }: Video) => serves !== 'stream' && serves !== 'page';
 

@@ -1,12 +1,30 @@
 import { backoffMs } from '../../fetchers/retry.ts';
 import { failureOf, ScrapeError } from '../../model/errors.ts';
-import { isHidden, isSideFolder, maxNameLength } from '../../naming/file-names/index.ts';
+import {
+  isHidden,
+  isPartOfWork,
+  isSideFolder,
+  maxNameLength,
+  presetIn,
+  skipped,
+} from '../../naming/file-names/index.ts';
 import { monotonicNow } from '../../util/clock.ts';
 import { inPool, makeLimitCheck } from '../../util/limits.ts';
 import { sleep } from '../../util/signals.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { type Contents, type Folder, isRetryable, topGapOf, type UnreadFolder, type Video } from './contents.ts';
-import { type FileGroup, isPoster, isVideo, readGroup } from './group-files.ts';
+import {
+  type Contents,
+  type Folder,
+  type Inherited,
+  isRetryable,
+  topGapOf,
+  type UnreadFolder,
+  type Video,
+} from './contents.ts';
+import { addDiscSizes } from './discs.ts';
+import { type FileGroup, isVideo, noteFolderFile, readGroup, whyUnplayable } from './group-files.ts';
+import { withNfos } from './nfo.ts';
+import { withShowYears } from './show-years.ts';
 import type { Call, LibraryEntry } from './types.ts';
 
 const limits = { depth: 12, folders: 100_000, videos: 500_000, entries: 1_000_000, url: 8192, characters: 200_000_000 };
@@ -14,6 +32,8 @@ const concurrency = 8;
 /** After this many failures in a row the server is taken to be down, and the remaining folders are not requested. */
 const maxFailuresInARow = 20;
 const listingRetries = 2;
+/** NFO files may add this much to a scan, or half as long as its listings took. */
+const nfoMs = 1000;
 
 const holdsSubtitles = (name: string) => /^sub(?:title)?s$/i.test(name);
 const shortened = (name: string) => (name.length > maxNameLength ? `${name.slice(0, 80)}…` : name);
@@ -29,6 +49,12 @@ function unreadFolder(folder: Folder, error: unknown): UnreadFolder {
   // A folder that is listed and then missing is not known to be empty.
   return { ...folder, reason: reason === 'not-found' ? 'site-failed' : reason, message };
 }
+
+const inheritedBy = (name: string, { poster, showNfo, nfo }: Inherited): Inherited => ({
+  poster,
+  showNfo,
+  nfo: nfo && isPartOfWork(name) ? nfo : undefined,
+});
 
 /** The paths of the folders above a path, outermost first. */
 function* foldersAbove(path: string): Generator<string> {
@@ -54,13 +80,15 @@ export type OnStep = (percentage: number, soFar?: () => Promise<Contents>) => Pr
 
 /** One walk through the library, or through some of its folders. */
 class Scan {
-  readonly videos: Video[] = [];
+  videos: Video[] = [];
   readonly gaps: UnreadFolder[] = [];
   /** Not read, since they are outside the scope. */
   readonly passedOver: Folder[] = [];
   /** Found, and not yet read to their end. */
   readonly unfinished = new Set<Folder>();
   readonly #waiting: Folder[] = [];
+  /** Read as if their folders held other works, which is not known until those have been listed. */
+  readonly #withFolders: FileGroup[] = [];
   /** Prevents duplicates and loops: servers show one file in several views, and some list the top for an unknown folder. */
   readonly #seen = new Set<string>();
   readonly #counts = { folders: 0, videos: 0, entries: 0, characters: 0 };
@@ -84,6 +112,23 @@ class Scan {
         this.unfinished.delete(folder);
         await onStep((100 * ++done) / (done + this.unfinished.size));
       });
+    await this.#rereadLoneWorks();
+  }
+
+  /** A work beside folders with no videos, such as "Artwork", is alone in its folder after all. */
+  async #rereadLoneWorks(): Promise<void> {
+    if (!this.#withFolders.length) return;
+    const holdsWorks = new Set<string>();
+    const unread = [...this.gaps, ...this.passedOver].map(({ path }) => `${path.join('/')}/`);
+    const works = this.videos.filter((video) => video.url && video.skipped !== skipped.extra && !presetIn(video.path));
+    for (const [at, path] of [...unread, ...works.map(({ path }) => path)].entries()) {
+      for (const above of [...foldersAbove(path)].slice(0, -1)) holdsWorks.add(above);
+      if (at % 200 === 0) await this.#pace();
+    }
+    const reread = new Map<string, Video>();
+    for (const group of this.#withFolders.filter(({ path }) => !holdsWorks.has(path.join('/'))))
+      for (const video of await readGroup({ ...group, hasFolders: false }, this.#pace)) reread.set(video.path, video);
+    if (reread.size) this.videos = this.videos.map((video) => reread.get(video.path) ?? video);
   }
 
   #count(what: 'folders' | 'videos' | 'entries' | 'characters', more = 1): void {
@@ -148,8 +193,11 @@ class Scan {
     const groups = await this.#group(folder, entries);
     for (const group of groups) {
       for (const entry of group.files)
-        if (entry.isFolder) this.#enter({ path: [...group.path, entry.name], entry, poster: group.poster });
+        if (entry.isFolder)
+          this.#enter({ path: [...group.path, entry.name], entry, ...inheritedBy(entry.name, group) });
       const files = group.files.filter(({ isFolder }) => !isFolder);
+      await addDiscSizes(this.#call, files);
+      if (group.hasFolders && group.path.length && files.some(isVideo)) this.#withFolders.push({ ...group, files });
       for (const video of await readGroup({ ...group, files }, this.#pace)) this.videos.push(video);
     }
   }
@@ -165,14 +213,16 @@ class Scan {
     }
   }
 
-  /** Whether an entry is new and within the limits. One that is past them is noted, so that it can be listed. */
+  /** Whether an entry is new, playable and within the limits. One that is not is noted, so that it can be listed. */
   #accepts(entry: LibraryEntry, path: string[]): boolean {
-    const isWanted = entry.isFolder || isVideo(entry);
+    const unplayable = entry.isFolder ? undefined : whyUnplayable(entry);
+    const isWanted = entry.isFolder || unplayable || isVideo(entry);
     const names = [...path, entry.name];
     const problem =
       (names.some((name) => name.length > maxNameLength) && `Its name is longer than ${maxNameLength} characters.`) ||
       (entry.url.length > limits.url && `Its address is longer than ${limits.url} characters.`) ||
-      (path.length > limits.depth && `It is more than ${limits.depth} folders deep.`);
+      (path.length > limits.depth && `It is more than ${limits.depth} folders deep.`) ||
+      unplayable;
     if (problem && isWanted)
       this.videos.push({ path: names.slice(-limits.depth).map(shortened).join('/'), url: '', skipped: problem });
     if (problem || !isWanted) return !problem;
@@ -182,7 +232,7 @@ class Scan {
 
   /** Groups a listing by folder, since a lister may give a whole tree at once. Upper folders come first. */
   async #group(folder: Folder, entries: LibraryEntry[]): Promise<FileGroup[]> {
-    const top: FileGroup = { path: folder.path, files: [], hasFolders: false, poster: folder.poster };
+    const top: FileGroup = { ...folder, files: [], hasFolders: false };
     const groups = new Map([['', { group: top, above: undefined as FileGroup | undefined }]]);
     function groupAt(folders: string[]): FileGroup {
       const known = groups.get(folders.join('/'));
@@ -201,9 +251,10 @@ class Scan {
       const group = groupAt(subtitlesAt < 0 ? folders : folders.slice(0, subtitlesAt));
       group.files.push(subtitlesAt < 0 ? entry : { ...entry, folders: folders.slice(subtitlesAt) });
       if (entry.isFolder) group.hasFolders ||= !isSideFolder(entry.name);
-      else if (group.path.length && isPoster(entry.name)) group.poster = entry.url;
+      else noteFolderFile(group, entry);
     }
-    for (const { group, above } of groups.values()) group.poster ??= above?.poster;
+    for (const { group, above } of groups.values())
+      if (above) Object.assign(group, { ...inheritedBy(group.path.at(-1) ?? '', above), ...group });
     return [...groups.values()].map(({ group }) => group);
   }
 }
@@ -264,14 +315,17 @@ export async function scan(call: Call, known: Contents | undefined, scope: Scope
 
   try {
     await walk.walk(
-      from.map(({ path, entry, poster }) => ({ path, entry, poster })),
+      from.map(({ path, entry, poster, nfo, showNfo }) => ({ path, entry, poster, nfo, showNfo })),
       (percentage) => onStep(percentage, !known || known.isUnfinished ? contents : undefined),
     );
     const found = await contents();
     // The mount point of a share that has gone is an empty folder.
     if (known?.videos.length && !found.videos.length && !found.gaps.length)
       throw new ScrapeError('site-failed', 'it has no videos any more, so its disk or share may not be mounted');
-    return found;
+    if (found.videos === known?.videos) return found;
+    const budgetMs = Math.max(nfoMs, (monotonicNow() - began) / 2);
+    const videos = await withShowYears(await withNfos(call, found.videos, known?.videos ?? [], budgetMs));
+    return { ...found, videos, ...times() };
   } catch (error) {
     const gap = unreadFolder(top, error);
     if (!known && isRetryable(gap)) throw new ScrapeError(gap.reason, gap.message, { cause: error });

@@ -15,6 +15,10 @@ export interface LibraryEntry {
   folders?: string[];
   /** Milliseconds since 1970. */
   modified?: number;
+  /** Bytes, where the listing says. */
+  size?: number;
+  /** Why this video or folder cannot be reached. It is listed as skipped, and its `url` is not used. */
+  skipped?: string;
   /** Lines of picture, where the name may not say. */
   height?: number;
   /** What the address serves, where no extension says: a file, a stream to be told by its first bytes, or a page. */
@@ -36,6 +40,8 @@ export interface LibraryLister<S extends Settings = Settings> {
   list(ctx: ScrapeContext<S>, folder?: LibraryEntry): AsyncIterable<LibraryEntry>;
   /** The address to hand out for an entry's `url`, where it must be made each time. */
   link?(ctx: ScrapeContext<S>, url: string): string | Promise<string>;
+  /** For a library that can read a small file, such as an NFO file, faster than by a request for its link. */
+  read?(ctx: ScrapeContext<S>, url: string): Promise<Uint8Array>;
   /** For a library that can tell cheaply: whether files have come or gone since this time. Asked before a miss. */
   changedSince?(ctx: ScrapeContext<S>, time: number): Promise<boolean>;
   /** How a player reaches an address. */

@@ -1,7 +1,9 @@
 import {
+  decodeUrl,
   failureOf,
   httpUrl,
   type LibraryEntry,
+  loadHtml,
   plainText,
   ScrapeError,
   secondsOf,
@@ -132,6 +134,16 @@ function summaryOf(channel: XmlElement | undefined): XmlElement | undefined {
   return channel?.copyWith(channel.children.filter(isUsed).slice(0, maxForms), channel.parent?.copyWith([]));
 }
 
+/** Feeds that are made from web pages keep entities such as "&ndash;", which only HTML defines. */
+const withEntities = async (text: string): Promise<string> =>
+  /&[a-z]\w{1,30};/i.test(text) ? (await loadHtml(text.replaceAll('<', '&lt;'))).root().text() : text;
+
+/** RSS lets an item have no title. Its file's name stands in, or else the start of its description. */
+function nameOfUntitled({ url, serves }: Form, description = ''): string {
+  const file = decodeUrl(new URL(url).pathname.split('/').at(-1) ?? '').replace(/\.\w{2,4}$/, '');
+  return (serves !== 'stream' && serves !== 'page' && file) || description.slice(0, 100) || file || 'Untitled';
+}
+
 /** What a page of a feed says besides its items. */
 interface Page {
   channel?: XmlElement;
@@ -153,10 +165,10 @@ export async function* readFeed(xml: string, feed: string, channel?: XmlElement)
     holder ??= summaryOf(item.parent);
     channel ??= holder;
     item.parent = holder;
-    const name = plainText((first(item, 'plain:title', 'media:title', 'itunes:title')?.text ?? '').slice(0, 2000));
-    if (!name || (item.name === 'liveitem' && item.attributes.status?.toLowerCase() !== 'live')) continue;
+    const title = plainText((first(item, 'plain:title', 'media:title', 'itunes:title')?.text ?? '').slice(0, 2000));
+    if (item.name === 'liveitem' && item.attributes.status?.toLowerCase() !== 'live') continue;
     const numberOf = (tag: string) => Number(first(item, `podcast:${tag}`, `itunes:${tag}`)?.text || Number.NaN);
-    const show = first(channel, 'plain:title')?.text.slice(0, 500);
+    const show = await withEntities(first(channel, 'plain:title')?.text.slice(0, 500) ?? '');
     const isEpisode =
       show && Number.isInteger(numberOf('episode')) && first(channel, 'podcast:medium')?.text !== 'film';
     const isExtra = /trailer|bonus/i.test(first(item, 'itunes:episodetype')?.text ?? '');
@@ -175,6 +187,8 @@ export async function* readFeed(xml: string, feed: string, channel?: XmlElement)
       workOf(item, channel, forms.find(({ element }) => element.attributes.duration) ?? main, feed),
       captionsOf(item, main, feed),
     ];
+    if (work?.description) work.description = await withEntities(work.description);
+    const name = (await withEntities(title)) || nameOfUntitled(main, work?.description);
     for (const { url, serves, height } of forms) yield { name, url, serves, height, modified, episode, work, captions };
   }
   return { channel, next };

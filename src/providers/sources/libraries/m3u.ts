@@ -52,19 +52,38 @@ function readInfo(pending: Pending, info: string): void {
 const absolute = (address: string | undefined, base: string) =>
   httpUrl(address, address?.startsWith('http://') || address?.startsWith('https://') ? undefined : base);
 
-function entryOf(line: string, pending: Pending, base: string): LibraryEntry | undefined {
+/** Players write a file's path as it is on the disk, where "#" and "?" are part of a name. */
+const escaped = (address: string) =>
+  /^\w{2,9}:\/\//.test(address)
+    ? address
+    : address.replace(/(?<!\.[a-z]\w{2,3})[#?](?!\w{1,40}=)|%(?![\da-f]{2})/gi, encodeURIComponent);
+
+/** Only the last name of a path is given, since an address may hold a password. */
+function skippedEntry(address: string, { title }: Pending): LibraryEntry {
+  const [, scheme = 'file'] = /^([a-z][a-z\d+]{1,9}):/i.exec(address) ?? [];
+  const isPath = /^file$/i.test(scheme);
+  const name = title || (isPath && address.split(/[\\/]/).at(-1)) || `${scheme} address`;
+  const skipped = isPath
+    ? 'It is a path on the disk of whoever made the list. Add that folder as a library of its own.'
+    : `Its address is not a valid http(s) one, but begins with "${scheme}:".`;
+  return { name, url: '', skipped, work: {} };
+}
+
+function entryOf(line: string, pending: Pending, base: string): LibraryEntry {
   const [address = '', options] = line.split('|');
-  const url = absolute(address, base);
-  if (!url) return undefined;
+  const url = address.startsWith('\\\\') ? undefined : absolute(escaped(address), base);
+  if (!url) return skippedEntry(address, pending);
   for (const option of options?.split('&') ?? []) addHeader(pending, decodeUrl(option));
   const { attributes, headers, drm } = pending;
   const title = pending.title || attributes.get('tvg-name');
   const path = decodeUrl(new URL(url).pathname);
   const file = path.slice(path.lastIndexOf('/') + 1);
   const container = (file.includes('.') && containerOf(file)) || 'stream';
-  const isLabelled = title && (container === 'stream' || title !== file);
+  const stem = title?.includes('.') && containerOf(title) ? title.slice(0, title.lastIndexOf('.')) : undefined;
+  // A title that is a file's name is read as one, unless the list says more of its work.
+  const isLabelled = title && (!stem || attributes.size > 0);
   const entry: LibraryEntry = {
-    name: isLabelled ? title : file || 'video',
+    name: (isLabelled && stem) || title || file || 'video',
     url,
     // A live channel's ".ts" never ends, and may be a playlist.
     serves: container === 'ts' ? 'stream' : container,
@@ -79,10 +98,10 @@ function entryOf(line: string, pending: Pending, base: string): LibraryEntry | u
 
 /** Any other line without "#" is a banner. */
 const isAddress = (line: string, pending: Pending, base: string) =>
-  /^(?:[a-z]{2,9}:\/\/|\.{0,2}\/\w)/i.test(line) ||
+  /^(?:[a-z]{2,9}:\/\/|[a-z]:[\\/]|\\\\|\.{0,2}\/\w)/i.test(line) ||
   (!line.startsWith('#') &&
     /\.[a-z][a-z\d]{1,3}(?:$|[?|])/i.test(line) &&
-    (pending.title !== undefined || servesOf(httpUrl(line, base) ?? base) !== 'stream'));
+    (pending.title !== undefined || servesOf(httpUrl(escaped(line), base) ?? base) !== 'stream'));
 
 /** Reads a list that comes in blocks of whole lines. */
 export async function readM3u(blocks: AsyncIterable<string> | Iterable<string>, base: string): Promise<LibraryEntry[]> {
@@ -108,13 +127,13 @@ export async function readM3u(blocks: AsyncIterable<string> | Iterable<string>, 
       else if (kind === 'EXTVLCOPT') addHeader(pending, value);
       else if (kind === 'KODIPROP') pending.drm ||= /license_(?:type|key)|\.drm/.test(value) || undefined;
       else if (isAddress(line, pending, base)) {
-        const entry = entryOf(line, pending, base);
-        if (entry && entries.push(entry) > maxEntries)
+        if (entries.push(entryOf(line, pending, base)) > maxEntries)
           throw new ScrapeError('unsupported', `the list has more than ${maxEntries} entries`);
         pending = nothing();
       }
     }
   }
+  if (!entries.length) throw new ScrapeError('site-failed', 'the list is empty: it has no entry with an address');
   return entries;
 }
 

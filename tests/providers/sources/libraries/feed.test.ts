@@ -109,3 +109,13 @@ describe('feeds', () => {
     return fuzz((text) => collect(readFeed(`<rss>${text}</rss>`, 'http://nas.test/')), { pieces });
   });
 });
+
+test('an item with no title has its file’s name, and HTML’s entities are read', async () => {
+  const item = (title, file) => `<item>${title}<enclosure url="/${file}" type="video/mp4"/></item>`;
+  const items = [
+    item('', 'The%20Quiet%20Mill%20(1931).mp4'),
+    item('<title>Caf&eacute; &ndash; 1 &lt; 2</title>', 'a.mp4'),
+  ];
+  const server = await site({ '/feed.xml': `<rss><channel>${items.join('')}</channel></rss>` });
+  expect(await titles(feedSource({ url: `${server.url}/feed.xml` }))).toEqual(['Café – 1 < 2', 'The Quiet Mill']);
+});

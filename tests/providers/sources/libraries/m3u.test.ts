@@ -154,3 +154,32 @@ describe('a channel that allows one viewer, and frees the slot late', () => {
     expect((await engine([source]).runAll({ media: movie('News') }))?.stream.type).toBe('file');
   });
 });
+
+test('titles that are file names and paths with "#" play, and what cannot is listed with its reason', async () => {
+  const list = [
+    '#EXTINF:-1,The.Quiet.Mill.1931.720p.mkv\nfiles/1.mp4',
+    '#EXTINF:-1 group-title="Films",Ebb (1940).mkv\nfiles/2.mp4',
+    'Box #2/Tide 100% (1950).mp4',
+    'D:\\Films\\mill.mp4',
+    '\\\\nas\\films\\fog.mp4',
+    '#EXTINF:-1,Radio\nrtsp://me:secret@site.example/radio',
+  ];
+  const server = await site({ '/a.m3u': list.join('\n'), '*': mp4 });
+  const source = m3uSource({ url: `${server.url}/a.m3u` });
+  expect(await titles(source)).toEqual(['Ebb', 'The Quiet Mill', 'Tide 100%']);
+  const { stream } = await scrape(source, movie('Tide 100%', 1950));
+  expect(stream[0].qualities.unknown.url).toBe(`${server.url}/Box%20%232/Tide%20100%25%20(1950).mp4`);
+  const { items } = await engine([source])
+    .catalog('m3u')
+    .popular({ filters: { skipped: 'not-understood' } });
+  expect(items.map(({ title, description }) => `${title}: ${description}`)).toEqual([
+    expect.stringMatching(/^mill.mp4: .*path on the disk/),
+    expect.stringMatching(/^fog.mp4: .*path on the disk/),
+    expect.stringMatching(/^Radio: .*"rtsp:"/),
+  ]);
+});
+
+test.each(['', '#EXTM3U\n'])('the empty list %j is a failure, and not an empty library', async (text) => {
+  const server = await site({ '/a.m3u': reply(200, text) });
+  expect((await failure(m3uSource({ url: `${server.url}/a.m3u` }), movie('Ebb'))).message).toContain('list is empty');
+});
