@@ -1,7 +1,9 @@
-// A warm look-up in a directory of 5,000 files and in one of 50,000, and the command's first and second in the larger.
+// A warm look-up in a directory of 5,000 files and in one of 50,000, the command's first and second in the larger, and
+// what NFO files add to a scan.
 import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { buildProviders, directorySource, makeStandardFetcher } from '../dist/index.js';
 import { clip, compare, median, root, scratch, site, verdict } from './support/tools.js';
@@ -18,13 +20,16 @@ const { url, close } = await site((request, response) => {
   response.end(names.map((name) => `<a href="${name}">${name}</a>`).join('\n'));
 });
 
-const batches = [];
-for (const count of [5000, 50_000]) {
-  const controls = buildProviders()
+const controlsFor = (url) =>
+  buildProviders()
     .setTarget('native')
     .setFetcher(makeStandardFetcher(fetch))
-    .addSource(directorySource({ url: `${url}/${count}/` }))
+    .addSource(directorySource({ url }))
     .build();
+
+const batches = [];
+for (const count of [5000, 50_000]) {
+  const controls = controlsFor(`${url}/${count}/`);
   const find = (n) =>
     controls.runSourceScraper({
       id: 'directory',
@@ -52,6 +57,22 @@ verdict(
   large / small <= 1.1,
   'no slower, within 10% for noise',
 );
+
+/** A first scan of 2,000 films, each in its own folder, on a server that takes 20 ms to answer. */
+async function slowScan(files) {
+  const server = await site(async (request, response) => {
+    await setTimeout(20);
+    if (request.url.endsWith('.nfo')) return response.end('<movie><plot>Fog.</plot></movie>');
+    const names = request.url === '/' ? Array.from({ length: 2000 }, (_, n) => `Film ${n}b (1950)/`) : files;
+    response.end(names.map((name) => `<a href="${encodeURI(name)}">x</a>`).join('\n'));
+  });
+  const began = performance.now();
+  await controlsFor(`${server.url}/`).catalog('directory').popular();
+  server.close();
+  return performance.now() - began;
+}
+const ratio = (await slowScan(['movie.mp4', 'movie.nfo'])) / (await slowScan(['movie.mp4']));
+verdict('a slow server’s scan with an NFO file for each film', `${ratio.toFixed(2)}×`, ratio <= 1.7, 'at most 1.7×');
 
 const home = scratch();
 const instances = [{ type: 'directory', id: 'directory', url: `${url}/50000/` }];

@@ -23,12 +23,12 @@ const others: Record<string, string> = {
   big5: '的我你是了不們這一他麼在有個好，。？',
 };
 
-/** How many of a text's letters fit a language. Accented letters stand beside plain ones, and those of other scripts do not. */
+/** How many of a text's letters fit a language. Accented letters stand beside plain ones, and those of other scripts in runs. */
 function scoreOf(text: string, charset: string, letters: string): number {
   const count = (pattern: string) => text.match(new RegExp(pattern, 'gu'))?.length ?? 0;
   if (charset in latin) return count(`(?<=[A-Za-z])[${letters}]|[${letters}](?=[a-z])`);
   // A character of East Asia takes two bytes, and is far less likely to be met by chance.
-  return count(`(?<![A-Za-z])[${letters}](?![A-Za-z])`) * (/^(?:windows|koi)/.test(charset) ? 1 : 4);
+  return count(`(?<![A-Za-z])[${letters}](?![\\0-~])`) * (/^(?:windows|koi)/.test(charset) ? 1 : 4);
 }
 
 /** The code page in which a text reads most like a language, for `decodeFile` to use if the text is not Unicode. */
