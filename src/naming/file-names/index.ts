@@ -40,9 +40,18 @@ function withoutStamp(text: string, { work, season }: FolderFacts): string {
   const rest = text.replace(dateStamp, '');
   if (rest === text) return text;
   const marker = findMarker(rest);
-  if (marker) return rest;
+  if (marker) return marker === 'unclear' || marker.season !== undefined || trimSeparators(marker.before) ? rest : text;
   const { isWork, year } = readTitle(rest);
   return season === undefined && (!work || (isWork && year)) ? rest : text;
+}
+
+/** "firefly03" beside "firefly04" has its number joined to its title. Alone, such a name may be anything. */
+function makeNumberSplitter(stems: string[]): (text: string) => string {
+  const joined = /^(\p{L}{2,60})(\d{2,3})$/u;
+  const counts = new Map<string | undefined, number>();
+  for (const title of stems.map((stem) => joined.exec(stem)?.[1])) counts.set(title, (counts.get(title) ?? 0) + 1);
+  return (text) =>
+    text.replace(joined, (all, title, number) => (Number(counts.get(title)) > 1 ? `${title} ${number}` : all));
 }
 
 /** A recording is found by its file's name, and also by that of a folder that names it. */
@@ -165,10 +174,11 @@ export interface FolderOptions {
 export async function readFolder(path: string[], stems: string[], options: FolderOptions = {}): Promise<FileFacts[]> {
   const parents = readParents(path);
   const ranges = new Map<string, NumberRange>();
+  const splitNumber = makeNumberSplitter(stems);
   const names = [];
   for (const stem of stems) {
     const name = tidy(stem);
-    if (!recording.test(name.text)) name.text = withoutStamp(name.text, parents);
+    if (!recording.test(name.text)) name.text = splitNumber(withoutStamp(name.text, parents));
     // A camera's folder may hold many thousands, of which none is alone in it.
     const isClip = stems.length > 20 && !parents.holdsExtras && recording.test(name.text);
     if (stems.length > 1 && !isClip) noteRanges(ranges, name.text);

@@ -49,9 +49,10 @@ export function markerAt(
   return { ...episodesFrom(episode, text.slice(at + found[0].length), season), before: text.slice(0, at) };
 }
 
-/** Episode markers that only file names have: "2x5", "shows01e02", "S0205", "Cap 205". */
+/** Episode markers that only file names have: "2x5", "2 x 05", "shows01e02", "S0205", "Cap 205". */
 const looseMarkers = [
   /(?<![\p{L}\d])(?<!\d[.,])(\d{1,2})x(\d)(?![\p{L}\d])/iu,
+  /(?<![\p{L}\d])(\d{1,2}) x (\d\d)(?![\p{L}\d])/iu,
   /s(\d\d)e(\d\d)(?!\d)/i,
   /(?<![\p{L}\d])s(?!19|20)(\d\d)(\d\d)(?![\p{L}\d])/iu,
   /(?<![\p{L}\d])cap[ .]?(\d{1,2})(\d\d)(?!\d)/iu,

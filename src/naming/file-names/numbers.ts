@@ -125,7 +125,14 @@ function findPair(text: string, head: string, { season, titleLength }: Evidence)
   const [all, first = '', joint, second = ''] = found;
   const rest = head.slice(found.index + all.length);
   const isRange = joint === '-' && first.length === 2 && second > first;
-  const isSetOff = joint === '.' ? found.index > 0 || /^ - |^ ?$/.test(rest) : /^\d-\d\d - /.test(head);
+  const before = head.slice(0, found.index);
+  // After a film's year, "2.35" is the shape of its picture, and "1.46 GB" its size.
+  const isMeasure = (hasYear(before) && !second.startsWith('0')) || /^ ?(?:gi?b|mb|fps)\b/i.test(rest);
+  const followsFolderTitle = titleLength > 0 && !trimSeparators(before.slice(titleLength));
+  const isSetOff =
+    joint === '.'
+      ? !isMeasure && (before || /^ - |^ ?$/.test(rest))
+      : /^\d-\d\d - /.test(head) || (followsFolderTitle && first.length === 1 && second.startsWith('0'));
   const isPair =
     Number(first) === season
       ? !isRange && (joint !== ' ' || second.startsWith('0'))

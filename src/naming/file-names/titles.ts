@@ -62,32 +62,35 @@ function unescaped(name: string): string {
   return decodeUrl(hasPluses ? name.replaceAll('+', ' ') : name);
 }
 
-/** "十二" is 12. */
-function fromHanNumeral(numeral: string): number {
-  const digit = (char = '一') => '一二三四五六七八九'.indexOf(char) + 1;
-  const [, tens, ten, units] = /^(?:([^十])?(十))?([^十])?$/.exec(numeral) ?? [];
-  return (ten ? 10 * digit(tens) : 0) + (units ? digit(units) : 0);
+/** "十二" is 12, and "一百零五" 105. */
+function fromHanNumeral(numeral: string): string {
+  let [total, digit] = [0, 0];
+  for (const char of numeral) {
+    const unit = { 十: 10, 百: 100, 千: 1000 }[char];
+    total += (unit ?? 0) * (digit || 1);
+    digit = '一二三四五六七八九'.indexOf(char) + 1;
+  }
+  return `${total + digit}`;
 }
 
 /** A checksum such as "[E40912AB]" and a release group such as "x264-S42" would pass for episode markers. */
-const withoutLookalikes = (text: string) =>
-  text
-    .replace(/(?<=[[(])E[\dA-F]{7}(?=[\])])/gi, 'FFFFFFFF')
+function withoutLookalikes(text: string): string {
+  // "720p S01-E05" is a marker after all.
+  const endsInTag = (head: string) => releaseWord.test(head) && !/(?:[se]|season ?|x(?!26))\d{1,3}-$/i.test(head);
+  return text
+    .replace(/[[(]E[\dA-F]{7}[\])]/gi, '[FFFFFFFF]')
     .replace(/(?<=\w-)(?!s\d{1,4}e\d)(?:s|ep?|\dx)\d\w{0,9}(?=$| ?\[)/i, (group, at) =>
-      releaseWord.test(text.slice(0, at)) && !/[ex]\d{1,3}-$/i.test(text.slice(0, at).replace(/x26[45]-$/i, ''))
-        ? 'GRP'
-        : group,
+      endsInTag(text.slice(0, at)) ? 'GRP' : group,
     );
+}
 
 /** A name with spaces between its words, and without the group or site in front of it. */
 export function tidy(name: string): { text: string; hasGroup: boolean } {
   const normal = unescaped(name)
     .normalize('NFC')
     .replace(/[【】（）０-９]/g, (wide) => (wide === '【' ? '[' : wide === '】' ? ']' : wide.normalize('NFKC')))
-    .replace(
-      /(?<=第)(?:[二三四五六七八九]?十)?[一二三四五六七八九]?(?<!第)(?=[季期集話话])/g,
-      (numeral) => `${fromHanNumeral(numeral)}`,
-    );
+    .replace(/(?<=第)[零一二三四五六七八九十百千]{1,7}(?=[季期集話话])/g, fromHanNumeral)
+    .replace(/^([a-z]{3,60})((?:19[2-9]|20[0-2])\d)(?=$|[._])/i, '$1.$2');
   const plain = sitePrefixes.reduce((rest, site) => rest.replace(site, ''), normal);
   const text = plain.startsWith('[') ? withoutGroups(plain) : plain;
   // Dots stand for spaces where they outnumber them, so that "Dr. Who" keeps its own. Initials always keep theirs.

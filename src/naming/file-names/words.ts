@@ -102,7 +102,7 @@ export const nameless =
 
 /** What cameras and phones call a recording. It is no title, but it tells one recording from another. */
 export const recording =
-  /^(?:(?:vid|img|dsc[fn]?|mov|mvi|pxl|dji|gopr|g[hx]|win|trim)[ -]?\d{4}|(?:(?:whatsapp )?video |screen ?record(?:ing)? |signal-)?20\d\d-?\d\d-?\d\d[ -](?:at )?\d\d?[ .-]?\d\d[ .-]?\d\d(?![ -]{1,3}\p{L}{3})).{0,30}$/iu;
+  /^(?:(?:vid|img|dsc[fn]?|mov|mvi|pxl|dji|gopr|g[hx]|win(?= \d{8}))[ -]?\d{4}(?! \(\d{4}\))|(?:(?:whatsapp )?video |screen ?record(?:ing)? |signal-)?20\d\d-?\d\d-?\d\d[ -](?:at )?\d\d?[ .-]?\d\d[ .-]?\d\d(?![ -]{1,3}\p{L}{3})).{0,30}$/iu;
 
 /** A recorder or a download tool puts the date, and perhaps the time, in front of a name. */
 export const dateStamp =

@@ -87,6 +87,8 @@ test.each([
   ['Taped/20190714_2015 The Quiet Mill 1931 720p.ts', 'The Quiet Mill', 1931],
   ['(example.net) The Quiet Mill 1931.mp4', 'The Quiet Mill', 1931],
   ['电影www.example.com.The.Quiet.Mill.1931.mp4', 'The Quiet Mill', 1931],
+  ['Mill1931.mp4', 'Mill', 1931],
+  ['Win.1931.720p.mp4', 'Win', 1931],
   ['Back.to.the.Mill.1931.mp4', 'Back to the Mill', 1931],
   ['The+Quiet+Mill+1931+720p.mp4', 'The Quiet Mill', 1931],
   ['The%20Quiet%20Mill%20(1931).mp4', 'The Quiet Mill', 1931],
@@ -205,6 +207,11 @@ test.each([
   ['Night Ferry (2019) 1.05.mkv', 'Night Ferry', 1, 5, 5],
   ['夜船/第二季/05.mkv', '夜船', 2, 5, 5],
   ['夜船 第十季 第二十一集.mkv', '夜船', 10, 21, 21],
+  ['Night.Ferry.720p.S02-E05.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry 2 x 05.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry/Night Ferry 2 05 Fog.mkv', 'Night Ferry', 2, 5, 5],
+  ['Night Ferry/2020-03-04 - Episode 71.mkv', 'Night Ferry', 2020, 304, 304],
+  ['夜船 第一百零五集.mkv', '夜船', 1, 105, 105],
   ['Night.Ferry.S0205.mkv', 'Night Ferry', 2, 5, 5],
   ['[Night Ferry][S02E05].mkv', 'Night Ferry', 2, 5, 5],
   ['2021.03.04 - Night Ferry S02E05.mkv', 'Night Ferry', 2, 5, 5],
@@ -326,6 +333,8 @@ test('an id in a folder name is read', async () => {
 test('neighbours tell a running number from a season and an episode, and from a title', async () => {
   expect((await read('Night Ferry 102.mkv', 'Night Ferry 099.mkv')).episode).toMatchObject({ season: 1, episode: 102 });
   expect((await read('Night Ferry 12.mkv', 'Night Ferry 13.mkv')).episode).toMatchObject({ season: 1, episode: 12 });
+  expect((await read('ferry03.mkv', 'ferry04.mkv')).episode).toMatchObject({ season: 1, episode: 3 });
+  expect((await read('The Quiet Mill (1931) 2.35 Wide.mkv')).episode).toBeUndefined();
   expect((await read('Night Ferry 2.mkv', 'Night Ferry 3.mkv')).episode).toBeUndefined();
 });
 
