@@ -6,7 +6,7 @@ import type { FullScraperEvents, Trace } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
 import type { Qualities } from '../model/stream.ts';
 import type { Candidate } from '../model/work.ts';
-import type { HttpError } from '../proxy/errors.ts';
+import { HttpError } from '../proxy/errors.ts';
 import { ageOf } from '../util/clock.ts';
 import { safeToAbandon } from '../util/signals.ts';
 import { type Call, errorForReason } from './call.ts';
@@ -146,8 +146,8 @@ export async function search(
   async function offer(candidate: Candidate & Traceable): Promise<Scored[]> {
     const { refusal, ...changes } = await offerConversion(call, candidate);
     if (refusal) {
-      findings.diagnostics.push({ ...diagnosticOf(call, candidate.sourceId, refusal), reason: 'unsupported' });
-      if (refusal.code === 'BUSY') busy = refusal;
+      findings.diagnostics.push(diagnosticOf(call, candidate.sourceId, refusal));
+      if (refusal instanceof HttpError) busy = refusal;
       return [];
     }
     const entry = await scored(call, { ...candidate, ...changes }, prefer);

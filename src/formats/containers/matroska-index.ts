@@ -1,6 +1,7 @@
 // Finds the key frames and the subtitles of a Matroska file without reading its media. Times are in seconds.
 import { InputError } from '../../model/errors.ts';
 import { concatBytes } from '../../util/encodings.ts';
+import { makePacer } from '../../util/yielding.ts';
 import { type Element, elementsIn, field, find, ids } from './matroska.ts';
 import { Pieces, uint } from './pieces.ts';
 
@@ -59,6 +60,8 @@ async function load(source: ByteSource, offset: number) {
   return { element, bytes, file, children, number };
 }
 
+type Loaded = Awaited<ReturnType<typeof load>>;
+
 export async function readMatroskaIndex(source: ByteSource): Promise<MatroskaIndex> {
   const opening = await load(source, 0);
   const segment = await elementAt(source, opening.element.end);
@@ -89,14 +92,21 @@ export async function readMatroskaIndex(source: ByteSource): Promise<MatroskaInd
   const [info, tracks, cues] = await Promise.all([ids.info, ids.tracks, ids.cues].map(loadFirst));
   if (!info || !tracks) throw damaged(segment.start);
   const secondsPerTick = (info.number(ids.timestampScale) ?? 1e6) / 1e9;
-  const entriesOf = ({ children, number }: NonNullable<typeof cues>, point: Element) =>
-    children(ids.cueTrackPositions, point).map((position) => ({
-      track: number(ids.cueTrack, position) ?? 0,
-      time: (number(ids.cueTime, point) ?? 0) * secondsPerTick,
-      cluster: segment.start + (number(ids.cueClusterPosition, position) ?? Infinity),
-      offset: number(ids.cueRelativePosition, position),
-      duration: (number(ids.cueDuration, position) ?? 0) * secondsPerTick,
-    }));
+  const entries: IndexEntry[] = [];
+  const pace = makePacer();
+  for (const point of cues?.children(ids.cuePoint) ?? []) {
+    const { children, number } = cues as Loaded;
+    for (const position of children(ids.cueTrackPositions, point)) {
+      entries.push({
+        track: number(ids.cueTrack, position) ?? 0,
+        time: (number(ids.cueTime, point) ?? 0) * secondsPerTick,
+        cluster: segment.start + (number(ids.cueClusterPosition, position) ?? Infinity),
+        offset: number(ids.cueRelativePosition, position),
+        duration: (number(ids.cueDuration, position) ?? 0) * secondsPerTick,
+      });
+    }
+    await pace();
+  }
   return {
     header: concatBytes([opening.bytes, openSegment, info.bytes, tracks.bytes]),
     tracks: tracks.children(ids.trackEntry).map((entry) => ({
@@ -104,9 +114,7 @@ export async function readMatroskaIndex(source: ByteSource): Promise<MatroskaInd
       type: tracks.number(ids.trackType, entry) ?? 0,
       isCompressed: Boolean(find(tracks.file, entry, ids.contentEncodings)),
     })),
-    cues: (cues?.children(ids.cuePoint).flatMap((point) => entriesOf(cues, point)) ?? []).filter(
-      ({ cluster }) => cluster < source.size,
-    ),
+    cues: entries.filter(({ cluster }) => cluster < source.size),
     firstCluster,
     end: Math.min(segment.end, source.size),
     secondsPerTick,

@@ -15,7 +15,7 @@ export const leadingFrames = overlap.before + 1;
 /** AAC keeps the track's own rate or a whole fraction of it, so that each cut falls on a sample of the source. */
 export const aacRateOf = ({ sampleRate }: ProbedTrack): number => (sampleRate % 11_025 ? 48_000 : 44_100);
 
-/** One frame of silence as `soundCommand` would write it. It tells the codec's set-up without a run of FFmpeg. */
+/** One frame of silence as `soundCommand` would write it. It also tells the codec's set-up, with no run of FFmpeg. */
 export const silentFrame = (track: ProbedTrack): Buffer =>
   Buffer.from(`fff1${aacRateOf(track) === 48_000 ? '4c' : '50'}80021ffc210049900219002380`, 'hex');
 
@@ -25,13 +25,24 @@ const inputOptions = (seekTo: number | undefined) => [
 ];
 
 /**
+ * In samples at 48 kHz: frames start at multiples of `step` from the first. With `second`, FFmpeg mistimes the first
+ * frame that it decodes, so that one is dropped, and the next is this much off the grid.
+ */
+const frameGrids: Partial<Record<string, { step: number; second?: number }>> = {
+  opus: { step: 120 },
+  truehd: { step: 160, second: 40 },
+};
+
+/**
  * An expression for the exact time of each frame of sound, in samples from `zero`. Matroska rounds times to
  * milliseconds, but nearly all codecs have frames of a multiple of 128 samples, which tells the true time of the first
  * frame. The next ones are counted on from it, unless the file says that there is a gap.
  */
 function exactTimes({ codec, sampleRate, start }: ProbedTrack, zero: number, hasExactTimes: boolean): string {
-  const step = hasExactTimes || /^(opus|pcm)/.test(codec) ? 1 : 128 * Math.ceil(sampleRate / 48_000);
-  const first = Math.round(start * sampleRate);
+  const grid = frameGrids[codec] ?? { step: 128 };
+  const scale = Math.ceil(sampleRate / 48_000);
+  const step = hasExactTimes || codec.startsWith('pcm') ? 1 : grid.step * scale;
+  const first = Math.round(start * sampleRate) + (grid.second ?? 0) * scale;
   const rounded = `(${first})+${step}*round((PTS-(${first}))/${step})`;
   const time = `if(N*lt(abs(PTS-ld(0)),${sampleRate / 50}),ld(0),${rounded})`;
   return `st(1,${time});st(0,ld(1)+NB_SAMPLES);ld(1)-(${Math.round(zero * sampleRate)})`;
@@ -55,6 +66,7 @@ export function soundCommand({ track, origin, first, count, seekTo, hasExactTime
   const zero = Math.round(origin * track.sampleRate) / track.sampleRate;
   const from = zero + ((first - overlap.before) * aacFrameSamples) / rate;
   const filters = [
+    ...(frameGrids[track.codec]?.second ? ['aselect=n'] : []),
     `asettb=1/${track.sampleRate}`,
     `asetpts='${exactTimes(track, from, hasExactTimes)}'`,
     `aresample=${rate}:async=1:min_hard_comp=0.015:first_pts=0`,
@@ -82,6 +94,15 @@ export function soundCommand({ track, origin, first, count, seekTo, hasExactTime
     ],
   };
 }
+
+/** Writes something if the track has any packet from `seekTo` on. */
+export const firstPacketCommand = ({ index }: ProbedTrack, seekTo: number | undefined): Command => ({
+  program: 'ffprobe',
+  after: [
+    ...['-select_streams', `${index}`, '-read_intervals', `${seekTo?.toFixed(6) ?? ''}%+#1`],
+    ...['-show_entries', 'packet=size', '-of', 'csv'],
+  ],
+});
 
 interface PictureSegment {
   track: ProbedTrack;
@@ -111,7 +132,7 @@ export function pictureCommand({ track, from = -1e6, to = 1e6, seekTo, lag, isOn
   ];
   return {
     program: 'ffmpeg',
-    before: [...inputOptions(seekTo), '-fflags', '+genpts'],
+    before: inputOptions(seekTo),
     after: [
       ...['-map', `0:${track.index}`, '-vf', filters.join(), '-fps_mode', 'passthrough', '-enc_time_base', '1:1000'],
       ...['-c:v', 'libx264', '-preset', 'veryfast', '-crf', '21', '-profile:v', 'high', '-level', '4.2', '-bf', '0'],

@@ -107,7 +107,7 @@ export async function openConverter(proxy: StreamProxy, options: ConversionOptio
     if (ending === '.m3u8') return playlistOf(plan, track.index);
     if (ending === '.vtt') return captionsOf(recipe, plan, track, signal);
     const at = number ? Number(number) : 'init';
-    return job(recipe.demuxer, signal, times.segmentMs, (run) => makeSegment(plan, track, at, run));
+    return job(recipe.demuxer, signal, times.segmentMs, (run, own) => makeSegment(plan, track, at, run, own));
   }
 
   return {

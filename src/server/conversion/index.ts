@@ -22,9 +22,13 @@ export const conversionError = (error: unknown): HttpError =>
         `The file cannot be converted: ${messageOf(error).replace(/\.$/, '')}.`,
       );
 
+/** Segments stay in memory until their viewers have taken them. */
+const maxUnsentBytes = 512 * 1024 * 1024;
+
 export function makeConversion(proxy: StreamProxy, secret: string, options: ConversionOptions = {}) {
   const { enabled = true } = options;
   const recipes = makeRecipeSealer(secret);
+  let unsentBytes = 0;
   let opening: Promise<Converter> | undefined;
   const converter = () => {
     opening ??= import('./converter.ts').then(({ openConverter }) => openConverter(proxy, options));
@@ -36,11 +40,18 @@ export function makeConversion(proxy: StreamProxy, secret: string, options: Conv
       throw new HttpError('METHOD_NOT_ALLOWED', 'This route takes GET, HEAD.', { headers: { allow: 'GET, HEAD' } });
     const { recipe, name } = recipes.open(path);
     if (!enabled) throw new HttpError('NOT_CONFIGURED', 'Conversion is switched off on this server.');
+    if (unsentBytes > maxUnsentBytes)
+      throw new HttpError('BUSY', 'Too many converted segments are waiting to be sent.', {
+        headers: { 'retry-after': '2' },
+      });
     const viewer = new AbortController();
     response.on('close', () => response.writableFinished || viewer.abort(cancelled('the viewer left')));
     const file = await (await converter()).fileOf(recipe, name, viewer.signal);
     const body = typeof file === 'string' ? Buffer.from(file) : file;
     const { status, headers, first, last } = answerRange(request.headers.range, body.length);
+    if (response.destroyed) return;
+    unsentBytes += body.length;
+    response.on('close', () => (unsentBytes -= body.length));
     // A viewer who stops reading must not keep the segment in memory.
     response.setTimeout(60_000).writeHead(status, {
       ...headers,

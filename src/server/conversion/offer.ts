@@ -4,11 +4,12 @@ import { type Contents, contentsOf, type Piece } from '../../formats/containers/
 import type { ByteSource } from '../../formats/containers/matroska-index.ts';
 import type { ProbedTrack } from '../../host/ffmpeg/probe.ts';
 import { hasFfmpeg } from '../../host/ffmpeg/run.ts';
-import { reasonOf } from '../../model/errors.ts';
+import { NotFoundError, reasonOf } from '../../model/errors.ts';
 import { convertible, type Features, flags } from '../../model/flags.ts';
 import { type Container, type FileBasedStream, filesOf, type Stream } from '../../model/stream.ts';
 import type { Candidate } from '../../model/work.ts';
 import { isBrowser, nameOf, plays } from '../../providers/sources/media-servers/codecs.ts';
+import { hasTranscoder } from '../../providers/sources/media-servers/index.ts';
 import { HttpError } from '../../proxy/errors.ts';
 import { sealedPrefix } from '../../proxy/seal.ts';
 import { withDeadline } from '../../util/signals.ts';
@@ -36,7 +37,7 @@ export interface Offer extends Facts {
   /** The stream as the caller gets it, where that is not just the stream with sealed links. */
   sealed?: Stream & Notes;
   /** Why a file that cannot play as it is was not converted. It is then not offered. */
-  refusal?: HttpError;
+  refusal?: HttpError | NotFoundError;
 }
 
 const demuxers: Partial<Record<Container, string>> = {
@@ -140,6 +141,7 @@ class FileOffer {
     const source = await converter.open(this.#link);
     this.contents = await readContents(source);
     if (this.contents.complete && !this.shortfall) return {};
+    if (source.isUnseekable) throw new Error('its host ignores Range');
     if (!hasFfmpeg()) throw new HttpError('NOT_CONFIGURED', 'Install ffmpeg on the server to have it converted.');
 
     const about = { link: this.#link, size: source.size, demuxer };
@@ -175,6 +177,13 @@ class FileOffer {
         label,
         hasCorsRestrictions: false,
       }));
+    // Subtitles beside the file count from its start, and the stream from its first picture.
+    const offset = film.start - (plan?.cuts[0] ?? film.video.start);
+    const beside = sealed.captions.map((caption) =>
+      Math.abs(offset) < 0.02 || !caption.url.includes(sealedPrefix)
+        ? caption
+        : { ...caption, url: `${caption.url}?offset=${offset.toFixed(3)}` },
+    );
     const { qualities: _, ...common } = sealed;
     return {
       sealed: {
@@ -183,7 +192,7 @@ class FileOffer {
         type: 'hls',
         playlist: `${folder}master.m3u8`,
         quality: this.#quality,
-        captions: [...sealed.captions, ...embedded],
+        captions: [...beside, ...embedded],
         converted: { container, video: isCopied ? 'copied' : 'encoded', audio },
       },
       videoCodec: isCopied ? videoCodec : 'h264',
@@ -203,9 +212,11 @@ export async function offerConversion(call: Call, found: Traceable & Facts): Pro
   const sealed = converts(origin.decodes) && stream.type === 'file' ? call.sealStream(found) : undefined;
   if (sealed?.type !== 'file') return {};
   const file = new FileOffer(call, { ...call.engine.features, decodes: origin.decodes }, sealed, found);
-  // Its host allows few requests, so none is spent on looking for more tracks.
-  if (stream.rationed && !file.shortfall) return {};
+  const isTranscoded = call.engine.sources.some((source) => source.id === origin.sourceId && hasTranscoder(source));
+  // A host that allows few requests is not asked just to look for more tracks.
+  if ((stream.rationed || isTranscoded) && !file.shortfall) return {};
   try {
+    if (isTranscoded) throw new Error('that is left to its own server');
     if (stream.flags.includes(flags.PROXY_BLOCKED)) throw new Error('its site allows no proxy');
     const offer = await withDeadline({ signal: call.signal, ms: tracksMs, what: 'reading it' }, (own) =>
       file.make(own),
@@ -214,8 +225,12 @@ export async function offerConversion(call: Call, found: Traceable & Facts): Pro
   } catch (error) {
     const { shortfall } = file;
     if (!shortfall) return {};
-    const { code, message, extras } = conversionError(error);
-    if (shortfall.isFatal) return { refusal: new HttpError(code, `${shortfall.text} ${message}`, extras) };
-    return { warning: `${warning ?? shortfall.text} ${call.tell(message)}`, demerit: demerit ?? demerits.unchecked };
+    const failure = conversionError(error);
+    const why = call.tell(failure.message);
+    if (!shortfall.isFatal)
+      return { warning: `${warning ?? shortfall.text} ${why}`, demerit: demerit ?? demerits.unchecked };
+    return {
+      refusal: failure.code === 'BUSY' ? failure : new NotFoundError(`${shortfall.text} ${why}`, 'unsupported'),
+    };
   }
 }

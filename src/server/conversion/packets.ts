@@ -41,11 +41,10 @@ export interface OpenTrack {
   sink: EncodedPacketSink;
 }
 
-/** The track with this number in its container, or else the only one. */
-export async function openTrack(input: Input, id?: number): Promise<OpenTrack> {
+/** The track with this number in its container, or else the only one. Undefined where mediabunny does not know its codec. */
+export async function openTrack(input: Input, id?: number): Promise<OpenTrack | undefined> {
   const track = (await input.getTracks()).find((one) => id === undefined || one.id === id);
-  if (!track || !(await track.getCodec())) throw new InputError('one of its tracks cannot be read');
-  return { track, sink: new EncodedPacketSink(track) };
+  return track && (await track.getCodec()) ? { track, sink: new EncodedPacketSink(track) } : undefined;
 }
 
 type Test = (packet: EncodedPacket) => boolean;

@@ -11,7 +11,7 @@ import {
 import type { Probed, ProbedTrack } from '../../host/ffmpeg/probe.ts';
 import { InputError } from '../../model/errors.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { type OpenTrack, openInput, openTrack } from './packets.ts';
+import { openInput, openTrack } from './packets.ts';
 import { abortable, type SourceFile, spliced } from './source.ts';
 
 /** A file, and what FFmpeg says of it. All times are in seconds, on the file's own clock. */
@@ -41,6 +41,7 @@ const minCopiedSeconds = 3;
 const encodedSeconds = 4;
 /** With key frames further apart than this, a copy would be too slow to seek in. */
 const maxGopSeconds = 30;
+const maxTailBytes = 16 * 1024 * 1024;
 const maxFilmSeconds = 86_400;
 /** A transport stream has no index, so its key frames are known only once all of it has been read. */
 const maxScannedBytes = 256 * 1024 * 1024;
@@ -59,6 +60,7 @@ export function excerptOf({ source, matroska, keys }: IndexedFilm, from: number,
 /** A track, and the key packet from which to read it for the times `from` to `to`. Null stands for its first packet. */
 export async function seekTrack(film: IndexedFilm, { id }: ProbedTrack, from: number, to: number) {
   const open = await openTrack(film.input ?? openInput(excerptOf(film, from, to)), id);
+  if (!open) throw new InputError('one of its tracks cannot be read');
   return { open, near: film.input ? await open.sink.getKeyPacket(from + epsilon) : null };
 }
 
@@ -91,7 +93,10 @@ async function indexMatroska(film: Film, signal: AbortSignal): Promise<IndexedFi
 
   // The stated duration may be missing, or be that of the longest track, or count from 0 in a file that starts later.
   const lastTimes = new Map<number, number>();
-  await visitBlocks(source, matroska, keys.at(-2)?.cluster ?? matroska.firstCluster, ({ track, time }) => {
+  const tail = keys.at(film.duration - (keys.at(-1)?.time ?? 0) > 1 ? -1 : -2)?.cluster ?? matroska.firstCluster;
+  // One request fills the cache, where the walk would make many.
+  await source.read(tail, Math.min(matroska.end - tail, maxTailBytes));
+  await visitBlocks(source, matroska, tail, ({ track, time }) => {
     lastTimes.set(track, Math.max(time, lastTimes.get(track) ?? time));
     return false;
   });
@@ -124,12 +129,11 @@ async function renumbered(film: Film, input: Input): Promise<Film> {
 async function indexOther(given: Film, signal: AbortSignal): Promise<IndexedFilm> {
   const input = openInput(given.source);
   const film = given.demuxer === 'mpegts' ? await renumbered(given, input) : given;
-  const { sink, track } = await openTrack(input, film.video.id);
-  const [keys, pace, options]: [IndexedFilm['keys'], () => Promise<void>, object] = [
-    [],
-    makePacer(signal),
-    { metadataOnly: true },
-  ];
+  const open = await openTrack(input, film.video.id);
+  if (!open) return { ...film, keys: [], input };
+  const { sink, track } = open;
+  const keys: IndexedFilm['keys'] = [];
+  const [pace, options] = [makePacer(signal), { metadataOnly: true }];
   for (let key = await sink.getFirstKeyPacket(options); key; key = await sink.getNextKeyPacket(key, options)) {
     keys.push({ time: key.timestamp, cluster: 0 });
     signal.throwIfAborted();
@@ -164,11 +168,13 @@ async function hasOpenGops(film: IndexedFilm): Promise<boolean> {
 async function copyableCodec(film: IndexedFilm): Promise<string | undefined> {
   const { keys, video } = film;
   if (!keys.length || longestGap([...timesOf(keys), video.end]) > maxGopSeconds) return undefined;
-  const open: OpenTrack | undefined = (await seekTrack(film, video, -Infinity, -Infinity).catch(() => undefined))?.open;
+  const open = await openTrack(film.input ?? openInput(excerptOf(film, -Infinity, -Infinity)), video.id);
   if (!open || (video.codec === 'h264' && (await hasOpenGops(film)))) return undefined;
   // The writer tags HEVC as hvc1, which is also the only tag that Safari takes.
   return (await open.track.getCodecParameterString())?.replace(/^hev1/, 'hvc1');
 }
+
+const isPlainAac = ({ codec, profile }: ProbedTrack) => codec === 'aac' && profile === 'LC';
 
 function cutsAmong(times: number[], end: number): number[] {
   const cuts = times.slice(0, 1);
@@ -176,18 +182,22 @@ function cutsAmong(times: number[], end: number): number[] {
   return [...cuts, end];
 }
 
+async function indexed(film: Film, mayCopy: boolean, signal: AbortSignal): Promise<IndexedFilm> {
+  const { demuxer, source, audio } = film;
+  if (demuxer === 'matroska') return indexMatroska(film, signal);
+  const isWorthIt =
+    demuxer === 'mov'
+      ? mayCopy || audio.some(isPlainAac)
+      : demuxer === 'mpegts' && mayCopy && source.size <= maxScannedBytes;
+  return isWorthIt ? indexOther(film, signal) : { ...film, keys: [] };
+}
+
 /** `mayCopy` says that the player decodes the picture. */
 export async function planOf(given: Film, mayCopy: boolean, signal: AbortSignal): Promise<Plan> {
-  const { demuxer, source } = given;
-  const hasIndex = demuxer === 'mov' || (demuxer === 'mpegts' && mayCopy && source.size <= maxScannedBytes);
-  const film =
-    demuxer === 'matroska'
-      ? await indexMatroska(given, signal)
-      : hasIndex && mayCopy
-        ? await indexOther(given, signal)
-        : { ...given, keys: [] };
+  const film = await indexed(given, mayCopy, signal);
   const copiedVideo = mayCopy ? await copyableCodec(film) : undefined;
-  const start = film.keys[0]?.time ?? Math.max(film.video.start, film.start);
+  // An MP4 that was trimmed between key frames starts before 0. A copy needs those frames, and FFmpeg drops them.
+  const start = copiedVideo || film.matroska ? (film.keys[0]?.time ?? 0) : Math.max(film.video.start, film.start);
   const end = Number.isFinite(film.video.end) ? film.video.end : film.start + film.duration;
   if (!(end > start && end - start < maxFilmSeconds)) throw new InputError('its length is unknown, or more than a day');
 
@@ -197,13 +207,11 @@ export async function planOf(given: Film, mayCopy: boolean, signal: AbortSignal)
   );
   // Only encoding can fill sound that starts late or ends early, and a player waits for ever where there is none.
   const isWhole = (track: ProbedTrack) => track.start < start + 0.05 && track.end > end - 0.5;
-  const isReadable = 'matroska' in film || 'input' in film;
+  const isReadable = film.matroska ?? film.input;
   return {
     ...film,
     cuts: cutsAmong(copiedVideo ? timesOf(film.keys) : grid, end),
     copiedVideo,
-    copiedAudio: film.audio.filter(
-      (track) => isReadable && track.codec === 'aac' && track.profile === 'LC' && isWhole(track),
-    ),
+    copiedAudio: film.audio.filter((track) => isReadable && isPlainAac(track) && isWhole(track)),
   };
 }

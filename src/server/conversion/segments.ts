@@ -4,6 +4,7 @@ import type { ByteSource } from '../../formats/containers/matroska-index.ts';
 import {
   aacFrameSamples,
   aacRateOf,
+  firstPacketCommand,
   leadingFrames,
   pictureCommand,
   silentFrame,
@@ -22,6 +23,7 @@ interface Job {
   plan: Plan;
   track: ProbedTrack;
   run: Run;
+  signal: AbortSignal;
   /** Time 0 of the stream, and the segment's own times. */
   origin: number;
   from: number;
@@ -68,17 +70,32 @@ async function copy(job: Job, margin: number): Promise<Made> {
   const { open, near } = await seekTrack(plan, track, from - margin, to + margin);
   const isAt = (cut: number) => (packet: EncodedPacket) => packet.type === 'key' && packet.timestamp >= cut - epsilon;
   const isEnd = isAt(job.isInit ? from + 0.1 : to);
-  const { packets, next } = await packetsBetween(open, near, isAt(from), isEnd);
+  const { packets, next } = await packetsBetween(
+    open,
+    near,
+    isAt(from),
+    (packet) => job.signal.aborted || isEnd(packet),
+  );
+  job.signal.throwIfAborted();
   const isNear = (packet: EncodedPacket | null | undefined, cut: number) =>
     packet && packet.timestamp < cut + toleranceSeconds;
   if (!isNear(packets[0], from) || !(isLast || isNear(next, to))) throw damaged(job);
   return { open, packets };
 }
 
-async function copyPicture(job: Job): Promise<Made> {
-  const { open, packets } = await copy(job, 0);
-  return { open, packets: fromOrigin(job, packets) };
+/** Each frame lasts until the next is shown. The lengths that a reader guesses can overlap. */
+function asPicture(job: Job, { open, packets }: Made): Made {
+  const times = packets.map(({ timestamp }) => timestamp).sort((a, b) => a - b);
+  const durations = new Map(times.map((time, at) => [time, (times[at + 1] ?? time + job.track.frameSeconds) - time]));
+  const timed = packets.map((packet, at) => {
+    // The writer mistimes a segment that has the key frame of an open GOP in its middle, so that one is not marked.
+    const opensGop = at > 0 && (packets[at + 1]?.timestamp ?? Infinity) < packet.timestamp;
+    return packet.clone({ duration: durations.get(packet.timestamp), type: opensGop ? 'delta' : packet.type });
+  });
+  return { open, packets: fromOrigin(job, timed) };
 }
+
+const copyPicture = async (job: Job): Promise<Made> => asPicture(job, await copy(job, 0));
 
 /** Matroska rounds times to milliseconds, so frames are put back on their grid. A real gap stays. */
 async function copySound(job: Job): Promise<Made> {
@@ -101,8 +118,15 @@ async function encodeSound(job: Job): Promise<Made> {
   const seekTo = seekPoint(job, from - interleavingSeconds);
   const command = soundCommand({ track, origin, first, count, seekTo, hasExactTimes: plan.demuxer === 'mov' });
   const excerpt = excerptOf(plan, from - interleavingSeconds, to + interleavingSeconds);
-  const made = await readOutput(job.isInit ? [silentFrame(track)] : await job.run(command, excerpt));
-  if (made && job.isInit) return made;
+  const silence = [Buffer.concat(Array(leadingFrames + count).fill(silentFrame(track)))];
+  // Where a track has not begun or has ended, FFmpeg has nothing to fill up, and some versions fail.
+  async function ifAbsent(error: unknown) {
+    if (!(error instanceof InputError)) throw error;
+    const [packet] = await job.run(firstPacketCommand(track, seekTo), excerpt);
+    if (packet?.length) throw error;
+    return silence;
+  }
+  const made = await readOutput(job.isInit ? silence : await job.run(command, excerpt).catch(ifAbsent));
   const packets = made?.packets.slice(leadingFrames, leadingFrames + count) ?? [];
   if (!made || packets.length < count) throw damaged(job);
   return {
@@ -127,20 +151,25 @@ async function encodePicture(job: Job): Promise<Made> {
     made = await readOutput(await job.run(command, excerptOf(plan, from, to)));
     if (seekTo === undefined || (made?.packets[0]?.timestamp ?? Infinity) < from + track.frameSeconds) break;
   }
-  const last = made?.packets.pop();
-  if (!made || !last) throw damaged(job);
-  return { ...made, packets: fromOrigin(job, [...made.packets, last.clone({ duration: track.frameSeconds })]) };
+  if (!made?.packets.length) throw damaged(job);
+  return asPicture(job, made);
 }
 
 /** One segment of a track, or its init section, which is that of the first segment. */
-export async function makeSegment(plan: Plan, track: ProbedTrack, at: number | 'init', run: Run): Promise<Buffer> {
+export async function makeSegment(
+  plan: Plan,
+  track: ProbedTrack,
+  at: number | 'init',
+  run: Run,
+  signal: AbortSignal,
+): Promise<Buffer> {
   const number = at === 'init' ? 0 : at;
   const [origin = 0, from = 0, to = 0] = [plan.cuts[0], plan.cuts[number], plan.cuts[number + 1]];
   const position = { isFirst: number === 0, isLast: number === plan.cuts.length - 2, isInit: at === 'init' };
   const makePicture = plan.copiedVideo ? copyPicture : encodePicture;
   const makeSound = plan.copiedAudio.includes(track) ? copySound : encodeSound;
   const make = track === plan.video ? makePicture : makeSound;
-  const { open, packets } = await make({ plan, track, run, origin, from, to, ...position });
+  const { open, packets } = await make({ plan, track, run, signal, origin, from, to, ...position });
   const isReordered = track === plan.video && plan.copiedVideo && track.reorderedFrames;
   const delay = isReordered ? Math.ceil(track.reorderedFrames * track.frameSeconds * 100 + 0.2) / 100 : 0;
   return position.isInit ? writeInit(open, packets, delay) : writeFragment(open, packets, delay, number);

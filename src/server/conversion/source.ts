@@ -16,6 +16,8 @@ import { safeToAbandon, untilAborted } from '../../util/signals.ts';
 export interface SourceFile extends ByteSource {
   /** The same file for a reader of a few bytes here and there, to whom whole blocks would be a waste. */
   sparse(): ByteSource;
+  /** Only its first bytes can be read. */
+  isUnseekable: boolean;
 }
 
 const blockBytes = 64 * 1024;
@@ -114,9 +116,8 @@ export async function openSources(proxy: StreamProxy, cacheBytes: number) {
     if (status >= 300) throw await refusalIn(reply);
     const range = contentRangeOf(status, got['content-range'], got['content-length']);
     const bytes = await firstBytes(reply, length);
-    if (range.first !== first || !range.total || (!range.isPartial && range.total > length))
-      throw new InputError('its host ignores Range');
-    return { bytes, size: range.total };
+    if (range.first !== first || !range.total) throw new InputError('its host ignores Range');
+    return { bytes, size: range.total, isWhole: !range.isPartial };
   }
 
   /** `link` is what follows `/v1/s/`. With `known`, a file that now has another size is refused. */
@@ -167,7 +168,12 @@ export async function openSources(proxy: StreamProxy, cacheBytes: number) {
       return (bytes as Uint8Array).subarray(offset - first * blockBytes, end - first * blockBytes);
     }
 
-    return { size, read, sparse: () => windowed({ size, read: readExactly }) };
+    return {
+      size,
+      read,
+      isUnseekable: Boolean(head?.isWhole) && size > blockBytes,
+      sparse: () => windowed({ size, read: readExactly }),
+    };
   }
 
   /** Gives `work` a link to `source`. A read that fails ends the work, since FFmpeg would take it for the file's end. */

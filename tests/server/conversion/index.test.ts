@@ -4,7 +4,9 @@ import { join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { answerRange } from '../../../src/formats/ranges.ts';
 import { gatherAllEmbeds } from '../../../src/providers/all.ts';
+import { jellyfinSource } from '../../../src/providers/sources/media-servers/index.ts';
 import { folder } from '../../support/cleanup.ts';
+import { jellyfinStandIn } from '../../support/media-servers.ts';
 import { server } from '../../support/server.ts';
 import { site } from '../../support/site.ts';
 import { lacks } from '../../support/tools.ts';
@@ -38,7 +40,11 @@ async function host() {
     hooks.sent += last + 1 - first;
     createReadStream(join(home, name), { start: first, end: last }).pipe(response.writeHead(status, headers));
   };
-  const running = await site({ '/two.mkv': serve('Two (2001).mkv'), '/old.avi': serve('Old (2002).avi') });
+  const running = await site({
+    '/two.mkv': serve('Two (2001).mkv'),
+    '/lines.mp4': serve('lines.mp4'),
+    '/old.avi': serve('Old (2002).avi'),
+  });
   return Object.assign(hooks, { url: running.url, host: new URL(running.url).host });
 }
 
@@ -120,6 +126,60 @@ describe.skipIf(lacks('ffmpeg', 'mkvmerge'))('conversion on demand', { timeout: 
     const events = await textAt(`${films.url}/movie-web/scrape?type=movie&title=Two&releaseYear=2001`);
     const { stream } = JSON.parse(/event: completed\ndata: (.*)/.exec(events)[1]);
     expect(await textAt(stream.playlist)).toContain('LANGUAGE="fr"');
+  });
+
+  it('moves subtitles beside the file to the clock of a picture that starts late', async () => {
+    const late = folder({ 'late.srt': readFileSync(join(home, 'lines.txt')) });
+    await ffmpeg(`-itsoffset 1 -i Two.mkv -i Two.mkv -map 0:v -map 1:a:0 -c copy ${late}/late.mkv`, home);
+    const { stream } = await (await library(late)).candidate('late.mkv');
+    expect(cuesIn(await textAt(stream.captions[0].url))[0].start).toBeCloseTo(4, 1);
+  });
+
+  it('reads the subtitles of an MKV without reading its media', async () => {
+    const from = await host();
+    const { captions } = await (await resolver(from, { conversion: { cacheBytes: 1 } })).stream('/two.mkv');
+    await textAt(captions[0].url.replace(/\d+\.vtt$/, 'master.m3u8'));
+    from.sent = 0;
+    expect(cuesIn(await textAt(captions[0].url))).toHaveLength(2);
+    expect(from.sent).toBeLessThan(10_000);
+  });
+
+  it('leaves Jellyfin’s files to Jellyfin', async () => {
+    const MediaStreams = [
+      { Type: 'Video', Index: 0, Codec: 'h264' },
+      { Type: 'Audio', Index: 1, Codec: 'aac' },
+    ];
+    const MediaSources = [{ Id: 'a'.repeat(32), Container: 'mp4', Path: '/a.mp4', Protocol: 'File', MediaStreams }];
+    const bytes = readFileSync(join(home, 'lines.mp4'));
+    const { url } = await jellyfinStandIn('token', [
+      { Id: 'a'.repeat(32), Type: 'Movie', Name: 'Two', MediaSources, bytes },
+    ]);
+    const { json } = await server({ providers: [jellyfinSource({ url: `${url}/jf`, token: 'token' })] });
+    const [found] = (await json(`/api/v1/sources/jellyfin/catalog/videos?item=${'a'.repeat(32)}&convert=1`)).body
+      .candidates;
+    expect(found.stream.type).toBe('file');
+    expect(found.warning ?? '').not.toMatch(/converted/);
+  });
+
+  it('says so when the host ignores Range', async () => {
+    const from = await host();
+    from.before = (_, response) => response.end(readFileSync(join(home, 'Two.mkv')));
+    expect(await (await resolver(from)).stream('/two.mkv')).toMatchObject({
+      type: 'file',
+      warning: expect.stringContaining('ignores Range'),
+    });
+  });
+
+  it('goes on with an MP4 after its site has failed once', async () => {
+    const from = await host();
+    const { video } = await renditionsOf(
+      await (await resolver(from, { conversion: { cacheBytes: 1 } })).stream('/lines.mp4'),
+    );
+    const link = (await segmentsOf(video))[3];
+    from.before = (_, response) => response.writeHead(404).end();
+    expect((await fetch(link)).status).toBe(502);
+    from.before = () => false;
+    expect((await fetch(link)).status).toBe(200);
   });
 
   it('is not for pages of other sites, nor when the config turns it off', async () => {

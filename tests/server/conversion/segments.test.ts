@@ -60,6 +60,12 @@ const films = [
     make: `${tone(440)} -c:v libx265 -preset ultrafast -pix_fmt yuv420p10le -x265-params keyint=50:log-level=none -c:a flac`,
     video: 'encoded',
   },
+  {
+    kind: 'HEVC with open GOPs and Opus, for a player that decodes HEVC',
+    name: 'l.mkv',
+    make: `${tone(440)} -c:v libx265 -preset ultrafast -x265-params keyint=50:log-level=none -c:a libopus`,
+    decodes: 'mp4,h264,hevc,aac',
+  },
   { kind: 'AC-3 and subtitles in MP4', name: 'h.mp4', make: `${tone(440)} ${lines} ${h264} -c:a ac3 -c:s mov_text` },
   {
     kind: 'Xvid and MP3 in AVI',

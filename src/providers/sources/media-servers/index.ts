@@ -36,14 +36,18 @@ interface Kind {
   settings: Settings;
   /** Pages on other origins may read it. */
   cors: boolean;
+  transcodes: boolean;
   load(): Promise<Connect>;
   /** The id in the fragment of an address of its web app. */
   idIn(fragment: string): string | undefined;
   posterHeaders?(url: string, login: Login): Record<string, string> | undefined;
 }
 
-const makeMediaServer = (options: InstanceOptions & { url: string }, kind: Kind): Sourcerer =>
-  makePrivateSource<ServerSettings, Call>({
+const makeMediaServer = (
+  options: InstanceOptions & { url: string },
+  kind: Kind,
+): Sourcerer & Pick<Kind, 'transcodes'> => ({
+  ...makePrivateSource<ServerSettings, Call>({
     ...instanceOf(options, kind.name.toLowerCase(), kind.name, kind.rank),
     cors: kind.cors,
     worksById: true,
@@ -55,7 +59,12 @@ const makeMediaServer = (options: InstanceOptions & { url: string }, kind: Kind)
       const [operations, connect] = await Promise.all([import('./source.ts'), kind.load()]);
       return { operations, call: { ctx, connect, server: connect(ctx) } };
     },
-  });
+  }),
+  transcodes: kind.transcodes,
+});
+
+/** Our own server converts nothing for such a source. */
+export const hasTranscoder = (source: Sourcerer): boolean => 'transcodes' in source && source.transcodes === true;
 
 const tokenSetting = (token?: string) => ({ type: 'string', required: true, secret: true, default: token }) as const;
 
@@ -71,6 +80,7 @@ export const jellyfinSource = (options: JellyfinOptions): Sourcerer =>
     rank: 400,
     settings: jellyfinSettings(options),
     cors: true,
+    transcodes: true,
     load: async () => (await import('./jellyfin.ts')).jellyfin,
     idIn: (fragment) => /[?&]id=([\da-f]{32})/i.exec(fragment)?.[1],
   });
@@ -82,6 +92,7 @@ export const embySource = (options: EmbyOptions): Sourcerer =>
     rank: 398,
     settings: jellyfinSettings(options),
     cors: true,
+    transcodes: true,
     load: async () => (await import('./jellyfin.ts')).emby,
     idIn: (fragment) => /[?&]id=(\w{1,64})/.exec(fragment)?.[1],
     posterHeaders: posterHeaders(embyAccess, /^\/Items\/\w+\/Images\/Primary(?:\?|$)/),
@@ -94,6 +105,7 @@ export const plexSource = (options: PlexOptions): Sourcerer =>
     rank: 396,
     settings: { token: tokenSetting(options.token) },
     cors: true,
+    transcodes: true,
     load: async () => (await import('./plex.ts')).plex,
     idIn: (fragment) => /[?&]key=(?:%2F|\/)library(?:%2F|\/)metadata(?:%2F|\/)(\d+)/i.exec(fragment)?.[1],
     posterHeaders: posterHeaders(plexAccess, /^\/library\/metadata\/\d+\/thumb(?:\/-?\d+)?$/),
@@ -109,6 +121,7 @@ export const kodiSource = (options: KodiOptions): Sourcerer =>
       password: { type: 'string', secret: true, default: options.password },
     },
     cors: false,
+    transcodes: false,
     load: async () => (await import('./kodi.ts')).kodi,
     idIn(fragment) {
       const [, film, episode, show] = /^#(?:movie\/(\d+)|tvshow\/\d+\/\d+\/(\d+)|tvshow\/(\d+))/.exec(fragment) ?? [];
