@@ -1,4 +1,5 @@
 import { languageName, recogniseLanguage } from '../../formats/languages.ts';
+import { secondsOf } from '../../formats/subtitles/cues.ts';
 import { InputError } from '../../model/errors.ts';
 import type { Command } from './run.ts';
 
@@ -19,6 +20,8 @@ export interface ProbedTrack {
   start: number;
   /** Infinite where the file does not say. */
   end: number;
+  /** Matroska's `DURATION` tag: the track's length for mkvmerge, and its end for FFmpeg. NaN where there is none. */
+  taggedSeconds: number;
   sampleRate: number;
   channels: number;
   width: number;
@@ -61,7 +64,7 @@ function labelOf({ tags = {}, disposition = {} }: Stream, language: string | und
 
 function trackOf(stream: Stream, packets: Fields[]): ProbedTrack {
   const { tags = {}, disposition = {} } = stream;
-  const language = tags.language === 'und' ? undefined : recogniseLanguage(tags.language ?? '');
+  const language = tags.language && tags.language !== 'und' ? recogniseLanguage(tags.language) : undefined;
   const first = packets.find((packet) => packet.stream_index === stream.index && packet.flags?.startsWith('K'));
   const [frames = 0, seconds = 1] = (stream.r_frame_rate ?? '').split('/').map(Number);
   return {
@@ -75,6 +78,7 @@ function trackOf(stream: Stream, packets: Fields[]): ProbedTrack {
     isCommentary: Boolean(disposition.comment || disposition.visual_impaired),
     start: Number(first?.pts_time ?? stream.start_time) || 0,
     end: Number(stream.start_time ?? 0) + Number(stream.duration ?? Infinity),
+    taggedSeconds: secondsOf(tags.DURATION),
     sampleRate: Number(stream.sample_rate),
     channels: Number(stream.channels),
     width: Number(stream.width),

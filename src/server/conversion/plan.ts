@@ -91,27 +91,35 @@ async function indexMatroska(film: Film, signal: AbortSignal): Promise<IndexedFi
   if (isSparse || (keys[0]?.time ?? Infinity) > film.video.start + epsilon)
     keys = await scanMatroska(source, matroska, idOf(film.video));
 
-  // The stated duration may be missing, or be that of the longest track, or count from 0 in a file that starts later.
-  const lastTimes = new Map<number, number>();
-  const tail = keys.at(film.duration - (keys.at(-1)?.time ?? 0) > 1 ? -1 : -2)?.cluster ?? matroska.firstCluster;
+  const located = (track: ProbedTrack) => ({ ...track, id: idOf(track), end: track.taggedSeconds });
+  const tagged = {
+    ...film,
+    video: located(film.video),
+    audio: film.audio.map(located),
+    subtitles: film.subtitles.map(located),
+    keys,
+    matroska,
+  };
+  const { start, end } = tagged.video;
+  const areTagsRight = start < 0.1 && end > (keys.at(-1)?.time ?? 0) && end < film.duration + 0.1;
+  return areTagsRight ? tagged : withMeasuredEnds(tagged, source, matroska);
+}
+
+/** The stated duration may be missing, or be that of the longest track, or count from 0 in a file that starts later. */
+async function withMeasuredEnds(film: IndexedFilm, source: ByteSource, matroska: MatroskaIndex): Promise<IndexedFilm> {
+  const tail = film.keys.at(-2)?.cluster ?? matroska.firstCluster;
   // One request fills the cache, where the walk would make many.
   await source.read(tail, Math.min(matroska.end - tail, maxTailBytes));
+  const lastTimes = new Map<number, number>();
   await visitBlocks(source, matroska, tail, ({ track, time }) => {
     lastTimes.set(track, Math.max(time, lastTimes.get(track) ?? time));
     return false;
   });
-  const located = (track: ProbedTrack, lastSeconds = 0) => ({
-    ...track,
-    id: idOf(track),
-    end: (lastTimes.get(idOf(track)) ?? Number.NaN) + lastSeconds,
-  });
+  const endOf = ({ id }: ProbedTrack) => lastTimes.get(id) ?? Number.NaN;
   return {
     ...film,
-    video: located(film.video, film.video.frameSeconds),
-    audio: film.audio.map((track) => located(track)),
-    subtitles: film.subtitles.map((track) => located(track)),
-    keys,
-    matroska,
+    video: { ...film.video, end: endOf(film.video) + film.video.frameSeconds },
+    audio: film.audio.map((track) => ({ ...track, end: endOf(track) })),
   };
 }
 
