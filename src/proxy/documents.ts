@@ -1,5 +1,5 @@
 import { charsetOf, decodeFile } from '../formats/charsets.ts';
-import { translateDash } from '../formats/dash/index.ts';
+import { type ReadRange, translateDash } from '../formats/dash/index.ts';
 import { repaired } from '../formats/hls/rewrite.ts';
 import { rangeHeader } from '../formats/ranges.ts';
 import { aesKeyOf, signatureOf } from '../formats/signatures.ts';
@@ -59,7 +59,11 @@ export function fetchDocument(address: Address, context: UpstreamContext, range?
 }
 
 /** The text of a playlist. An MPD becomes a master, which names the playlist of each track as `<the MPD>#<track>`. */
-export async function playlistIn({ bytes, head }: Document, context: UpstreamContext): Promise<string> {
+export async function playlistIn(
+  { bytes, head }: Document,
+  context: UpstreamContext,
+  isForFfmpeg?: boolean,
+): Promise<string> {
   const text = decodeFile(bytes);
   // FFmpeg takes nothing before the first tag, and NULs would pass for an address.
   if (signatureOf(bytes) !== 'dash') return text.slice(Math.max(0, text.indexOf('#EXTM3U'))).replace(/\0+/g, '');
@@ -68,10 +72,11 @@ export async function playlistIn({ bytes, head }: Document, context: UpstreamCon
   const translation = await translateDash(text, manifest);
   const track = /#track=([\w.-]+)$/.exec(target.url)?.[1];
   if (!track) return translation.master((id) => `${manifest}#track=${id}`);
-  return translation.media(track, async (url, first, length) => {
+  const readRange: ReadRange = async (url, first, length) => {
     const index = { target: { url, kind: 'file' }, grant } as const;
     return (await fetchDocument(index, context, { first, last: first + length - 1 })).bytes;
-  });
+  };
+  return translation.media(track, readRange, isForFfmpeg);
 }
 
 export interface RewriteContext extends UpstreamContext {
@@ -94,7 +99,7 @@ export const rewriters: Record<'playlist' | 'subtitles' | 'key', Rewriter> = {
     what: 'playlist',
     async rewrite(file, request, context) {
       const pace = makePacer();
-      const text = await playlistIn(file, context);
+      const text = await playlistIn(file, context, request.isFfmpeg);
       // A stream that the server has resolved is promised to play. Any other is passed on as it is.
       const body = await context.playlists.seal(request.grant.secret ? repaired(text) : text, file.head, request, pace);
       return { body, type: 'application/vnd.apple.mpegurl', caching: 'no-cache' };

@@ -37,6 +37,8 @@ export interface ProxyRequest extends Address {
   leavesRedirects?: boolean;
   /** A browser says that it asks for a `<video>` or an `<audio>`. */
   isForElement: boolean;
+  /** The player reads HLS with FFmpeg, as mpv does. */
+  isFfmpeg: boolean;
   /** The file extension of our own link. */
   extension: string;
   /** Only listed pages may use this link, so a `<video>` that does not name its page needs the sealed form. */
@@ -233,6 +235,7 @@ export function readProxyRequest(
     raw: route === 'destination' && !vtt,
     leavesRedirects: route === 'destination' && !vtt && query?.get('redirect') === 'manual',
     isForElement: headers['sec-fetch-dest'] === 'video' || headers['sec-fetch-dest'] === 'audio',
+    isFfmpeg: /^(Lavf|libmpv|mpv)\b/.test(`${headers['user-agent']}`),
     extension,
     offersSeal: !sealed && Boolean(settings.origins?.length) && !settings.origins?.includes('*'),
     vtt,

@@ -60,6 +60,14 @@ async function writeDash() {
     periods: manifest
       .replace('PT6.0S', 'PT12S')
       .replace(period, () => period + period.replace('start="PT0.0S"', 'start="PT6S"')),
+    logo: manifest
+      .replace('PT6.0S', 'PT8S')
+      .replace(
+        period,
+        () => `${period.split('</AdaptationSet>')[0]}</AdaptationSet></Period>${period.replace('PT0.0S', 'PT2S')}`,
+      ),
+    // The last 12 ms follow from the arithmetic alone, and the picture has no file for them.
+    phantom: even.replace('PT6.0S', 'PT6.012S'),
     subtitles: manifest.replace('</Period>', `${words}</Period>`),
   };
   for (const [form, text] of Object.entries(made)) {
@@ -135,7 +143,7 @@ describe.skipIf(lacks('ffmpeg', 'nginx'))('DASH that FFmpeg wrote', () => {
       return page;
     }
 
-    test.each([...forms.map((form) => [form, 6]), ['periods', 12]])(
+    test.each([...forms.map((form) => [form, 6]), ['periods', 12], ['logo', 6], ['phantom', 6]])(
       'by %s plays with sound to its end',
       async (form, length) => {
         const page = await watching(form);

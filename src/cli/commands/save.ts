@@ -13,8 +13,9 @@ import { addRequestOptions, type FoundStream, type RequestOptions, withOwnServer
 import type { ChosenVariant } from '../playing/variant.ts';
 import { downloadSubtitles, downloadVariant } from '../saving/download.ts';
 import { saveFile } from '../saving/file.ts';
-import { joinSubtitles, saveHls } from '../saving/hls.ts';
+import { saveHls } from '../saving/hls.ts';
 import { showProgress } from '../saving/progress.ts';
+import { joinSubtitles } from '../saving/subtitles.ts';
 import { withSession } from '../session.ts';
 
 interface Options extends RequestOptions {
@@ -61,6 +62,9 @@ function creditsOf({ name, work: { license, credit, url } }: FoundStream): strin
 
 const diskFullCodes = ['ENOSPC', 'EDQUOT'];
 
+/** The site would answer the same again. A 401 or a 403 may be an expired link, of which another run gets a new one. */
+const lastingStatuses = [400, 404, 405, 410, 416, 451, 501];
+
 /** Downloads the video into `parts`, and returns its path there. */
 async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, parts: string, extension: string) {
   const url = streamUrl(stream);
@@ -73,12 +77,8 @@ async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, pa
   }
   process.once('SIGINT', onInterrupt);
   try {
-    if (stream.type === 'file') return await saveFile(url, parts, progress);
-    return await saveHls(
-      variant ?? { url, audio: [] },
-      { ffmpeg: findProgram('ffmpeg') ?? '', parts, extension },
-      progress,
-    );
+    if (stream.type === 'file') return { path: await saveFile(url, parts, progress), timeline: [] };
+    return await saveHls(variant ?? { url, audio: [] }, { parts, extension }, progress);
   } catch (error) {
     if (reasonOf(error) === 'unsupported') {
       await rm(parts, { recursive: true });
@@ -87,9 +87,9 @@ async function fetchVideo(stream: Stream, variant: ChosenVariant | undefined, pa
     if (diskFullCodes.includes((error as NodeJS.ErrnoException).code ?? ''))
       throw new Error(`The disk is full. Make room. ${howToResume}`);
     if (error instanceof TypeError) throw new ScrapeError('site-failed', `the download broke off. ${howToResume}`);
-    throw error instanceof ScrapeError
-      ? new ScrapeError(error.reason, `${error.message}. ${howToResume}`, error)
-      : error;
+    if (!(error instanceof ScrapeError)) throw error;
+    const advice = lastingStatuses.includes(error.status ?? 0) ? `What came so far is in ${parts}.` : howToResume;
+    throw new ScrapeError(error.reason, `${error.message.replace(/\.$/, '')}. ${advice}`, error);
   } finally {
     process.off('SIGINT', onInterrupt);
     progress.finish();
@@ -107,9 +107,7 @@ async function save(found: FoundStream, options: Options): Promise<number> {
 
   const variant = await downloadVariant(found.stream, options.quality);
   const stream = choose(found.stream, options, variant?.subtitles);
-  const tracks = (variant?.subtitles ?? [])
-    .filter(({ language }) => isInLanguage(language, options.subtitles))
-    .map((track) => ({ ...track, load: joinSubtitles }));
+  const tracks = (variant?.subtitles ?? []).filter(({ language }) => isInLanguage(language, options.subtitles));
 
   const [, file] = (stream.type === 'file' && filesOf(stream)[0]) || [];
   const own = file?.container ?? file?.type ?? 'mp4';
@@ -127,12 +125,13 @@ async function save(found: FoundStream, options: Options): Promise<number> {
     refuseToOverwrite(path, options);
     await mkdir(parts, { recursive: true });
     const video = await fetchVideo(stream, variant, parts, extension ?? own);
+    const load = (url: string) => joinSubtitles(url, video.timeline);
     const credits = creditsOf(found);
     const beside = [
-      ...(await downloadSubtitles([...stream.captions, ...tracks])),
+      ...(await downloadSubtitles([...stream.captions, ...tracks.map((track) => ({ ...track, load }))])),
       ...(credits ? [{ name: 'license.txt', text: credits }] : []),
     ];
-    await moveIntoPlace(video, path, options);
+    await moveIntoPlace(video.path, path, options);
     print(safe(path));
     for (const { name, text } of beside) {
       await writeFile(join(parts, name), text);

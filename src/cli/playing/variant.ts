@@ -7,6 +7,8 @@ export interface Rendition {
   language: string;
   label?: string;
   isDefault: boolean;
+  /** Audio description or a commentary. */
+  isExtra: boolean;
 }
 
 /** One quality of a master playlist. */
@@ -15,6 +17,8 @@ export interface ChosenVariant {
   text: string;
   url: string;
   audio: Rendition[];
+  /** The language of the sound that is in the variant itself, where the master lists it beside the others. */
+  ownSound?: string;
   subtitles: Rendition[];
 }
 
@@ -41,13 +45,16 @@ export function chooseVariant(playlist: string, base: string, quality?: number):
         language: about.LANGUAGE ?? about.NAME ?? 'und',
         label: about.FORCED === 'YES' ? 'forced' : about.NAME,
         isDefault: about.DEFAULT === 'YES',
+        isExtra: /describes-video|description|commentary/i.test(`${about.CHARACTERISTICS} ${about.NAME}`),
       }));
+  const own = media.find(({ about }) => about.TYPE === 'AUDIO' && !about.URI)?.about;
   const tags = media.map(({ line, about }) => (about.URI ? withUri(line, absolute(about.URI)) : line));
   const url = absolute(variant.link);
   return {
     text: ['#EXTM3U', ...tags, variant.line, url, ''].join('\n'),
     url,
     audio: renditions('AUDIO'),
+    ownSound: own && (own.LANGUAGE ?? 'und'),
     subtitles: renditions('SUBTITLES'),
   };
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { retryDelayMs } from '../../fetchers/retry.ts';
 import { rangeHeader } from '../../formats/ranges.ts';
-import { messageOf, ScrapeError } from '../../model/errors.ts';
+import { messageOf, NotFoundError, ScrapeError } from '../../model/errors.ts';
 import type { Caption, Stream } from '../../model/stream.ts';
 import { safe, warn } from '../output/terminal.ts';
 import { type ChosenVariant, chooseVariant } from '../playing/variant.ts';
@@ -27,6 +27,13 @@ export const downloadText = async (url: string): Promise<string> => (await downl
 
 export const downloadBytes = async (...request: Parameters<typeof download>): Promise<Buffer> =>
   Buffer.from(await (await download(...request)).arrayBuffer());
+
+/** For media that came without an error, and is not all there. A part that holds it is of no use to a later run. */
+export const tooShort = (what: string, seconds: number, promised: number): Error =>
+  new NotFoundError(
+    `${what} has ${seconds.toFixed(1)} s of the ${promised.toFixed(1)} s that were promised`,
+    'unsupported',
+  );
 
 /** One quality of the stream's master playlist, where it has one. */
 export const downloadVariant = async (stream: Stream, quality?: number): Promise<ChosenVariant | undefined> =>

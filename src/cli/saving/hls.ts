@@ -1,7 +1,6 @@
-import { execFile } from 'node:child_process';
 import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
+import { silentPromosNote } from '../../formats/dash/playlists.ts';
 import {
   attributesOf,
   type ByteRange,
@@ -13,13 +12,15 @@ import {
   withUri,
 } from '../../formats/hls/lines.ts';
 import { isLive, outlineOf } from '../../formats/hls/outline.ts';
-import { threeLetterCode } from '../../formats/languages.ts';
+import { isText, signatureOf } from '../../formats/signatures.ts';
 import { NotFoundError, ScrapeError } from '../../model/errors.ts';
 import { inPool } from '../../util/limits.ts';
 import { warn } from '../output/terminal.ts';
 import type { ChosenVariant } from '../playing/variant.ts';
 import { downloadBytes, downloadText } from './download.ts';
+import { joinTracks, type Timeline } from './join.ts';
 import type { Progress } from './progress.ts';
+import { sectionsOf } from './sections.ts';
 
 /** A segment, a key or an init section, and the name that it gets on disk. */
 interface Piece {
@@ -36,7 +37,7 @@ const keptTags = /^#EXT(M3U|INF|-X-(TARGETDURATION|MEDIA-SEQUENCE|DISCONTINUITY)
  * A media playlist that names files beside it, and those files. Tags that playing does not need are left out.
  * An unfinished save goes on only if this text is as it was, so the text and its names must not change between releases.
  */
-function localPlaylist(playlist: string, base: string): { text: string; pieces: Piece[]; hasGaps: boolean } {
+export function localPlaylist(playlist: string, base: string): { text: string; pieces: Piece[]; hasGaps: boolean } {
   if (isLive(outlineOf(playlist)))
     throw new NotFoundError('it is a live stream, which has no end to save', 'unsupported');
   const pieces: Piece[] = [];
@@ -67,15 +68,31 @@ function localPlaylist(playlist: string, base: string): { text: string; pieces: 
   return { text: [...kept, '#EXT-X-ENDLIST', ''].join('\n'), pieces, hasGaps: count > pieces.length };
 }
 
+/** Some playlists name the same init section before every segment, and each time it gets a new name on disk. */
+async function withoutRepeatedInits(text: string, folder: string): Promise<string> {
+  const kept: string[] = [];
+  let current: Buffer | undefined;
+  for (const line of text.split('\n')) {
+    const init = line.startsWith('#EXT-X-MAP') ? await readFile(join(folder, attributesOf(line).URI ?? '')) : undefined;
+    if (!init || !current?.equals(init)) kept.push(line);
+    current = init ?? current;
+  }
+  return kept.join('\n');
+}
+
 /** Makes a track's folder. What an earlier run left there stays only if it is of the same playlist and the same first bytes. */
 async function openTrack(url: string, folder: string) {
-  const { text, pieces, hasGaps } = localPlaylist(await downloadText(url), url);
+  const given = await downloadText(url);
+  const { text, pieces, hasGaps } = localPlaylist(given, url);
   const playlist = join(folder, 'index.m3u8');
   const isSame = async ({ name, url: link, range }: Piece) => {
     const ours = await readFile(join(folder, name)).catch(() => undefined);
     return ours?.equals(await downloadBytes(link, range));
   };
-  const hasSameList = (await readFile(playlist, 'utf8').catch(() => '')) === text;
+  // The earlier list may go on with a last segment that has turned out not to exist.
+  const hasSameList = (await readFile(playlist, 'utf8').catch(() => '')).startsWith(
+    text.replace('#EXT-X-ENDLIST\n', ''),
+  );
   if (!hasSameList || !(await Promise.all(pieces.slice(0, 2).map(isSame))).every(Boolean))
     await rm(folder, { recursive: true, force: true });
   await mkdir(folder, { recursive: true });
@@ -83,7 +100,8 @@ async function openTrack(url: string, folder: string) {
   return {
     pieces: pieces.map((piece) => ({ ...piece, name: join(folder, piece.name) })),
     hasGaps,
-    isContinuous: tagValue(text, '#EXT-X-DISCONTINUITY') === undefined,
+    silentSeconds: Number(tagValue(given, silentPromosNote)),
+    sections: async () => sectionsOf(await withoutRepeatedInits(text, folder), pieces),
   };
 }
 
@@ -102,7 +120,7 @@ async function fetchPieces(pieces: Piece[], progress: Progress): Promise<void> {
   await inPool(waiting, piecesAtOnce, async ({ name, url, range }) => {
     const body = await downloadBytes(url, range);
     // FFmpeg would pass over it, and leave a hole in the film.
-    if (!body.length || /^\s{0,9}<(!doctype|html)/i.test(body.toString('latin1', 0, 20)))
+    if (!body.length || (!name.endsWith('.key') && isText(signatureOf(body))))
       throw new ScrapeError('site-failed', 'the site sent a page, or nothing, in place of a piece of the video');
     // A site that ignores Range sends the whole file.
     const piece = range && body.length > range.to - range.from + 1 ? body.subarray(range.from, range.to + 1) : body;
@@ -113,70 +131,32 @@ async function fetchPieces(pieces: Piece[], progress: Progress): Promise<void> {
   });
 }
 
-/** Downloads one quality with all its sound tracks into the folder of parts, joins them, and returns the file's path. */
+/**
+ * Downloads one quality with all its sound tracks into the folder of parts, and joins them. Gives the file's path, and
+ * where the stream's sections lie in it.
+ */
 export async function saveHls(
-  { url, audio }: Pick<ChosenVariant, 'url' | 'audio'>,
-  { ffmpeg, parts, extension }: { ffmpeg: string; parts: string; extension: string },
+  { url, audio, ownSound }: Pick<ChosenVariant, 'url' | 'audio' | 'ownSound'>,
+  { parts, extension }: { parts: string; extension: string },
   progress: Progress,
-): Promise<string> {
-  const sounds = audio.toSorted((a, b) => Number(b.isDefault) - Number(a.isDefault));
-  const urls = [url, ...sounds.map((sound) => sound.url)];
-  const tracks = await Promise.all(urls.map((track, at) => openTrack(track, join(parts, `${at}`))));
+): Promise<{ path: string; timeline: Timeline }> {
+  const sounds = audio.toSorted(
+    (a, b) => Number(a.isExtra) - Number(b.isExtra) || Number(b.isDefault) - Number(a.isDefault),
+  );
+  const sources = [{ url, language: ownSound }, ...sounds];
+  const tracks = await Promise.all(
+    sources.map(async ({ url, language }, at) => ({ language, ...(await openTrack(url, join(parts, `${at}`))) })),
+  );
   await fetchPieces(
     tracks.flatMap(({ pieces }) => pieces),
     progress,
   );
-
-  const hasGaps = tracks.some((track) => track.hasGaps);
-  if (hasGaps) warn('The site marks some segments as missing (EXT-X-GAP), so the file has gaps there.');
-  // FFmpeg closes a jump of over 10 s in a track's times, which would put it out of step with the others and the subtitles.
-  const timing = hasGaps && tracks.every((track) => track.isContinuous) ? ['-dts_delta_threshold', '86400'] : [];
-
-  // The playlists are ours and name only files beside them, so FFmpeg needs no other protocol.
-  const inputs = tracks.flatMap((_, at) => [
-    '-allowed_extensions',
-    'ALL',
-    '-protocol_whitelist',
-    'file,crypto',
-    '-i',
-    `${at}/index.m3u8`,
-  ]);
-  const soundMaps = sounds.flatMap(({ language }, at) => [
-    '-map',
-    `${at + 1}:a:0`,
-    `-metadata:s:a:${at}`,
-    `language=${threeLetterCode(language) ?? 'und'}`,
-  ]);
-  const maps = ['-map', '0:v:0', ...(sounds.length ? soundMaps : ['-map', '0:a?'])];
-  const name = `joined.${extension}`;
-  const args = ['-nostdin', '-v', 'error', '-y', ...timing, ...inputs, ...maps, '-c', 'copy', name];
-  const { stderr, hasFailed } = await promisify(execFile)(ffmpeg, args, { cwd: parts, maxBuffer: 1e8 }).then(
-    // FFmpeg 5 exits with 0 when the disk fills up as it writes the file's end.
-    ({ stderr }) => ({ stderr, hasFailed: /Error (writing trailer|closing file)/.test(stderr) }),
-    (error) => ({ stderr: `${error.stderr || error.message}`, hasFailed: true }),
+  if (tracks.some((track) => track.hasGaps))
+    warn('The site marks some segments as missing (EXT-X-GAP), so the file has gaps there.');
+  const silent = tracks[0]?.silentSeconds;
+  if (silent) warn(`Left out: ${silent.toFixed(1)} s with no sound, such as a logo.`);
+  const cut = await Promise.all(
+    tracks.map(async ({ language, sections }) => ({ language, sections: await sections() })),
   );
-  if (!hasFailed) return join(parts, name);
-  await rm(join(parts, name), { force: true });
-  const cause = stderr
-    .replace(/^\[[^\]\n]{0,80}\] /gm, '')
-    .trim()
-    .split('\n')
-    .slice(-3)
-    .join(' ');
-  const other = `${parts.replace(/(\.\w{2,4})?\.part$/, '')}.mkv`;
-  const advice =
-    extension === 'mkv' ? '' : ` MKV takes any codec: rename ${parts} to ${other}.part, and save to ${other}.`;
-  // FFmpeg reports a full disk only in words.
-  const code = /no space left|disk quota/i.test(stderr) ? 'ENOSPC' : undefined;
-  throw Object.assign(new Error(`FFmpeg cannot join it into .${extension} (${cause}).${advice}`), { code });
-}
-
-/** The segments of a subtitle playlist as one WebVTT file. A cue that spans two segments stands in both. */
-export async function joinSubtitles(url: string): Promise<string> {
-  const cues = new Set<string>();
-  for (const piece of localPlaylist(await downloadText(url), url).pieces) {
-    const blocks = (await downloadText(piece.url)).replaceAll('\r', '').split(/\n\n+/);
-    for (const block of blocks) if (block.includes('-->')) cues.add(block.trim());
-  }
-  return `${['WEBVTT', ...cues].join('\n\n')}\n`;
+  return joinTracks(cut, parts, extension);
 }

@@ -1,9 +1,9 @@
 // Fragmented MP4 is valid in DASH and in HLS alike, so only the manifest is translated.
 import { checkLimit, malformed } from './limits.ts';
 import { type Period, readManifest } from './manifest.ts';
-import { masterPlaylist, mediaPlaylist } from './playlists.ts';
+import { masterPlaylist, mediaPlaylist, silentPromosNote } from './playlists.ts';
 import { addressIn, indexedPart, listedPart, type ReadRange, wholePart } from './segments.ts';
-import { isWholeFile, type Track, type Tracks, tracksOf } from './tracks.ts';
+import { isWholeFile, periodsForFfmpeg, type Track, type Tracks, tracksOf } from './tracks.ts';
 
 export { maxManifestLength } from './limits.ts';
 export type { ReadRange };
@@ -15,14 +15,17 @@ export interface Translation {
   captions: Array<{ url: string; type: 'vtt' | 'ttml'; language: string; label?: string }>;
   /** The master playlist. `link` gives the address at which a track's playlist is served. */
   master(link: (trackId: string) => string): string;
-  /** A track's playlist, with the site's own addresses. Bytes are read only where a file carries its own index. */
-  media(trackId: string, readRange: ReadRange): Promise<string>;
+  /**
+   * A track's playlist, with the site's own addresses. Bytes are read only where a file carries its own index, or a
+   * last segment is in doubt. `isForFfmpeg` leaves out the periods that would keep FFmpeg from playing the film.
+   */
+  media(trackId: string, readRange: ReadRange, isForFfmpeg?: boolean): Promise<string>;
 }
 
 /** The length given to a subtitle file in a period that states none: longer than any film. */
 const unknownLength = 86_400;
 
-async function playlistOf(track: Track, periods: Period[], { across }: Tracks, readRange: ReadRange) {
+async function playlistOf(track: Track, periods: Period[], found: Tracks, readRange: ReadRange, isForFfmpeg?: boolean) {
   let requests = 0;
   let listed = 0;
   let characters = 0;
@@ -34,13 +37,15 @@ async function playlistOf(track: Track, periods: Period[], { across }: Tracks, r
     characters += more;
     checkLimit('characters in a playlist', characters);
   }
-  const sources = across(track);
+  const sources = found.across(track);
+  const isKept = isForFfmpeg ? periodsForFfmpeg(periods, found) : undefined;
   const parts = [];
   for (const [at, period] of periods.entries()) {
+    if (found.lacksSound[at] || isKept?.[at] === false) continue;
     const source = sources[at];
     const part =
       source && !isWholeFile(source)
-        ? await listedPart(source, period, spend)
+        ? await listedPart(source, period, track.kind === 'audio', read, spend)
         : source && track.kind !== 'vtt'
           ? await indexedPart(source, period, read)
           : wholePart(source ?? track.source, period.duration ?? unknownLength);
@@ -49,7 +54,8 @@ async function playlistOf(track: Track, periods: Period[], { across }: Tracks, r
     checkLimit('segments in a track', listed);
     parts.push({ ...part, isGap: !source });
   }
-  return mediaPlaylist(parts);
+  const silent = periods.reduce((sum, { duration = 0 }, at) => sum + (found.lacksSound[at] ? duration : 0), 0);
+  return (await mediaPlaylist(parts)) + (silent ? `${silentPromosNote}:${silent}\n` : '');
 }
 
 /** Reads a clear, on-demand manifest. `url` is its address after redirects. */
@@ -66,10 +72,10 @@ export async function translateDash(text: string, url: string): Promise<Translat
         : [],
     ),
     master: (link) => masterPlaylist(tracks, link),
-    async media(trackId, readRange) {
+    async media(trackId, readRange, isForFfmpeg) {
       const track = tracks.find(({ id, kind }) => id === trackId && kind !== 'ttml');
       if (!track) throw malformed('does not have this track');
-      return playlistOf(track, periods, found, readRange);
+      return playlistOf(track, periods, found, readRange, isForFfmpeg);
     },
   };
 }

@@ -60,10 +60,20 @@ function queryIn(properties: XmlElement[], manifestUrl: string): string | undefi
   return [inherited, info.queryString].filter(Boolean).join('&');
 }
 
+/** Of several roles, the one that matters most. Broadcasters mark audio description as purpose 1 of TV-Anytime. */
+function roleIn(element: XmlElement): string | undefined {
+  const roles = childrenOf(element, 'Role').map((role) => role.attributes.value);
+  const isDescription = childrenOf(element, 'Accessibility').some(
+    ({ attributes: { schemeIdUri = '', value } }) =>
+      value === (schemeIdUri.includes('AudioPurposeCS') ? '1' : 'description'),
+  );
+  if (isDescription) return 'description';
+  return ['description', 'commentary', 'main'].find((role) => roles.includes(role)) ?? roles[0];
+}
+
 function inherit(outer: Representation, element: XmlElement, manifestUrl: string): Representation {
   if (childOf(element, 'ContentProtection')) throw new NotFoundError('The DASH stream is protected by DRM', 'drm');
   const essential = childrenOf(element, 'EssentialProperty');
-  const roles = childrenOf(element, 'Role').map((role) => role.attributes.value);
   return {
     set: outer.set,
     attributes: { ...outer.attributes, ...childOf(element, 'ContentComponent')?.attributes, ...element.attributes },
@@ -71,7 +81,7 @@ function inherit(outer: Representation, element: XmlElement, manifestUrl: string
     query: queryIn([...essential, ...childrenOf(element, 'SupplementalProperty')], manifestUrl) ?? outer.query,
     addressing: addressingIn(element, outer.addressing),
     label: textOf(childOf(element, 'Label')).trim() || element.attributes.label || outer.label,
-    role: roles.includes('main') ? 'main' : (roles[0] ?? outer.role),
+    role: roleIn(element) ?? outer.role,
     channels: childOf(element, 'AudioChannelConfiguration')?.attributes.value ?? outer.channels,
     isPreview:
       outer.isPreview || essential.some(({ attributes }) => /trickmode|thumbnail/.test(attributes.schemeIdUri ?? '')),

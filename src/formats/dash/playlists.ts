@@ -18,6 +18,10 @@ const tag = (name: string, attributes: Record<string, string | number | undefine
 
 const wholeNumber = (text = '') => /^[1-9]\d{0,4}$/.exec(text)?.[0];
 
+/** Sound that is meant for those who ask for it. */
+const isExtraSound = ({ kind, source }: Track) =>
+  kind === 'audio' && /^(description|commentary|supplementary|enhanced-audio|karaoke)/.test(source.role ?? '');
+
 function renditions(type: 'AUDIO' | 'SUBTITLES', group: string, tracks: Track[], link: (id: string) => string) {
   const isSound = type === 'AUDIO';
   const preferred = isSound && (tracks.find(({ source }) => source.role === 'main') ?? tracks[0]);
@@ -35,7 +39,8 @@ function renditions(type: 'AUDIO' | 'SUBTITLES', group: string, tracks: Track[],
       NAME: unique,
       LANGUAGE: track.language && quoted(track.language),
       DEFAULT: track === preferred ? 'YES' : 'NO',
-      AUTOSELECT: track === preferred || !/commentary|description/.test(track.source.role ?? '') ? 'YES' : 'NO',
+      AUTOSELECT: track === preferred || !isExtraSound(track) ? 'YES' : 'NO',
+      CHARACTERISTICS: track.source.role === 'description' && quoted('public.accessibility.describes-video'),
       CHANNELS: channels && quoted(channels),
       URI: quoted(link(track.id)),
     });
@@ -64,10 +69,11 @@ export function masterPlaylist(tracks: Track[], link: (id: string) => string): s
   const [videos = [], sounds = [], subtitles = []] = ['video', 'audio', 'vtt'].map((kind) =>
     tracks.filter((track) => track.kind === kind),
   );
-  // AAC goes first, as every player has it.
+  sounds.sort((a, b) => Number(isExtraSound(a)) - Number(isExtraSound(b)));
+  // AAC goes first, as every player has it. A player picks a group by its codec, so each must have the ordinary sound.
   const groups = [...new Set(['mp4a', ...sounds.map(({ family }) => family)])]
     .map((family) => sounds.filter((sound) => sound.family === family))
-    .filter((group) => group.length);
+    .filter(([first]) => first && (!isExtraSound(first) || sounds.every(isExtraSound)));
   checkLimit('tracks', videos.length * groups.length);
   return [
     '#EXTM3U',
@@ -80,6 +86,9 @@ export function masterPlaylist(tracks: Track[], link: (id: string) => string): s
     '',
   ].join('\n');
 }
+
+/** A comment, with the seconds that a playlist leaves out. `dowser save` passes it on to its user. */
+export const silentPromosNote = '#Seconds of silent promos left out';
 
 const byteRange = ({ length, offset }: ByteRange) => `${length}@${offset}`;
 

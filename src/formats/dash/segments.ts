@@ -1,3 +1,4 @@
+import { detailsOf } from '../../model/errors.ts';
 import { fillTemplate, type Resource, rangeOf, resolve } from './addresses.ts';
 import { checkLimit, malformed, unsupported } from './limits.ts';
 import type { Period, Representation } from './manifest.ts';
@@ -26,7 +27,7 @@ export function addressIn({ baseUrl, query }: Representation, link?: string): st
   return query ? resolve(`${url}${url.includes('?') ? '&' : '?'}${query}`, url) : url;
 }
 
-function declaredInit(source: Representation): Resource | undefined {
+export function declaredInit(source: Representation): Resource | undefined {
   const { initialization, attributes } = source.addressing;
   const { id, bandwidth } = source.attributes;
   const { sourceURL, range } = initialization?.attributes ?? {};
@@ -40,10 +41,29 @@ function declaredInit(source: Representation): Resource | undefined {
 const headerBefore = (url: string, offset = 0): Resource | undefined =>
   offset ? { url, range: { offset: 0, length: offset } } : undefined;
 
+/** A frame or two of sound, which is the encoder's padding. hls.js stalls before such a last segment. */
+const paddingSeconds = 0.05;
+
+/**
+ * A template's `duration` is only nominal, and a track often ends a moment before its period. So a short last segment
+ * that follows from the arithmetic may never have been written. Storage hosts answer 403 for a file that they lack.
+ */
+async function endsEarlier(segments: Segment[], isSound: boolean, read: ReadRange): Promise<boolean> {
+  const [before, last] = segments.slice(-2);
+  if (!last || !before || last.duration >= Math.min(1, before.duration)) return false;
+  if (isSound && last.duration < paddingSeconds) return true;
+  return read(last.resource().url, 0, 8).then(
+    () => false,
+    (error) => [403, 404, 410].includes(detailsOf(error).status ?? 0),
+  );
+}
+
 /** The segments that a template or a list names. */
 export async function listedPart(
   source: Representation,
   period: Period,
+  isSound: boolean,
+  read: ReadRange,
   spend: (characters: number) => void,
 ): Promise<Part> {
   const { addressing, attributes } = source;
@@ -67,6 +87,7 @@ export async function listedPart(
   const kept = within(period, segments);
   // Known before any address is worked out.
   checkLimit('characters in a playlist', kept.length * template.length);
+  if (!list && !addressing.timeline && (await endsEarlier(kept, isSound, read))) kept.pop();
   return { init, segments: kept, listed: segments.length };
 }
 

@@ -2,6 +2,7 @@ import { languageName, recogniseLanguage } from '../languages.ts';
 import { extensionOf } from '../urls.ts';
 import { checkLimit, unsupported } from './limits.ts';
 import type { Period, Representation } from './manifest.ts';
+import { declaredInit } from './segments.ts';
 
 type Kind = 'video' | 'audio' | 'vtt' | 'ttml';
 
@@ -94,6 +95,7 @@ const differences = (track: Track, other: Track) => [
   Number(other.family !== track.family),
   Number(other.language !== track.language),
   Number(other.name !== track.name),
+  Number((other.source.role ?? 'main') !== (track.source.role ?? 'main')),
   Math.abs(Number(other.source.attributes.height) - Number(track.source.attributes.height)) || 0,
   Number(other.source.set !== track.source.set),
   Math.abs(other.bandwidth - track.bandwidth),
@@ -109,22 +111,52 @@ function counterpart(track: Track, others: Track[]): Representation | undefined 
   return nearest?.other.source;
 }
 
+/** Whether a stretch of so many seconds may be a logo or an advertisement, beside a work of this length. */
+export const mayBePromo = (seconds: number, workSeconds: number): boolean => seconds <= Math.min(300, workSeconds / 2);
+
+const encodingOf = ({ attributes }: Representation) =>
+  `${[attributes.codecs, attributes.width, attributes.height, attributes.audioSamplingRate]}`;
+
+/**
+ * Which periods FFmpeg can play along with the longest. It decodes a whole playlist by its first init section, so a
+ * promo with another one would cost it the film. From the manifest itself, it plays the longest period alone.
+ */
+export function periodsForFfmpeg(periods: Period[], { tracks, across }: Tracks): boolean[] {
+  const lengths = periods.map(({ duration = 0 }) => duration);
+  const longest = Math.max(...lengths);
+  // All tracks must keep the same periods, so the first picture and the first sound decide.
+  const deciding = (['video', 'audio'] as const).flatMap((kind) => ofKind(tracks, kind).slice(0, 1));
+  const fits = deciding.map((track) =>
+    across(track).map((other, at) => {
+      if (!other) return false;
+      const [own, its] = [track.source, other].map((source) => declaredInit(source)?.url ?? source.baseUrl);
+      return own === its || (encodingOf(other) === encodingOf(track.source) && !mayBePromo(lengths[at] ?? 0, longest));
+    }),
+  );
+  return periods.map((_, at) => fits.every((track) => track[at]));
+}
+
 export interface Tracks {
   tracks: Track[];
-  /** A track's representation in each period. Only subtitles may lack one. */
+  /** For each period: it is a promo that lacks the film's sound. Players stall there, so it is left out. */
+  lacksSound: boolean[];
+  /** A track's representation in each period. Subtitles may lack one, and so may the sound of a logo. */
   across(track: Track): Array<Representation | undefined>;
 }
 
 export function tracksOf(periods: Period[]): Tracks {
   const usable = periods.map(usableIn);
-  if (new Set(usable.map((tracks) => ofKind(tracks, 'audio').length > 0)).size > 1)
-    throw unsupported('has a sound track in only some of its periods');
   // The longest period is the film. The others may be logos and advertisements, with fewer tracks.
   const lengths = periods.map(({ duration = 0 }) => duration);
-  const chosen = withBestSound(usable[lengths.indexOf(Math.max(...lengths))] ?? []);
+  const longest = Math.max(...lengths);
+  const chosen = withBestSound(usable[lengths.indexOf(longest)] ?? []);
+  const hasSound = (tracks: Track[]) => ofKind(tracks, 'audio').length > 0;
+  if (usable.some((tracks, at) => hasSound(tracks) !== hasSound(chosen) && !mayBePromo(lengths[at] ?? 0, longest)))
+    throw unsupported('has a sound track in only some of its periods');
   checkLimit('tracks', chosen.length);
   const tracks = Object.entries(idPrefixes).flatMap(([kind, prefix]) =>
     ofKind(chosen, kind as Kind).map((track, at) => ({ ...track, id: `${prefix}${at}` })),
   );
-  return { tracks, across: (track) => usable.map((others) => counterpart(track, others)) };
+  const lacksSound = usable.map((others) => hasSound(chosen) && !hasSound(others));
+  return { tracks, lacksSound, across: (track) => usable.map((others) => counterpart(track, others)) };
 }

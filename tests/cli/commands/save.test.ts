@@ -218,7 +218,7 @@ describe('save', () => {
         { codec_type: 'audio', tags: { language: expect.stringMatching(/^fr[ae]$/) } },
       ]);
       expect(host.requests.findLast(({ path }) => path === '/v.m3u8').url).toBe('/v.m3u8');
-      expect(readFileSync(`${cwd}/a.de.vtt`, 'utf8')).toBe('WEBVTT\n\n00:01.000 --> 00:04.000\nHallo\n');
+      expect(readFileSync(`${cwd}/a.de.vtt`, 'utf8')).toBe('WEBVTT\n\n00:00:01.000 --> 00:00:04.000\nHallo\n');
     }, 60_000);
   });
 });

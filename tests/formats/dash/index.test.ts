@@ -284,3 +284,20 @@ test.each([
     ),
   fuzzTimeout,
 );
+
+test.each([
+  '<Role value="description"/>',
+  '<Role value="alternate"/><Role value="commentary"/>',
+  '<Role value="main"/><Accessibility schemeIdUri="urn:tva:metadata:cs:AudioPurposeCS:2007" value="1"/>',
+])('ordinary sound is first and the default, after a set with %s', async (marks) => {
+  const master = await masterOf(mpd(period(video() + audio('', marks + numbered) + audio(''))));
+  expect(master.match(/DEFAULT=\w+|URI="\w+"/g)).toEqual(['DEFAULT=YES', 'URI="a1"', 'DEFAULT=NO', 'URI="a0"']);
+});
+
+test.each([
+  [404, '2s r-1 2s r-2'],
+  [503, '2s r-1 2s r-2 0.3s r-3'],
+])('a short last segment whose host answers %i', async (status, expected) => {
+  const read = () => Promise.reject(Object.assign(new Error('refused'), { status }));
+  expect(await outline(film(numbered, 'mediaPresentationDuration="PT4.3S"'), 'v0', read)).toBe(expected);
+});
