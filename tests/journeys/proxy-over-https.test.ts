@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as wait } from 'node:timers/promises';
+import { createServer } from 'node:tls';
 import { expect, test } from 'vitest';
-import { folder } from '../support/cleanup.ts';
+import { folder, later } from '../support/cleanup.ts';
 import { serve } from '../support/cli.ts';
 import { root } from '../support/root.ts';
 import { raw } from '../support/server.ts';
@@ -55,3 +57,33 @@ test.skipIf(lacks('nginx', 'openssl')).each(['GET', 'POST'])(
     expect(connections.size).toBeLessThanOrEqual(method === 'GET' ? 8 : 16);
   },
 );
+
+test.skipIf(lacks('openssl'))('TLS records of any size all arrive, however the reply ends', async () => {
+  const { cert, key } = await certificate('localhost');
+  const body = randomBytes(3 * 256 * 1024).fill(0, 0, 1);
+  const origin = createServer({ cert: readFileSync(cert), key: readFileSync(key) }, (socket) =>
+    socket
+      .on('error', () => {})
+      .once('data', (request) => {
+        const [, record, length] = `${request}`.split(/[/ ]+/);
+        socket.setMaxSendFragment(Number(record));
+        socket.write(
+          `HTTP/1.1 200 OK\r\nconnection: close\r\n${length === 'none' ? '' : `content-length: ${length}\r\n`}\r\n`,
+        );
+        socket.end(body);
+      }),
+  );
+  await once(origin.listen(0, '127.0.0.1'), 'listening');
+  later(() => void origin.close());
+  const host = `localhost:${origin.address().port}`;
+  const { url } = await serve(['--allow-host', host], { env: { NODE_EXTRA_CA_CERTS: cert } });
+  const ask = (path) =>
+    raw(`${url}/m3u8-proxy?url=https://${host}/${path}`).then(
+      (reply) => reply.body.equals(body),
+      () => 'cut',
+    );
+  for (const record of [512, 4229, 16_384])
+    expect(
+      await Promise.all(['none', body.length, body.length + 1].map((length) => ask(`${record}/${length}`))),
+    ).toEqual([true, true, 'cut']);
+});

@@ -4,7 +4,7 @@ import { monotonicNow } from '../../util/clock.ts';
 import { type BodyWriter, discardingWriter, type FlowControl } from '../body-writers.ts';
 import type { Headers } from '../headers.ts';
 import type { Viewer } from '../relay.ts';
-import { retain } from './http/connection.ts';
+import { retain } from './http/read-buffer.ts';
 
 /** How much may wait for a slow viewer before the site is made to wait too. */
 const highWaterMark = 64 * 1024;

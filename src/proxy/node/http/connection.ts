@@ -3,30 +3,8 @@ import type { ReplyHeaders } from '../../headers.ts';
 import type { HttpRequest } from '../../upstream.ts';
 import type { Route } from './dialer.ts';
 import { checkLogin } from './outbound-proxy.ts';
+import { ReadBuffer } from './read-buffer.ts';
 import { type ReplyListener, ReplyReader } from './reply-reader.ts';
-
-// A connection reads into the same buffer again and again. A new one for each read, as Node's streams have it, costs
-// several times what the rest of relaying does. So a chunk is only lent: whoever needs it for longer copies or retains it.
-
-const bufferBytes = 256 * 1024;
-const maxSpare = 64;
-
-const retained = new WeakSet<ArrayBufferLike>();
-const spare: Buffer[] = [];
-
-/** Stops the pooled buffer that holds this chunk from being reused. */
-export function retain(chunk: Uint8Array): void {
-  retained.add(chunk.buffer);
-}
-
-/** Where to read next: into `last` again, unless someone has retained it. */
-const nextBuffer = (last?: Buffer): Buffer =>
-  last && !retained.has(last.buffer) ? last : (spare.pop() ?? Buffer.allocUnsafeSlow(bufferBytes));
-
-/** For the buffer of a connection that has closed. */
-function release(buffer: Buffer): void {
-  if (spare.length < maxSpare && !retained.has(buffer.buffer)) spare.push(buffer);
-}
 
 /** One request, and whoever waits for its reply. */
 export interface Exchange extends ReplyListener {
@@ -56,7 +34,7 @@ export class Connection implements ReplyListener {
   readonly #opened: Promise<void>;
   readonly #closing = new AbortController();
   #reader?: ReplyReader;
-  #buffer = nextBuffer();
+  readonly #buffer: ReadBuffer;
   #isPaused = false;
   #isUsed = false;
   #hasReplied = false;
@@ -68,17 +46,8 @@ export class Connection implements ReplyListener {
     open: (onread: OnReadOpts, signal: AbortSignal) => Promise<Route>,
     private readonly owner: ConnectionOwner,
   ) {
-    const onread: OnReadOpts = {
-      buffer: () => {
-        this.#buffer = nextBuffer(this.#buffer);
-        return this.#buffer;
-      },
-      callback: (size) => {
-        this.#read(this.#buffer.subarray(0, size));
-        return true;
-      },
-    };
-    this.#opened = open(onread, this.#closing.signal).then(
+    this.#buffer = new ReadBuffer(origin.startsWith('https:'), (chunk) => this.#read(chunk));
+    this.#opened = open(this.#buffer.onread, this.#closing.signal).then(
       (route) => this.#attach(route),
       (error) => this.close(error),
     );
@@ -96,7 +65,7 @@ export class Connection implements ReplyListener {
       .on('end', () => this.#ended())
       .on('close', () => {
         this.#lost(errorWithCode('ECONNRESET', 'the connection was closed'));
-        release(this.#buffer);
+        this.#buffer.release();
       });
     if (route.socket.errored || this.#closing.signal.aborted) this.close(route.socket.errored);
   }
@@ -170,6 +139,7 @@ export class Connection implements ReplyListener {
   }
 
   #lost(error: unknown): void {
+    this.#buffer.flush();
     this.close(error, this.#isUsed && !this.#hasReplied);
   }
 
@@ -202,6 +172,7 @@ export class Connection implements ReplyListener {
   }
 
   #ended(): void {
+    this.#buffer.flush();
     const { exchange } = this;
     if (this.#reader?.state === 'until-close') {
       this.close();

@@ -26,7 +26,7 @@ export interface OutboundProxy {
 /** It names the variable and never its value, which may hold a password, and which is no business of a viewer's. */
 export class OutboundProxyError extends HttpError {
   constructor(variable: string, problem: string) {
-    super('UPSTREAM_FAILED', `The outbound proxy in ${variable} ${problem}.`);
+    super('UPSTREAM_FAILED', `The outbound proxy in ${variable} ${problem}`);
   }
 }
 
