@@ -10,7 +10,10 @@ import type { Timeline } from './watch/timeline.ts';
 export type NamedCandidate = Pick<Candidate, 'id' | 'sourceId' | 'stream' | 'match'> &
   Partial<Candidate> & { sourceName: string };
 
-/** What a watch page's address asks for: `q`, `url`, or `source` and `item`. With `q`, the item is a fallback. */
+/**
+ * What a watch page's address asks for: `q`, `url`, or `source` and `item`. With `q`, the item is a fallback.
+ * Without it, `only` lists the sources that hold the item under this id.
+ */
 export type WatchRequest = Partial<Record<'q' | 'only' | 'url' | 'provider' | 'source' | 'item' | 'show', string>>;
 
 export interface Listeners {
@@ -20,8 +23,12 @@ export interface Listeners {
 
 const forBrowser = () => ({ decodes: browserDecodes().join() });
 
-const lookUpOf = ({ q, only, source = '', item }: WatchRequest): [path: string, query: Query] =>
-  q ? ['api/v1/streams', { q, only }] : [sourcePath(source, 'catalog/videos'), { item }];
+const lookUpsOf = ({ q, only, source = '', item }: WatchRequest): Array<[path: string, query: Query]> =>
+  q
+    ? [['api/v1/streams', { q, only }]]
+    : (only ?? source).split(',').map((id) => [sourcePath(id, 'catalog/videos'), { item }]);
+
+const fallbackOf = ({ q, source, item }: WatchRequest) => (q && item ? { source, item } : undefined);
 
 async function atUrl({ url, provider }: WatchRequest, player: Query, names: Map<string, string>, signal: AbortSignal) {
   const path = provider ? sourcePath(provider, 'decode') : 'api/v1/resolve';
@@ -65,24 +72,34 @@ export async function* candidatesFor(
   timeline.restart();
   if (request.url) return yield* await fromUrl(request, timeline, signal);
 
-  const [path, query] = lookUpOf(request);
-  try {
-    for await (const [name, data] of events(path, { ...query, ...forBrowser(), fresh: fresh ? 'true' : '' }, signal)) {
-      const { media, namesakes } = data as { media?: ScrapeMedia; namesakes?: KnownWork[] };
-      if (name === 'begin' && media) onMedia(media, namesakes ?? media.namesakes ?? []);
-      if (name === 'attempt') timeline.add(data as Trace);
-      if (name === 'candidate') yield data as NamedCandidate;
+  const [lookUps, errors] = [lookUpsOf(request), [] as ApiError[]];
+  for (const [path, query] of lookUps) {
+    try {
+      for await (const [name, data] of events(
+        path,
+        { ...query, ...forBrowser(), fresh: fresh ? 'true' : '' },
+        signal,
+      )) {
+        const { media, namesakes } = data as { media?: ScrapeMedia; namesakes?: KnownWork[] };
+        if (name === 'begin' && media) onMedia(media, namesakes ?? media.namesakes ?? []);
+        if (name === 'attempt') timeline.add(data as Trace);
+        if (name === 'candidate') yield data as NamedCandidate;
+      }
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      errors.push(error);
     }
-  } catch (error) {
-    if (!(error instanceof ApiError && request.q && request.item)) throw error;
-    yield* candidatesFor({ ...request, q: undefined }, listeners, { fresh, signal });
   }
+  if (errors.length < lookUps.length) return;
+  const fallback = fallbackOf(request);
+  if (!fallback) throw errors[0];
+  yield* candidatesFor(fallback, listeners, { fresh, signal });
 }
 
 /** Asks as the watch page will, so that the server has the answer ready. */
 export function hasStreams(request: WatchRequest, signal: AbortSignal): Promise<boolean> {
-  const [path, query] = lookUpOf(request);
-  return get(path, { ...query, ...forBrowser() }, signal).then(Boolean, () => false);
+  const replies = lookUpsOf(request).map(([path, query]) => get(path, { ...query, ...forBrowser() }, signal));
+  return Promise.any(replies).then(Boolean, () => false);
 }
 
 /** The streams for a player that decodes everything, such as mpv or VLC. */
@@ -92,9 +109,12 @@ export async function forOtherPlayers(
   signal: AbortSignal,
 ): Promise<NamedCandidate[]> {
   if (request.url) return atUrl(request, { target: 'native' }, names, signal).catch(() => []);
-  const [path, query] = lookUpOf(request);
-  return get<{ candidates: NamedCandidate[] }>(path, { ...query, target: 'native' }, signal).then(
+  const replies = lookUpsOf(request).map(([path, query]) =>
+    get<{ candidates: NamedCandidate[] }>(path, { ...query, target: 'native' }, signal),
+  );
+  const fallback = fallbackOf(request);
+  return Promise.any(replies).then(
     ({ candidates }) => candidates,
-    () => (request.q && request.item ? forOtherPlayers({ ...request, q: undefined }, names, signal) : []),
+    () => (fallback ? forOtherPlayers(fallback, names, signal) : []),
   );
 }

@@ -16,12 +16,13 @@ export function poster({ poster: src, title }: Pick<CatalogItem, 'poster' | 'tit
 }
 
 /** With `only`, the ids of several sources that hold the work, it plays from whichever of them can. */
-export const itemAddress = (source: string, { type, id, title, year }: CatalogItem, only?: string): string =>
+export const itemAddress = (source: string, { type, id, title, year, imdbId }: CatalogItem, only?: string): string =>
   link(type === 'show' ? 'show' : 'watch', {
     source,
     item: id,
     only,
-    q: only && type === 'movie' ? nameOf({ type, title, year }) : undefined,
+    // A title with no year may also be that of another film, so such a film is asked for by its id.
+    q: only && (year || imdbId) && type === 'movie' ? nameOf({ type, title, year }) : undefined,
   });
 
 export const card = (href: string, item: CatalogItem, where?: string): HTMLElement =>

@@ -105,14 +105,11 @@ test('Stremio can page to the end of a library, and on through any catalogue', a
   for (let skip = 0; skip < 600; skip += 100) expect(await names('site', skip)).toEqual(titles(skip, 100));
 });
 
-test.skipIf(lacks('chromium'))(
-  'on the page, results are paged, and one in two libraries plays from either',
-  async () => {
+test.skipIf(lacks('chromium')).each(['Tide (1960).mp4', 'Tide.mp4'])(
+  'on the page, results are paged, and %s, which two libraries hold, plays from either',
+  async (file) => {
     const others = Array.from({ length: 30 }, (_, at) => `Tide Mill ${at}b (1950).mp4`);
-    const libraries = [
-      await directory('one', ['Tide (1960).mp4', ...others], 2),
-      await directory('two', ['Tide (1960).mp4'], 1),
-    ];
+    const libraries = [await directory('one', [file, ...others], 2), await directory('two', [file], 1)];
     const api = await server({ providers: libraries.map(({ source }) => source) });
     const { page, shows } = await visit(`${api.url}/#/search?q=tide`);
     await shows('24 results, and more');

@@ -18,7 +18,8 @@ interface Outcome {
 function isSameWork(a: Result, b: Result): boolean {
   if (a.type !== b.type || a.type === 'episode' || a.sourceId === b.sourceId) return false;
   if (a.imdbId && b.imdbId) return a.imdbId === b.imdbId;
-  return Boolean(a.year) && a.year === b.year && titleKey(a.title) === titleKey(b.title);
+  // With no year, a title says too little. But all libraries of files give one work the same id.
+  return (Boolean(a.year) || a.id === b.id) && a.year === b.year && titleKey(a.title) === titleKey(b.title);
 }
 
 type Group = [Result, ...Result[]];
