@@ -34,6 +34,12 @@ export type ScrapeContext<S extends Settings = Settings> = {
   shared<T>(key: string, options: SharedOptions, load: (ctx: ScrapeContext<S>) => Promise<T>): Promise<T>;
 };
 
+/** What the engine also tells its own toolkit. It is no part of the public API. */
+export type InternalContext = ScrapeContext & {
+  /** The streams that are returned will be verified. */
+  verifies?: boolean;
+};
+
 export type MovieScrapeContext<S extends Settings = Settings> = ScrapeContext<S> & { media: MovieMedia };
 
 export type ShowScrapeContext<S extends Settings = Settings> = ScrapeContext<S> & { media: ShowMedia };

@@ -1,6 +1,6 @@
 import { bindFetcher } from '../fetchers/useable.ts';
 import { httpUrl } from '../formats/urls.ts';
-import type { EmbedOutput, ScrapeContext, SourceResult } from '../model/context.ts';
+import type { EmbedOutput, InternalContext, ScrapeContext, SourceResult } from '../model/context.ts';
 import { detailsOf, type ForeignPlayer, messageOf, NotFoundError, reasonOf, ScrapeError } from '../model/errors.ts';
 import type { AttemptInfo, Outcome, TraceBody } from '../model/events.ts';
 import type { ScrapeMedia } from '../model/media.ts';
@@ -256,14 +256,14 @@ export class Attempt<P extends Provider = Provider> {
     return output;
   }
 
-  async #context(provider: Provider, signal: AbortSignal): Promise<ScrapeContext> {
-    const { setup } = this.run;
+  async #context(provider: Provider, signal: AbortSignal): Promise<InternalContext> {
+    const { setup, rules } = this.run;
     const progress = (percentage: number) => {
       this.#trace({ type: 'progress', percentage });
       if (!this.#hasEnded) this.where.onProgress?.(percentage);
     };
     const ctx = await contextFor(setup, provider, signal, { trace: this.#trace, progress });
     Object.assign(this.#rateLimits, rateLimitsOf(provider, ctx.settings));
-    return ctx;
+    return { ...ctx, verifies: rules.verify !== 'none' };
   }
 }

@@ -1,6 +1,6 @@
 import { heightOf, qualityOf } from '../../formats/qualities.ts';
 import { extensionOf } from '../../formats/urls.ts';
-import type { SourceResult } from '../../model/context.ts';
+import type { InternalContext, SourceResult } from '../../model/context.ts';
 import { hasCode, NotFoundError, survivors } from '../../model/errors.ts';
 import type { FetcherOptions } from '../../model/fetcher.ts';
 import { flags } from '../../model/flags.ts';
@@ -81,6 +81,16 @@ function versionsOf(videos: Video[]): Video[][] {
   return [...versions.values()];
 }
 
+/**
+ * Whether an address is given as MPEG-TS with no probe. A live channel may allow one viewer, so the verifier's request
+ * should be the only one, and it corrects a wrong guess.
+ */
+function isTakenForChannel({ features, verifies }: InternalContext, url: string): boolean {
+  if (features.requires.includes(flags.CORS_ALLOWED)) return false;
+  const extension = extensionOf(url);
+  return verifies ? !['m3u8', 'm3u', 'mpd'].includes(extension) : extension === 'ts';
+}
+
 async function streamOf(call: Call, files: Video[]): Promise<Stream> {
   const { ctx, lister } = call;
   const [best] = files as [Video];
@@ -102,8 +112,7 @@ async function streamOf(call: Call, files: Video[]): Promise<Stream> {
       })),
     ),
   };
-  // A channel may allow one viewer, so the verifier's request should be the only one. It corrects a wrong guess.
-  if (!isFile(best) && extensionOf(url) === 'ts' && !ctx.features.requires.includes(flags.CORS_ALLOWED))
+  if (!isFile(best) && isTakenForChannel(ctx, url))
     return fileStream([{ url, quality: best.height, container: 'ts' }], options);
   if (!isFile(best)) return mediaStream(ctx, url, options, best.height);
   return fileStream(

@@ -128,8 +128,9 @@ test('a list past a limit is refused before its end, and not fetched again, by t
   expect(server.requests).toHaveLength(1);
 });
 
+const packets = Buffer.concat(Array(400).fill(Buffer.from([0x47, 0x1f, 0xff, 0x10, ...Array(184).fill(0xff)])));
+
 describe('a channel that allows one viewer, and frees the slot late', () => {
-  const packets = Buffer.concat(Array(400).fill(Buffer.from([0x47, 0x1f, 0xff, 0x10, ...Array(184).fill(0xff)])));
   async function channelAt(path, status) {
     let isTaken = false;
     function stream(_, response) {
@@ -141,18 +142,32 @@ describe('a channel that allows one viewer, and frees the slot late', () => {
     return { source: m3uSource({ url: `${host.url}/all.m3u` }), asked: () => host.paths().length - 1 };
   }
 
-  test('is asked once, and then plays through the proxy', async () => {
-    const { source, asked } = await channelAt('/1.ts', 403);
-    const { body } = await (await server({ providers: [source] })).json('/api/v1/streams?title=News&target=native');
-    expect(asked()).toBe(1);
-    const playing = await fetch(body.candidates[0].stream.qualities.unknown.url);
-    expect([playing.status, (await playing.body.getReader().read()).value[0]]).toEqual([200, 0x47]);
-  });
+  test.each(['/1.ts', '/live/1', '/play.php'])(
+    'is asked once at %s, and then plays through the proxy',
+    async (path) => {
+      const { source, asked } = await channelAt(path, 403);
+      const { body } = await (await server({ providers: [source] })).json('/api/v1/streams?title=News&target=native');
+      expect(asked()).toBe(1);
+      const playing = await fetch(body.candidates[0].stream.qualities.unknown.url);
+      expect([playing.status, (await playing.body.getReader().read()).value[0]]).toEqual([200, 0x47]);
+    },
+  );
 
-  test('is waited for where its address does not say what it is', async () => {
+  test('is waited for when it is looked up twice in a row', async () => {
     const { source } = await channelAt('/live/1', 458);
-    expect((await engine([source]).runAll({ media: movie('News') }))?.stream.type).toBe('file');
+    for (const verify of ['none', 'segment'])
+      expect((await engine([source]).runAll({ media: movie('News'), verify }))?.stream.type).toBe('file');
   });
+});
+
+test.each(['segment', 'none'])('a playlist whose address has no extension is HLS, with verify: %s', async (verify) => {
+  const host = await site({
+    '/all.m3u': '#EXTINF:-1,News\n/live/1',
+    '/live/1': '#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n/1.ts\n',
+    '/1.ts': packets,
+  });
+  const found = await engine([m3uSource({ url: `${host.url}/all.m3u` })]).runAll({ media: movie('News'), verify });
+  expect(found?.stream).toMatchObject({ type: 'hls', playlist: `${host.url}/live/1` });
 });
 
 test('titles that are file names and paths with "#" play, and what cannot is listed with its reason', async () => {
