@@ -34,7 +34,11 @@ export function normalizeHost(given: string): string {
   return wildcard + new URL(`http://${name}`).hostname + port;
 }
 
-export function checkProxyOptions({ openProxy, apiKey, origins = [], publicUrl, secret }: ProxyOptions): void {
+export function checkProxyOptions(options: ProxyOptions): void {
+  const { openProxy, apiKey, origins = [], publicUrl, secret } = options;
+  // A value from the environment is a text.
+  for (const name of ['allowHosts', 'origins'] as const)
+    if (!Array.isArray(options[name] ?? [])) throw new InputError(`${name} must be a list`);
   if (openProxy && !apiKey && (!origins.length || origins.includes('*'))) {
     throw new InputError('An open proxy needs an API key (DOWSER_API_KEY) or a list of page origins (--origin).');
   }

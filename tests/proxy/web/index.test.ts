@@ -356,6 +356,8 @@ test.each([
   [{ secret: 'short' }, /at least 8 characters/],
   [{ secret, openProxy: true }, /open proxy needs/],
   [{ secret, allowHosts: ['*'] }, /is not a host/],
+  [{ secret, allowHosts: 'a.example' }, /allowHosts must be a list/],
+  [{ secret, origins: 'https://app.example' }, /origins must be a list/],
   [{ secret, origins: ['app.example'] }, /must look like/],
 ])('createProxy refuses %j', (options, message) => expect(createProxy(options)).rejects.toThrow(message));
 
