@@ -1,3 +1,4 @@
+import { DomUtils, parseDocument } from 'htmlparser2';
 import { charsetOf } from '../formats/charsets.ts';
 import { encoderFor, formEncoded } from '../formats/encode-text.ts';
 import { messageOf, reasonOf } from '../model/errors.ts';
@@ -29,11 +30,21 @@ interface Exchange {
 
 const postedIn = ({ ops }: Exchange) => (typeof ops?.body === 'string' ? ops.body : undefined);
 
-/** A form sends a password in the charset of its page. */
+/** A form sends a password in the charset of its page, and a script's `escape()` in Latin-1. */
 const inCharsets = (secrets: string[], charsets: Array<string | undefined>): string[] =>
-  [...new Set(charsets)].flatMap((charset) =>
+  [...new Set([...charsets, 'windows-1252'])].flatMap((charset) =>
     secrets.filter((secret) => /[^ -~]/.test(secret)).map((secret) => formEncoded(encoderFor(charset)(secret))),
   );
+
+/** HTML has too many named entities for the engine's masker to know, so secrets are spelled with those that the pages use. */
+function withEntities(secrets: string[], pages: string[]): string[] {
+  const used = new Set(pages.flatMap((page) => page.match(/&[a-z][a-z\d]{1,31};/gi) ?? []));
+  const entityOf = new Map(Array.from(used, (entity) => [DomUtils.textContent(parseDocument(entity)), entity]));
+  // Some sites name only what is beyond ASCII, and others punctuation too.
+  return [/[^ -~]/gu, /\W/gu].flatMap((named) =>
+    secrets.map((secret) => secret.replace(named, (character) => entityOf.get(character) ?? character)),
+  );
+}
 
 function toEntries(exchanges: Exchange[], known: string[]): HarEntry[] {
   const read = exchanges.map((exchange) => {
@@ -55,7 +66,8 @@ function toEntries(exchanges: Exchange[], known: string[]): HarEntry[] {
     ...[url, location, posted, body.text ?? ''].flatMap(secretsInText),
   ]);
   const charsets = read.flatMap(({ mimeType, body }) => [body.charset, charsetOf(mimeType), charsetOf(body.text)]);
-  const scrub = makeScrubber([...known, ...inCharsets(known, charsets)], seen);
+  const pages = read.map(({ body }) => body.text ?? '');
+  const scrub = makeScrubber([...known, ...inCharsets(known, charsets), ...withEntities(known, pages)], seen);
   const keys = read.map(({ bytes }) => bytes).filter(isAesKey);
   const listed = (pairs: Pairs) => scrub.headers(pairs).map(([name, value]) => ({ name, value }));
   const unknown = { httpVersion: 'HTTP/1.1', cookies: [], headersSize: -1, bodySize: -1 };

@@ -6,7 +6,7 @@ import { untilAborted } from '../util/signals.ts';
 import { nearest } from '../util/spelling.ts';
 import { bytesIn } from './bodies.ts';
 import { type HarEntry, readHar } from './har.ts';
-import { makeScrubber } from './scrub.ts';
+import { makeScrubber, numberMask } from './scrub.ts';
 
 /** A cookie has as long to live as it had when it was recorded. */
 function withLaterExpiry(setCookie: string, recordedAt: string | null | undefined): string {
@@ -62,7 +62,12 @@ function unmasks(masked: string, text: string): boolean {
 
 /** Equal but for cache-busters, and for values that are masked on one side alone. */
 function isAlike(a: string, b: string): boolean {
-  const [ours = [], theirs = []] = [a, b].map((text) => text.replace(cacheBuster, '\0').split(/([/?&="<>])/));
+  const [ours = [], theirs = []] = [a, b].map((text) =>
+    text
+      .replace(cacheBuster, '\0')
+      .replaceAll(numberMask, mask)
+      .split(/([/?&="<>])/),
+  );
   return (
     ours.length === theirs.length &&
     ours.every(

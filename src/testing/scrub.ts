@@ -53,7 +53,7 @@ function attributesOf(tag: string): Partial<Record<string, string>> {
 /** Hidden fields and `<meta>` tags that are named like credentials, and the long hidden fields of a login form. */
 const secretsInForms = (text: string): string[] =>
   text.split(/<\/?form\b/i).flatMap((form) => {
-    const fields = (form.match(/<(?:input|meta)\s[^<>]{1,100000}/gi) ?? []).map(attributesOf);
+    const fields = (form.match(/<(?:input|meta)\s(?:="[^"<]{0,4096}"|[^<>]){1,100000}/gi) ?? []).map(attributesOf);
     const isLogin = fields.some(({ type }) => type?.toLowerCase() === 'password');
     return fields.flatMap(({ type, id = '', name = id, content = '', value = content }) => {
       const isHidden = content !== '' || type?.toLowerCase() === 'hidden';
@@ -86,6 +86,11 @@ export const secretsInText = (text: string): string[] =>
 /** Masking a short value, or a plain word, wherever it stands would mask things that are no secret. */
 const isDistinctive = (value: string) => value.length >= 8 && !/^[a-z]{1,15}$/.test(value);
 
+/** Stands for a secret that is a number, so that JSON stays JSON and a provider can still read it as one. */
+export const numberMask = '999999999';
+
+const maskedNumber = /([:,[]\s{0,64}-?[\d.]{0,20})REDACTED(?=[\d.]{0,20}\s{0,64}[,}\]])/g;
+
 export interface Scrubber {
   text: Redact;
   body: Redact;
@@ -102,15 +107,18 @@ export function makeScrubber(known: string[], seen: string[] = []): Scrubber {
   const short = new Set([...known, ...seen.filter((value) => value.length >= 4 && /\d/.test(value))]);
   const text: Redact = (given) =>
     redact(given).replace(/(?<=(?<!\/)\/|=|value=["'])[^\s/?&#"'<>\\=]+/g, (part) => (short.has(part) ? mask : part));
+  function maskField(field: string, name: string, value: string): string {
+    if (!isCredential(name, value) && !known.includes(value)) return field;
+    const isNumber = /^\d+$/.test(value) && !known.includes(value);
+    return `${field.slice(0, -value.length - 1)}${isNumber ? numberMask : mask}"`;
+  }
   return {
     text,
     // The "?" lets the first field of a form be seen as a parameter.
     body: (body) =>
-      text(`?${body}`)
+      text(`?${body.replace(jsonField, maskField)}`)
         .slice(1)
-        .replace(jsonField, (all, name, value) =>
-          isCredential(name, value) || known.includes(value) ? `${all.slice(0, -value.length - 1)}${mask}"` : all,
-        ),
+        .replace(maskedNumber, `$1${numberMask}`),
     headers: (pairs) => pairs.map(([name, value]) => [name, maskHeader(name, value, text)]),
   };
 }

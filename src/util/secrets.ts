@@ -3,8 +3,8 @@
 import { decodeUrl, encodeBase64 } from './encodings.ts';
 
 const secretWords =
-  /authoriz|cookie|token|secret|passw|session|signature|credential|[cx]srf|sectok|jwt|hmac|apikey|accesskey/i;
-const shortSecretWords = /(^|[-_.])(auth|key|ks|sig|pw|pwd|pass|sid|hdnts|hdnea)($|[-_.])/i;
+  /authoriz|cookie|token|secret|passw|session|sessid|signature|credential|[cx]srf|sectok|jwt|hmac|(api|access|auth)key/i;
+const shortSecretWords = /(^|[-_.])(auth|key|ks|sig|pw|pwd|pass|sid|ticket|hdnts|hdnea)($|[-_.])/i;
 
 /** Whether a header, parameter or field of this name is likely to hold a credential. */
 export const isSecretName = (name: string): boolean => secretWords.test(name) || shortSecretWords.test(name);
@@ -21,15 +21,16 @@ const inBase64 = (text: string): string[] =>
     return [own, own.replaceAll('+', '-').replaceAll('/', '_')];
   });
 
-/** One character as JSON, markup or an address escapes it, or two of them in turn. A form writes a space as "+". */
+/** One character as JSON, a script, markup or an address escapes it, or two of them in turn. A form writes a space as "+". */
 const escapes =
-  /((?:&|%26|\\u0026)(?:amp(?:;|%3b))?(?:amp|[lg]t|quot|apos|(?:#|%23)x?[\da-f]{1,4})(?:;|%3b)|%(?:25)?[c-f][\da-f](?:%(?:25)?[89ab][\da-f]){1,3}|%(?:25)?[0-7][\da-f]|\\{1,4}(?:u[\da-f]{4}|["/])|\+)/gi;
+  /((?:&|%26|\\u0026)(?:amp(?:;|%3b))?(?:amp|[lg]t|quot|apos|(?:#|%23)x?[\da-f]{1,7})(?:;|%3b)|%(?:25)?[c-f][\da-f](?:%(?:25)?[89ab][\da-f]){1,3}|%(?:25)?[0-7][\da-f]|\\{1,4}(?:u[\da-f]{4}|x[\da-f]{2}|["'/])|\+)/gi;
 
 const entities: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
 function characterOf(escaped: string): string {
   const text = decodeUrl(escaped.toLowerCase().replace(/%25(?=..)/g, '%'));
-  const [, decimal, hex, name = ''] = /#(\d+);$|(?:#x|\\u)([\da-f]{1,4});?$|(amp|[lg]t|quot|apos);$/.exec(text) ?? [];
+  const [, decimal, hex, name = ''] =
+    /#(\d+);$|(?:#x|\\[ux])([\da-f]{1,7});?$|(amp|[lg]t|quot|apos);$/.exec(text) ?? [];
   const coded = (decimal || hex) && String.fromCharCode(Number(decimal ?? `0x${hex}`));
   return (coded || entities[name] || (escaped[0] === '%' ? text : text.slice(-1))).replace('+', ' ');
 }
@@ -80,7 +81,8 @@ export function makeMasker(secrets: Iterable<string>): Redact {
     .filter((secret) => secret.length >= 4)
     .flatMap(formsOf)
     .map((form): Replacement => [form, maskOf(form)]);
-  const plain = [...new Map(forms.map(([form, masked]) => [unescaped(form), masked]))];
+  // A secret may itself hold what looks like an escape, which a site then escapes in turn.
+  const plain = [...new Map([...forms, ...forms.map(([form, masked]): Replacement => [unescaped(form), masked])])];
   plain.sort(([a], [b]) => a.length - b.length);
   // The plain search comes too, since a "%" before a secret can make its start look like an escape.
   const literal = forms.filter(([form, masked]) => !masked.includes(form));

@@ -188,6 +188,15 @@ describe('a recording does not hold', () => {
     expect(replayed).toMatch(/you said .*REDACTED/);
   });
 
+  test.each(['k9&lt;Xq&auml;!&#039;Lm2', 'k9&lt;Xq&auml;&excl;&apos;Lm2', 'k9%3CXq%E4%21%27Lm2'])(
+    'a password that a page repeats as %s',
+    async (spelling) => {
+      const { url } = await site({ '*': `<p>&copy;&excl; ${spelling}` });
+      const { replayed } = await roundTrip((ctx) => fetchText(ctx, url), withAccount("k9<Xqä!'Lm2"));
+      expect(replayed).toBe('<p>&copy;&excl; REDACTED');
+    },
+  );
+
   test('a password of three letters', async () => {
     const { url } = await site({ '*': 'in' });
     const scrape = (ctx) =>
@@ -205,6 +214,10 @@ describe('a recording does not hold', () => {
     '<input name=sectok value=hush4Jk2P0qLm8Zx type=hidden>',
     '<form><input type="hidden" name="x" value="hush4Jk2P0qLm8Zx"><input type="password" name="p"></form>',
     '<meta content="hush4Jk2P0qLm8Zx" name="csrf-token">',
+    '<a href="/back?ticket=hush4Jk2P0qLm8Zx">',
+    '<a href="/list?PHPSESSID=hush4Jk2P0qLm8Zx">',
+    '{"authKey":"hush4Jk2P0qLm8Zx"}',
+    '<input data-action="input->form#check" type="hidden" name="authenticity_token" value="hush4Jk2P0qLm8Zx">',
     '<body data-csrf="hush4Jk2P0qLm8Zx">',
     "<script>var csrfToken = 'hush4Jk2P0qLm8Zx'</script>",
     '<a href="/out?do=logout&amp;sectok=hush4Jk2P0qLm8Zx">',
@@ -248,6 +261,17 @@ describe('what passes live passes on replay', () => {
       return Promise.all([...paths.map((path) => ctx.fetcher(url + path)), ctx.fetcher(`${url}/d`, post)]);
     }
     expect((await roundTrip(scrape)).replayed).toEqual(['a', 'b', 'c', 'd']);
+  });
+
+  test.each(['73918264501', '"73918264501"', '"1042"'])('the session id %s, used as a number', async (id) => {
+    const open = reply(200, `{"sessionId": ${id},"all":[${id}]}`, { 'content-type': 'application/json' });
+    const { url } = await site({ '/open': open, '*': 'in' });
+    async function scrape(ctx) {
+      const s = Number((await ctx.fetcher(`${url}/open`)).sessionId);
+      return s > 0 && ctx.fetcher(`${url}/${s}?sessionId=${s}`, { method: 'POST', body: { s } });
+    }
+    const { saved, replayed } = await roundTrip(scrape);
+    expect([saved.includes('73918264501'), replayed]).toEqual([false, 'in']);
   });
 
   test.each([

@@ -22,10 +22,19 @@ test.each([
   ['with its letters encoded too', '%61%2Fb+c%2B%64%26%C3%A9%6Bey'],
   ['as Python or Go write JSON', 'a/b c+d\\u0026\\u00e9key'],
   ['with numbered entities', 'a&#x2F;b c&#43;d&#38;&#233;key'],
+  ['with zeros before the numbers', 'a&#x00002F;b c&#0000043;d&ékey'],
+  ['as a script writes it', 'a\\x2Fb c+d\\x26\\xe9key'],
   ['in a page', 'a/b c+d&amp;ékey'],
 ])('a secret is masked when it is %s', (_, spelling) => {
   expect(makeRedactor(['a/b c+d&ékey'])(`at ${spelling}!`)).toBe('at REDACTED!');
 });
+
+test.each([
+  ["it's mine", "it\\'s mine"],
+  ['up%41down', 'up&#37;41down'],
+  ['a&lt;b', 'a&#38;lt;b'],
+  ["a\\'b c", 'a%5C%27b%20c'],
+])('the secret %s is masked as %s', (secret, spelling) => expect(makeRedactor([secret])(spelling)).toBe('REDACTED'));
 
 test.each(['', 'x', 'xy'])('a secret is masked inside base64, after "%s"', (lead) => {
   expect(makeRedactor([key])(Buffer.from(`${lead}${key}"}`).toString('base64url'))).toMatch(/^.{0,3}REDACTED.{0,4}$/);
