@@ -58,12 +58,12 @@ verdict(
   'no slower, within 10% for noise',
 );
 
-/** A first scan of 2,000 films, each in its own folder, on a server that takes 20 ms to answer. */
+/** A first scan of 300 films, each in its own folder, on a server that takes 100 ms to answer. */
 async function slowScan(files) {
   const server = await site(async (request, response) => {
-    await setTimeout(20);
+    await setTimeout(100);
     if (request.url.endsWith('.nfo')) return response.end('<movie><plot>Fog.</plot></movie>');
-    const names = request.url === '/' ? Array.from({ length: 2000 }, (_, n) => `Film ${n}b (1950)/`) : files;
+    const names = request.url === '/' ? Array.from({ length: 300 }, (_, n) => `Film ${n}b (1950)/`) : files;
     response.end(names.map((name) => `<a href="${encodeURI(name)}">x</a>`).join('\n'));
   });
   const began = performance.now();

@@ -23,13 +23,14 @@ const others: Record<string, string> = {
   big5: '的我你是了不們這一他麼在有個好，。？',
 };
 
-/** How many of a text's letters fit a language. Accented letters stand beside plain ones, and those of other scripts in runs. */
-function scoreOf(text: string, charset: string, letters: string): number {
-  const count = (pattern: string) => text.match(new RegExp(pattern, 'gu'))?.length ?? 0;
-  if (charset in latin) return count(`(?<=[A-Za-z])[${letters}]|[${letters}](?=[a-z])`);
-  // A character of East Asia takes two bytes, and is far less likely to be met by chance.
-  return count(`(?<![A-Za-z])[${letters}](?![\\0-~])`) * (/^(?:windows|koi)/.test(charset) ? 1 : 4);
-}
+/** Each matches the letters that fit a language. Accented letters stand beside plain ones, and those of other scripts in runs. */
+const patterns = Object.entries({ ...latin, ...others }).map(([charset, languages]) => ({
+  charset,
+  languages: languages
+    .split(' ')
+    .map((set) => (charset in latin ? `(?<=[A-Za-z])[${set}]|[${set}](?=[a-z])` : `(?<![A-Za-z])[${set}](?![\\0-~])`))
+    .map((source) => new RegExp(source, 'gu')),
+}));
 
 /** The code page in which a text reads most like a language, for `decodeFile` to use if the text is not Unicode. */
 export function detectCharset(bytes: Uint8Array): string | undefined {
@@ -37,10 +38,12 @@ export function detectCharset(bytes: Uint8Array): string | undefined {
   if (from < 0 || !new TextDecoder().decode(bytes).includes('\ufffd')) return undefined;
   const sample = bytes.subarray(Math.max(0, from - 1), from + 16_384);
   let [best, most] = ['windows-1252', sample.filter((byte) => byte > 127).length / 10];
-  for (const [charset, languages] of Object.entries({ ...latin, ...others })) {
+  for (const { charset, languages } of patterns) {
     const text = decodeFile(sample, { charset });
-    for (const letters of languages.split(' ')) {
-      const score = scoreOf(text, charset, letters);
+    // A character of East Asia takes two bytes, and is far less likely to be met by chance.
+    const weight = /^(?:windows|koi)/.test(charset) ? 1 : 4;
+    for (const letters of languages) {
+      const score = weight * (text.match(letters)?.length ?? 0);
       if (score > most) [best, most] = [charset, score];
     }
   }
