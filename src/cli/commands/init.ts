@@ -69,12 +69,12 @@ async function init(location: string, options: Options, command: Command): Promi
   ).instances as [Instance];
   const source = waitingForLibrary(await openInstance(read, dirname(file)));
   warn(`Checking it as a source of the kind "${instance.type}"…`);
-  const { status, reason, message } = await checkProvider(
+  const { status, reason, code, message } = await checkProvider(
     engineFor([source, ...gatherAllEmbeds()], { fetch, adult: true }),
     source,
   );
 
-  const isEmpty = message === 'its catalogue is empty' && instance.type === 'folder';
+  const isEmpty = code === 'empty-catalog' && instance.type === 'folder';
   if (status !== 'working' && status !== 'untested' && !isEmpty) {
     const needsLogin = status === 'not configured' || reason === 'needs-credentials';
     const hint = !needsLogin
