@@ -63,7 +63,10 @@ function runFunctionFor(engine: Engine, plan: KeyedPlan, options: WalkOptions & 
     const identity = [plan.subject, plan.firstOnly, rules, features, proxyStreams, adult, providers];
     const scheduled: RunFunction = async (own, tell) =>
       walk(await memory.scheduler(plan, rules, own, fresh), own, tell);
-    return memory.cached({ identity, redact, type: plan.type, fresh, waitMs, onPending }, scheduled)(signal, send);
+    return memory.cached({ engine, identity, redact, type: plan.type, fresh, waitMs, onPending }, scheduled)(
+      signal,
+      send,
+    );
   };
 }
 

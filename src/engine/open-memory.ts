@@ -1,3 +1,4 @@
+import type { Fetcher } from '../model/fetcher.ts';
 import type { MediaTypes } from '../model/media.ts';
 import type { Provider } from '../model/provider.ts';
 import type { SettingValues } from '../model/settings.ts';
@@ -42,6 +43,7 @@ export interface Request extends EarlyReturn {
   redact: Redact;
   type?: MediaTypes;
   fresh?: boolean;
+  engine: { fetcher: Fetcher; servesStreams?: boolean };
 }
 
 /** The start of the keys under which providers keep their own values. */
@@ -109,6 +111,7 @@ export function openMemory(options: MemoryOptions, settings: Map<Provider, Setti
       const remembered = results({
         key,
         fresh: request.fresh ?? false,
+        fetcher: request.engine.servesStreams ? undefined : request.engine.fetcher,
         hasRecovered,
         perform: (signal, send) => schedulerState.probes.during(() => perform(signal, send)),
       });

@@ -51,6 +51,16 @@ type StreamCommon = {
 
 export type FileBasedStream = StreamCommon & { type: 'file'; qualities: Partial<Record<Qualities, StreamFile>> };
 
+/** The requests that a server wants around a transcode. They hold the stream's `session`, and take its headers. */
+export type SessionControl = {
+  /** To be fetched before the playlist. The engine has done so for the stream that it hands out. */
+  start?: string;
+  /** To be requested when the viewer has left. */
+  stop: string;
+  /** `GET` by default. */
+  stopMethod?: 'GET' | 'DELETE';
+};
+
 export type HlsBasedStream = StreamCommon & {
   type: 'hls';
   playlist: string;
@@ -59,6 +69,7 @@ export type HlsBasedStream = StreamCommon & {
   quality?: Qualities;
   /** The deepest that verifying may go, since the next request would start a transcode. */
   verify?: 'playlist' | 'none';
+  sessionControl?: SessionControl;
 };
 
 export type Stream = FileBasedStream | HlsBasedStream;

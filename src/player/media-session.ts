@@ -1,9 +1,10 @@
 import { pictureHeight, qualityOf } from '../formats/qualities.ts';
 import { messageOf } from '../model/errors.ts';
-import type { Qualities } from '../model/stream.ts';
+import type { Qualities, Stream } from '../model/stream.ts';
 import { onAbort } from '../util/signals.ts';
 import { attach } from './attach.ts';
 import { type Attachment, type AttachOptions, bufferedUntil } from './attachment.ts';
+import { startTranscode } from './transcode.ts';
 import type { Playable } from './types.ts';
 
 export interface Failure {
@@ -73,12 +74,17 @@ export class StreamSession<C extends Playable> {
       <A extends unknown[]>(listener: (...args: A) => void) =>
       (...args: A) =>
         queueMicrotask(() => signal.aborted || listener(...args));
-    attach(video, candidate.stream, options, {
-      signal,
-      onChange: soon(() => onChange(true)),
-      onFault: soon(onFault),
-      onFailure: soon(onFailure),
-    }).then(
+    const attachTo = (stream: Stream) =>
+      attach(video, stream, options, {
+        signal,
+        onChange: soon(() => onChange(true)),
+        onFault: soon(onFault),
+        onFailure: soon(onFailure),
+      });
+    const { stream } = candidate;
+    const attached =
+      stream.type === 'hls' && stream.sessionControl ? startTranscode(stream, signal).then(attachTo) : attachTo(stream);
+    attached.then(
       (attachment) => Object.assign(this, { attachment }),
       (error) => signal.aborted || onFailure(messageOf(error)),
     );

@@ -1,5 +1,5 @@
 import type { Variables } from '../formats/hls/lines.ts';
-import type { Stream } from '../model/stream.ts';
+import type { SessionControl, Stream } from '../model/stream.ts';
 
 /** A `Cookie` header for each origin that has set cookies. */
 export type Cookies = Record<string, string>;
@@ -27,6 +27,8 @@ export interface Grant {
   sought?: StreamRef;
   /** For a link that lasts: the stable ids that lead from the stream to this grant's playlist. See stable-ids.ts. */
   route?: string[];
+  /** For a media server's transcode: how to start and end it. See node/transcodes.ts. */
+  transcode?: SessionControl & { playlist: string };
 }
 
 /** The one file that a link reaches. Links store it too. */

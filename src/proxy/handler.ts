@@ -40,10 +40,13 @@ export interface HandlerParts {
   forTrusted?: RelayContext;
   /** For the rate limit, where replicas share their counts. */
   count?: Counter;
+  /** Stands in for `new Relay` on the links of a transcode, where a process lives long enough to see a viewer leave. */
+  relayTranscode?(...args: ConstructorParameters<typeof Relay>): Pick<Relay, 'stop'> | undefined;
 }
 
 /** Decides whether a request on one of the proxy's routes is served, and starts its relay. Both transports use it. */
-export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count = makeCounter() }: HandlerParts) {
+export function makeHandler(options: ProxyOptions, parts: HandlerParts) {
+  const { forAll, forTrusted, count = makeCounter() } = parts;
   const { limits, sealer } = forAll;
   const settings = { ...options, sealer };
   const access = makeAccess(options);
@@ -58,7 +61,8 @@ export function makeHandler(options: ProxyOptions, { forAll, forTrusted, count =
     const { headers, peer, fail } = exchange;
     const slot = { viewer, client: () => clientOf(headers, peer, options.trustProxy), end: fail };
     slots.take(slot);
-    const running = new Relay(request, viewer, (request.grant.trusted && forTrusted) || forAll, fail);
+    const args = [request, viewer, (request.grant.trusted && forTrusted) || forAll, fail] as const;
+    const running = parts.relayTranscode?.(...args) ?? new Relay(...args);
     exchange.onClose(() => {
       slots.release(slot);
       running.stop();

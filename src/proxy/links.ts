@@ -52,8 +52,10 @@ function withSealedLinks(sealer: Sealer, stream: Stream, link: LinkOptions): Str
   }
 
   const main = grantOf(files[0]?.[0] ?? 'hls', home);
+  const transcode =
+    stream.type === 'hls' && stream.sessionControl ? { ...stream.sessionControl, playlist: home } : undefined;
   return mapLinks(stream, (url, kind, caption) => {
-    if (kind === 'playlist') return linkTo(sealer, link, main, { url, kind }, 'm3u8');
+    if (kind === 'playlist') return linkTo(sealer, link, { ...main, transcode }, { url, kind }, 'm3u8');
     if (caption) {
       const place = captionId(stream, caption);
       return linkTo(sealer, link, main, { url, kind: 'caption', language: caption.language, place }, 'vtt');

@@ -22,7 +22,7 @@ export interface VideoFile {
 
 export const hlsStream = (
   playlist: string,
-  options: StreamOptions & Pick<HlsBasedStream, 'quality' | 'verify'> = {},
+  options: StreamOptions & Pick<HlsBasedStream, 'quality' | 'verify' | 'sessionControl'> = {},
 ): HlsBasedStream => ({
   id: 'hls',
   flags: [],

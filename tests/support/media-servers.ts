@@ -3,17 +3,23 @@
 import { mp4, oneSegment, open, reply, segment, site } from './site.ts';
 
 const master = (uri) => `#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=1000000\n${uri}\n`;
-const contains = (text = '', part) => text.toLowerCase().includes(part.toLowerCase());
+const contains = (text, part) => `${text ?? ''}`.toLowerCase().includes(part.toLowerCase());
 export const subRip = '1\n00:00:01,000 --> 00:00:02,000\nHallo\n';
 export const picture = Buffer.concat([Buffer.from('89504e470d0a1a0a', 'hex'), Buffer.alloc(64)]);
 
 /**
  * Jellyfin 12 under `/jf`, or Emby 4.8 under `/emby`. Unknown parameters are ignored, and extra fields come only when
  * asked for. An item may have a `collection`, an `airedIn` season, its `bytes`, or be `away` with its disk.
- * `transcodes` has those that run, by session.
+ * A version may have `probed` tracks, which Emby learns when it is asked to play. `transcodes` has those that run, by
+ * session, and `device` is the one that the token was given to. Only an `admin` may list the users.
  */
-export async function jellyfinStandIn(token, items, { emby = false } = {}) {
+export async function jellyfinStandIn(token, items, { emby = false, admin = true } = {}) {
   const transcodes = new Map();
+  const device = { Device: 'Living room', Version: '2.1' };
+  const users = [
+    { Id: 'child', Policy: { IsAdministrator: false } },
+    { Id: 'owner', Policy: { IsAdministrator: true } },
+  ];
 
   function list(get, among) {
     const is = (name, test) => get(name) === null || test(get(name));
@@ -33,6 +39,14 @@ export async function jellyfinStandIn(token, items, { emby = false } = {}) {
       found = found.map((item) =>
         item.collection ? { Id: 'c'.repeat(32), Type: 'BoxSet', Name: item.collection } : item,
       );
+    if (!emby && get('searchTerm')) {
+      // The hits are ranked before any other filter applies, and three times the limit are kept.
+      const hits = among.filter(({ Name, OriginalTitle }) =>
+        contains(`${Name} ${OriginalTitle ?? ''}`, get('searchTerm')),
+      );
+      const kept = new Set(hits.slice(0, 3 * Number(get('limit')) || 100));
+      found = found.filter((item) => kept.has(item));
+    }
     const start = Number(get('startIndex'));
     const asked = (field) => get('fields')?.split(',').includes(field);
     const shown = ({ MediaSources, ProviderIds = {}, ProductionYear, ...item }) => ({
@@ -61,7 +75,14 @@ export async function jellyfinStandIn(token, items, { emby = false } = {}) {
     return segment;
   }
 
-  function answer({ path, query, headers }) {
+  function playbackInfo(get, item) {
+    if (emby && !users.some(({ Id }) => Id === get('userId'))) return reply(400);
+    const asked = item.MediaSources?.filter(({ Id }) => Id === (get('mediaSourceId') ?? Id));
+    if (get('isPlayback') === 'true' && asked[0].probed) Object.assign(asked[0], asked[0].probed);
+    return { MediaSources: asked, ErrorCode: item.ErrorCode, PlaySessionId: 'abc' };
+  }
+
+  function answer({ path, query, headers, method }) {
     const get = (name) => [...query].find(([key]) => key.toLowerCase() === name.toLowerCase())?.[1] ?? null;
     const inHeader = /^MediaBrowser .*Token="([^"]*)"/.exec(headers.authorization ?? '')?.[1];
     const given = emby
@@ -74,6 +95,16 @@ export async function jellyfinStandIn(token, items, { emby = false } = {}) {
       return { ServerName: 'home', Version: '4.8', ...(!emby && { ProductName: 'Jellyfin Server' }) };
     if (base !== (emby ? 'emby' : 'jf') || kind === 'web') return reply(404);
     if (given !== token) return reply(401);
+    for (const [, name, value] of headers.authorization?.matchAll(/\b(Device|Version)="([^"]*)"/g) ?? [])
+      device[name] = value;
+    if (kind === 'Users') return admin ? users : reply(403);
+    if (kind === 'Sessions') return [{ UserId: 'child' }];
+    if (method === 'OPTIONS') return reply(204, '', { 'access-control-allow-methods': 'DELETE' });
+    if (id === 'ActiveEncodings') {
+      if (method !== 'DELETE' || !get('deviceId')) return reply(400);
+      transcodes.delete(get('playSessionId'));
+      return reply(204);
+    }
     const item = items.find(({ Id }) => Id === id);
     if (id && !item) return reply(404);
     if (kind === 'Shows')
@@ -84,10 +115,7 @@ export async function jellyfinStandIn(token, items, { emby = false } = {}) {
           )
         : reply(404);
     if (rest === 'Images') return picture;
-    if (kind === 'Items')
-      return id
-        ? { MediaSources: item.MediaSources, ErrorCode: item.ErrorCode, PlaySessionId: 'abc' }
-        : list(get, items);
+    if (kind === 'Items') return id ? playbackInfo(get, item) : list(get, items);
     if (more === 'Subtitles') return 'WEBVTT\n\n00:01.000 --> 00:02.000\nHallo\n';
     const source = item.MediaSources.find(({ Id }) => Id === get('mediaSourceId'));
     if (!source || (emby && !get('playSessionId'))) return reply(400);
@@ -96,17 +124,23 @@ export async function jellyfinStandIn(token, items, { emby = false } = {}) {
     if (item.away) return reply(404);
     return rest === '0.m4s' ? transcode(get, source) : get('static') === 'true' ? (item.bytes ?? mp4) : reply(500);
   }
-  return { ...(await site({ '*': (request) => open(() => answer(request)) })), transcodes };
+  return { ...(await site({ '*': (request) => open(() => answer(request)) })), transcodes, device };
 }
 
 /**
  * Plex, with `sections` of `{ type, rows }`. It sends `pageSize` rows at most, or with `ignoresPaging` all of them.
- * A part may have a `status`. `transcodes` has the query of those that run, by session.
+ * A part may have a `status`. `transcodes` has the query of those that run, by session. As version 1.43 is reported
+ * to, it starts none whose session has not asked for a decision.
  */
-export async function plexStandIn(token, sections, { pageSize = 1e6, ignoresPaging = false, lends = true } = {}) {
+export async function plexStandIn(
+  token,
+  sections,
+  { pageSize = 1e6, ignoresPaging = false, lends = true, decision = 1001 } = {},
+) {
   const transcodes = new Map();
+  const decided = new Set();
   const all = sections.flatMap(({ rows }) => rows);
-  const parts = all.flatMap(({ Media = [] }) => Media.flatMap(({ Part }) => Part));
+  const parts = all.flatMap(({ Media = [] }) => Media.flatMap((one) => one?.Part ?? []));
 
   function list(query, among) {
     const [key] = query.get('sort')?.split(':') ?? [];
@@ -146,12 +180,21 @@ export async function plexStandIn(token, sections, { pageSize = 1e6, ignoresPagi
     const wantsJson = headers.accept === 'application/json';
     if (path === '/identity')
       return wantsJson ? { MediaContainer: { machineIdentifier: 'abc' } } : '<MediaContainer machineIdentifier="abc"/>';
-    if (path.includes('/universal/session/')) return path.endsWith('.m3u8') ? oneSegment('0.m4s') : segment;
+    const [, running] = /\/universal\/session\/(\w+)/.exec(path) ?? [];
+    if (running) return !transcodes.has(running) ? reply(404) : path.endsWith('.m3u8') ? oneSegment('0.m4s') : segment;
     if (![token, 'lent-for-a-while'].includes(headers['x-plex-token'] ?? query.get('X-Plex-Token')))
       return reply(401, '<html>Unauthorized</html>');
     if (path === '/security/token')
       return lends && method === 'POST' ? { MediaContainer: { token: 'lent-for-a-while' } } : reply(403);
+    const session = query.get('session');
+    if (path.endsWith('/universal/decision')) {
+      if (decision < 2000) decided.add(session);
+      return { MediaContainer: { generalDecisionCode: decision, generalDecisionText: 'As the settings say.' } };
+    }
+    if (path.endsWith('/universal/stop'))
+      return reply(decided.delete(session) && transcodes.delete(session) ? 200 : 404);
     if (path.endsWith('/universal/start.m3u8')) {
+      if (!decided.has(session)) return reply(400);
       transcodes.set(query.get('session'), Object.fromEntries(query));
       return master(`session/${query.get('session')}/base/index.m3u8`);
     }

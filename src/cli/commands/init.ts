@@ -54,7 +54,11 @@ async function describe(
     ? { type, url: given }
     : await detectServer(given, { username: fromEnvironment(username), password: fromEnvironment(password) });
   const login = found.type === 's3' ? { accessKeyId: username, secretAccessKey: password } : { username, password };
-  return compact({ ...found, id, token, ...login }) as Instance;
+  if (!['jellyfin', 'emby', 'plex'].includes(found.type)) return compact({ ...found, id, token, ...login }) as Instance;
+  // People find their token in an address, such as that of Plex's "View XML".
+  const pasted = [...new URL(given).searchParams].find(([name]) => /^(?:x-plex-token|api_?key)$/i.test(name))?.[1];
+  const url = found.url.split(/[?#]/, 1)[0];
+  return compact({ ...found, url, id, token: token ?? pasted, ...login }) as Instance;
 }
 
 async function init(location: string, options: Options, command: Command): Promise<void> {
@@ -93,7 +97,11 @@ async function init(location: string, options: Options, command: Command): Promi
   print(
     `Added "${id}" to ${safe(file)}.${isEmpty ? ' It holds no film or episode yet.' : ''}\n\n  dowser serve\n  dowser browse ${id}`,
   );
-  if ([options.token, options.password].some((secret) => secret && !secret.includes('${')))
+  if (
+    ['token' in instance ? instance.token : undefined, options.password].some(
+      (secret) => secret && !secret.includes('${'),
+    )
+  )
     // biome-ignore lint/suspicious/noTemplateCurlyInString: it is the config's own syntax.
     warn('\nThe file holds a secret. To keep it out, write "${NAME}" there and set NAME in the environment.');
 }

@@ -1,11 +1,15 @@
 // The result cache. It stores all that a run emitted, so that a cached run replays the same events.
 
-import { customAlphabet } from 'nanoid/non-secure';
+import { headersFor } from '../../fetchers/credentials.ts';
+import { bindFetcher } from '../../fetchers/useable.ts';
 import { detailsOf, hasCode, messageOf, reasonOf, ScrapeError } from '../../model/errors.ts';
 import type { Trace } from '../../model/events.ts';
+import type { Fetcher } from '../../model/fetcher.ts';
+import { headersOf, type Stream } from '../../model/stream.ts';
 import type { WalkEvent } from '../../runner/contenders.ts';
 import { checksum } from '../../util/encodings.ts';
 import type { JsonStore } from '../../util/json-store.ts';
+import { withNewSession } from '../../util/session-ids.ts';
 import { abort, cancelled, untilAborted } from '../../util/signals.ts';
 
 /** Everything that a run tells its caller. */
@@ -17,6 +21,8 @@ export type RunFunction = (signal: AbortSignal, send: (message: Message) => void
 interface Lookup {
   key: string;
   fresh: boolean;
+  /** For starting the sessions of streams. Our server has none, since its proxy does that. */
+  fetcher?: Fetcher;
   /** Whether a source whose circuit was open has answered since. A result that lacks it is then out of date. */
   hasRecovered(sourceId: string): Promise<boolean>;
   perform: RunFunction;
@@ -60,12 +66,23 @@ function fromStored(message: Message): Message {
   return { type: 'update', value: { ...message.value, error } };
 }
 
+function streamIn({ type, value }: Message): Stream | undefined {
+  if (type === 'verified') return value.candidate.stream;
+  return type === 'candidate' ? value.stream : undefined;
+}
+
 /** Each caller gets its own copy of a candidate, with a session id that no other viewer has. */
 function ownCopy(message: Message): Message {
-  if (message.type !== 'candidate' && message.type !== 'verified') return message;
-  const { session } = (message.type === 'verified' ? message.value.candidate : message.value).stream;
-  const json = JSON.stringify(message);
-  return JSON.parse(session ? json.replaceAll(session, customAlphabet('0123456789abcdef')(session.length)) : json);
+  const stream = streamIn(message);
+  return stream ? withNewSession(message, stream.session) : message;
+}
+
+/** The provider started the session that it made, but a copy has another. A failure shows when the stream is played. */
+function startSession(stream: Stream | undefined, fetcher: Fetcher | undefined, signal: AbortSignal) {
+  if (!fetcher || stream?.type !== 'hls' || !stream.sessionControl?.start) return undefined;
+  const { start } = stream.sessionControl;
+  const headers = headersFor(headersOf(stream), stream.playlist, start);
+  return bindFetcher(fetcher)(start, { headers, signal }).catch(() => {});
 }
 
 /** How long a run's result may be kept. */
@@ -125,10 +142,18 @@ export function makeResultCache(store: JsonStore, ttlMs = 30 * 60_000) {
     async (signal, send) => {
       const name = `${lookup.fresh}:${lookup.key}`;
       const shared = inFlight.get(name) ?? start(name, lookup);
-      const listener = (message: Message) => send(ownCopy(message));
+      // Once a message has had to wait, later ones queue behind it.
+      let queue: Promise<void> | undefined;
+      const listener = (message: Message) => {
+        const copy = ownCopy(message);
+        const starting = startSession(streamIn(copy), lookup.fetcher, signal);
+        if (starting || queue) queue = Promise.all([starting, queue]).then(() => send(copy));
+        else send(copy);
+      };
       shared.log.forEach(listener);
       shared.listeners.add(listener);
-      await untilAborted(signal, shared.done).catch((error) => {
+      const delivered = shared.done.finally(() => queue);
+      await untilAborted(signal, delivered).catch((error) => {
         if (!signal.aborted) throw error;
       });
       shared.listeners.delete(listener);

@@ -19,6 +19,7 @@ import { FailoverUpstream } from './failover/upstream.ts';
 import { Client } from './http/client.ts';
 import { decompressingWriter } from './http/decoders.ts';
 import { fetchOver } from './http/fetch.ts';
+import { Transcodes } from './transcodes.ts';
 import { NodeViewer } from './viewer.ts';
 
 export interface NodeProxyOptions extends ProxyOptions {
@@ -73,7 +74,13 @@ export function makeProxy(options: NodeProxyOptions) {
   }
 
   const [forAll, forTrusted] = [contextFor([]), contextFor(options.privateHosts)];
-  const handler = makeHandler(options, { forAll, forTrusted, count: options.count });
+  const transcodes = new Transcodes();
+  const handler = makeHandler(options, {
+    forAll,
+    forTrusted,
+    relayTranscode: (...args) => transcodes.relay(...args),
+    count: options.count,
+  });
 
   return {
     guardFor: (trusted: boolean) => (trusted ? forTrusted : forAll).guard,
@@ -115,6 +122,7 @@ export function makeProxy(options: NodeProxyOptions) {
     sealFile: (url: string, link: LinkOptions & { headers?: Headers }): string => sealFile(sealer, url, link),
 
     async close(): Promise<void> {
+      await transcodes.endAll();
       for (const context of [forAll, forTrusted]) context.close();
     },
   };

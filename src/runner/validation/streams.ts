@@ -99,6 +99,12 @@ const readFiles: Reader = (given, leaveOut) => {
 
 const trackFields = fields<{ url?: string }>({ type: text, url: addressOrData });
 
+const controlFields = fields<{ stop?: string }>({
+  start: address,
+  stop: address,
+  stopMethod: oneOf(['GET', 'DELETE']),
+});
+
 const streamFields = fields<Stream>({
   type: text,
   id: text,
@@ -123,6 +129,10 @@ const streamFields = fields<Stream>({
   // The cache replaces it wherever it occurs, so it must be too long to occur by chance.
   session: (given) => /^[\w-]{16,64}$/.exec(text(given) ?? '')?.[0],
   verify: oneOf(['playlist', 'none']),
+  sessionControl(given, leaveOut) {
+    const control = controlFields(given, leaveOut);
+    return control?.stop ? control : undefined;
+  },
 });
 
 /** Players drop `user:password@` at the first absolute link in a playlist, and `fetch` refuses it. A header is sent with every request. */

@@ -17,12 +17,15 @@ import {
 type Context = ScrapeContext<{ url: Setting & { type: 'url'; required: true } }>;
 
 /** A folder's `url`, as JSON. */
-type Container = { control: string; service: string; id: string };
+type Container = { control: string; service: string; id: string; isFolderView?: boolean };
 
 const pageSize = 200;
 
 /** Servers show each file in many views. These are the ones that keep the owner's folders. */
-const folderView = /^(?:browse folders|pc directory|(?:by )?folders?)$/i;
+const folderView = /^(?:browse folders|pc directory|files & folders|(?:by )?folders?)$/i;
+
+/** Rygel translates the name of that view, but not its id. */
+const rygelFolders = 'Filesystem';
 
 const firstElement = async (xml: string, name: string): Promise<XmlElement | undefined> =>
   (await xmlElements(xml, name).next()).value;
@@ -51,13 +54,17 @@ function explain(_: number, body: unknown): Error | undefined {
   return code ? new ScrapeError('site-failed', `the DLNA server reported the error ${code}`) : undefined;
 }
 
-async function* browse(ctx: Context, { control, service, id }: Container): AsyncGenerator<XmlElement> {
+async function* browse(
+  ctx: Context,
+  { control, service, id }: Container,
+  flag = 'BrowseDirectChildren',
+): AsyncGenerator<XmlElement> {
   const objectId = id.replace(/[&<>]/g, (char) => `&#${char.charCodeAt(0)};`);
   const seen = new Set<string | undefined>();
   for (let start = 0, isLast = false; !isLast; ) {
     const body = `<?xml version="1.0" encoding="utf-8"?>
 <s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/" s:encodingStyle="http://schemas.xmlsoap.org/soap/encoding/">
-<s:Body><u:Browse xmlns:u="${service}"><ObjectID>${objectId}</ObjectID><BrowseFlag>BrowseDirectChildren</BrowseFlag>
+<s:Body><u:Browse xmlns:u="${service}"><ObjectID>${objectId}</ObjectID><BrowseFlag>${flag}</BrowseFlag>
 <Filter>*</Filter><StartingIndex>${start}</StartingIndex><RequestedCount>${pageSize}</RequestedCount>
 <SortCriteria></SortCriteria></u:Browse></s:Body></s:Envelope>`;
     const headers = { 'Content-Type': 'text/xml; charset="utf-8"', SOAPAction: `"${service}#Browse"` };
@@ -83,16 +90,16 @@ function* filesOf(item: XmlElement, control: string): Generator<LibraryEntry> {
     .filter(({ name }) => name === 'res')
     .flatMap(({ text, attributes: { protocolInfo = '', resolution } }) => {
       const url = httpUrl(text, control);
-      // A transcode has no byte ranges.
-      return url && !protocolInfo.includes('DLNA.ORG_CI=1')
-        ? [{ url, type: protocolInfo.split(':')[2], resolution }]
-        : [];
+      const type = protocolInfo.split(':')[2] ?? '';
+      // A transcode has no byte ranges. Rygel puts the same flag on subtitles.
+      const isTranscode = /^(?:video|audio)\//.test(type) && protocolInfo.includes('DLNA.ORG_CI=1');
+      return url && !isTranscode ? [{ url, type, resolution }] : [];
     });
   if (!item.find('class')?.text?.startsWith('object.item.videoItem')) {
     if (links[0] && !containerOf(title)) yield { name: title, url: links[0].url };
     return;
   }
-  const video = links.find(({ type }) => type?.startsWith('video/'));
+  const video = links.find(({ type }) => type.startsWith('video/'));
   if (!video) return;
   // minidlna gives no extension, and takes the title of an episode from its .nfo, with the numbers apart.
   const hasExtension = title.includes('.') && containerOf(title);
@@ -108,7 +115,7 @@ function* filesOf(item: XmlElement, control: string): Generator<LibraryEntry> {
 
   const poster = httpUrl(item.find('albumarturi')?.text, control);
   if (poster) yield { name: `${stem}-poster.jpg`, url: poster };
-  for (const { url, type = '' } of links) {
+  for (const { url, type } of links) {
     const [, kind] = /^(?:text|smi|application)\/(?:x-)?(srt|subrip|caption|vtt|ass|ssa)/.exec(type) ?? [];
     const own = decodeUrl(url.slice(url.lastIndexOf('/') + 1));
     // Only rclone says the language, in the address.
@@ -116,12 +123,26 @@ function* filesOf(item: XmlElement, control: string): Generator<LibraryEntry> {
   }
 }
 
+async function exists(ctx: Context, object: Container): Promise<boolean> {
+  const first = await browse(ctx, object, 'BrowseMetadata')
+    .next()
+    .catch(() => undefined);
+  return first?.value?.attributes.id === object.id;
+}
+
 export async function* list(ctx: Context, folder?: LibraryEntry): AsyncGenerator<LibraryEntry> {
   const container: Container = folder ? JSON.parse(folder.url) : await topOf(ctx);
   const folders: LibraryEntry[] = [];
+  let view: Container | undefined;
   let hasFiles = false;
+  let hasOriginals: boolean | undefined;
   for await (const element of browse(ctx, container)) {
-    const { id } = element.attributes;
+    const { id, refID } = element.attributes;
+    // A reference repeats what another view lists, unless we read this view alone or the server hides the originals.
+    if (refID && refID !== id && !container.isFolderView) {
+      hasOriginals ??= await exists(ctx, { ...container, id: refID });
+      if (hasOriginals) continue;
+    }
     const name = (element.find('title')?.text ?? '').replaceAll('/', '-');
     if (element.name === 'item') {
       hasFiles = true;
@@ -130,9 +151,10 @@ export async function* list(ctx: Context, folder?: LibraryEntry): AsyncGenerator
       id &&
       id !== '0' &&
       !/^object\.container\.(?:album\.music|person|genre\.music)/.test(element.find('class')?.text ?? '')
-    )
+    ) {
       folders.push({ name, url: JSON.stringify({ ...container, id }), isFolder: true });
+      if (folderView.test(name) || id === rygelFolders) view ??= { ...container, id, isFolderView: true };
+    }
   }
-  const view = !folder && !hasFiles && folders.find(({ name }) => folderView.test(name));
-  yield* view ? list(ctx, view) : folders;
+  yield* view && !folder && !hasFiles ? list(ctx, { name: '', url: JSON.stringify(view) }) : folders;
 }

@@ -5,8 +5,10 @@ import {
   type ScrapeContext,
   type ScrapeMedia,
   type Setting,
+  type Stream,
   v,
 } from '../../../toolkit/index.ts';
+import { rowsOf } from '../common.ts';
 import type { Access } from './site.ts';
 
 type Text = Setting & { type: 'string' };
@@ -41,7 +43,7 @@ export interface Query {
   brief?: boolean;
 }
 
-/** A list that a server pages. A row of a kind that we do not list is `undefined`, since it still counts. */
+/** A list that a server pages. A row that is broken, or of a kind that we do not list, is `undefined`, since it still counts. */
 export type PagedList = (
   query: Query,
   start: number,
@@ -62,6 +64,8 @@ export interface AudioTrack {
   position: 'first' | 'later' | 'beside';
 }
 
+export type Transcode = Required<Pick<Stream & { type: 'hls' }, 'playlist' | 'verify' | 'sessionControl'>>;
+
 /** One cut or copy of a film or an episode. Its addresses carry no token. */
 export interface Version {
   id: string;
@@ -71,8 +75,8 @@ export interface Version {
   sound?: AudioTrack;
   /** Of the first file, where there are several. */
   file: { url(session: string): string; extension: string; isPartial?: boolean };
-  /** Absent when the server will not make one. `verify` is how far it can be followed without starting it. */
-  transcode?: { url(session: string): string; verify: 'playlist' | 'none' };
+  /** Absent when the server will not make one. */
+  transcode?(session: string): Promise<Transcode | undefined>;
   subtitles: Array<{ url: string; type: 'srt' | 'vtt'; language?: string; label?: string }>;
 }
 
@@ -115,6 +119,9 @@ export const flag = lenient(
     v.transform((value) => Boolean(value)),
   ),
 );
+
+/** A short page, such as the hits of a search, may hold broken rows alone. */
+export const pageOf = <S extends v.GenericSchema>(row: S) => rowsOf(row, 20);
 
 /** The lower-case extension of a path on the server's disk. */
 export const extensionOf = (path: string): string => path.slice(path.lastIndexOf('.') + 1).toLowerCase();

@@ -1,5 +1,16 @@
 // Jellyfin, and Emby, from which it was forked: their replies have one shape.
-import { fetchJson, joinUrl, lenient, NotFoundError, oneOrMany, ScrapeError, v } from '../../../toolkit/index.ts';
+import {
+  fetchJson,
+  joinUrl,
+  lenient,
+  NotFoundError,
+  oneOrMany,
+  type RequestOptions,
+  ScrapeError,
+  survivors,
+  v,
+} from '../../../toolkit/index.ts';
+import { validRowsOf } from '../common.ts';
 import { isHighBitDepth } from './codecs.ts';
 import {
   amount,
@@ -10,11 +21,13 @@ import {
   flag,
   index,
   type MediaServer,
+  pageOf,
   type Query,
   text,
   type Version,
 } from './common.ts';
-import { type Access, client, embyAccess, jellyfinAccess } from './site.ts';
+import { clientIdOf } from './ids.ts';
+import { type Access, embyAccess, jellyfinAccess } from './site.ts';
 
 const Track = v.object({
   Type: v.string(),
@@ -35,11 +48,12 @@ const Source = v.object({
   Name: text,
   Container: text,
   Path: text,
+  VideoType: text,
   DefaultAudioStreamIndex: index,
   SupportsTranscoding: flag,
   MediaStreams: oneOrMany(Track),
 });
-const Playback = v.object({ MediaSources: v.optional(v.array(Source), []), ErrorCode: text });
+const Playback = v.object({ MediaSources: v.optional(validRowsOf(Source), []), ErrorCode: text });
 
 type Source = v.InferOutput<typeof Source>;
 type Address = (path: string[], params?: Record<string, string | undefined>) => string;
@@ -48,7 +62,9 @@ const tracksOf = (source: Source, type: string) =>
   source.MediaStreams.filter((track) => track.Type === type).sort((a, b) => a.Index - b.Index);
 
 /** `Container` may be a list of all that one demuxer reads, such as "mkv,webm"; then the file's name decides. */
-function containerName({ Container = '', Path = '' }: Source): string {
+function containerName({ Container = '', Path = '', VideoType = 'VideoFile' }: Source): string {
+  // A disc's image or folder has the container of the video in it, and no player can open it.
+  if (VideoType !== 'VideoFile') return 'iso';
   const [names, own] = [Container.split(','), extensionOf(Path)];
   return names.includes(own) ? own : names.includes('mp4') ? 'mp4' : (names[0] ?? '');
 }
@@ -76,10 +92,10 @@ function refusal(server: string, code: string): Error {
   return new ScrapeError('site-failed', `${server} answered ${code}`);
 }
 
-/** The versions in a `PlaybackInfo` reply. `address` leads under the item's `/Videos/{id}`. */
-function versionsOf(server: string, playback: v.InferOutput<typeof Playback>, address: Address): Version[] {
-  if (playback.ErrorCode) throw refusal(server, playback.ErrorCode);
-  return playback.MediaSources.flatMap((source): Version[] => {
+/** The versions of the item with this id. */
+function versionsOf(server: string, id: string, sources: Source[], toUrl: Address, deviceId: string): Version[] {
+  const address: Address = (path, params) => toUrl(['Videos', id, ...path], params);
+  return sources.flatMap((source): Version[] => {
     const [video] = tracksOf(source, 'Video');
     if (!video) return [];
     const [mediaSourceId, extension, sound] = [source.Id, containerName(source), soundOf(source)];
@@ -109,18 +125,23 @@ function versionsOf(server: string, playback: v.InferOutput<typeof Playback>, ad
         // The track with the lowest number plays otherwise.
         audioStreamIndex: sound?.index.toString(),
         playSessionId,
-        deviceId: client,
+        deviceId,
       });
+    const transcode: Version['transcode'] = async (playSessionId) => ({
+      playlist: playlist(playSessionId),
+      verify: 'playlist',
+      sessionControl: { stop: toUrl(['Videos', 'ActiveEncodings'], { deviceId, playSessionId }), stopMethod: 'DELETE' },
+    });
     // A user who may not transcode gets the picture copied, which helps only where it is plain H.264 already.
     const converts = source.SupportsTranscoding !== false || (picture.codec === 'h264' && !picture.isHighBitDepth);
     return [
       {
         id: mediaSourceId,
-        label: labelOf(source, playback.MediaSources.length === 1),
+        label: labelOf(source, sources.length === 1),
         picture,
         sound,
         file: { url: file, extension },
-        transcode: converts ? { url: playlist, verify: 'playlist' } : undefined,
+        transcode: converts ? transcode : undefined,
         subtitles: tracksOf(source, 'Subtitle')
           .filter((track) => track.IsTextSubtitleStream)
           .map(({ Index, Language, DisplayTitle }) => ({
@@ -136,7 +157,7 @@ function versionsOf(server: string, playback: v.InferOutput<typeof Playback>, ad
 
 const Item = v.object({
   Id: v.string(),
-  Name: v.string(),
+  Name: text,
   Type: v.string(),
   OriginalTitle: text,
   Overview: text,
@@ -150,7 +171,11 @@ const Item = v.object({
   ProviderIds: lenient(v.record(v.string(), text)),
   ImageTags: lenient(v.object({ Primary: text })),
 });
-const Items = v.object({ Items: v.array(Item), TotalRecordCount: v.number() });
+const Items = v.object({ Items: pageOf(Item), TotalRecordCount: v.number() });
+const Users = oneOrMany(
+  v.object({ Id: v.string(), Policy: v.object({ IsAdministrator: v.literal(true), IsDisabled: flag }) }),
+);
+const Sessions = oneOrMany(v.object({ UserId: v.string() }));
 
 type Item = v.InferOutput<typeof Item>;
 type Params = Record<string, string | undefined>;
@@ -183,7 +208,7 @@ function entryOf({ base, page }: Dialect, item: Item): Entry | undefined {
   return {
     id: item.Id,
     type,
-    title: item.Name,
+    title: item.Name ?? item.OriginalTitle ?? '',
     otherTitles: item.OriginalTitle ? [item.OriginalTitle] : [],
     description: item.Overview,
     year: item.ProductionYear,
@@ -204,6 +229,10 @@ const filtersOf = ({ text, year, ids, order }: Query): Params => ({
   ...(order && { sortBy: orders[order], sortOrder: 'Descending' }),
 });
 
+/** Jellyfin 12 keeps the best 3 × `limit` hits of a search, and only then applies the year, the user's rights and the start. */
+const limitFor = ({ text, year }: Query, start: number, size: number) =>
+  text ? Math.max(start + size, year ? 2000 : 100) : size;
+
 function connect(ctx: Context, dialect: Dialect): MediaServer {
   const { base, headers, fields, spell } = dialect;
   const { token = '', userId } = ctx.settings;
@@ -214,8 +243,41 @@ function connect(ctx: Context, dialect: Dialect): MediaServer {
       Object.fromEntries(Object.entries(params).flatMap(([name, value]) => (value ? [[spell(name), value]] : []))),
     );
   // Never through the app's proxy: the server allows any origin, and the proxy must not see the token.
-  const ask = <S extends v.GenericSchema>(schema: S, path: string[], params: Params = {}) =>
-    fetchJson(ctx, schema, address(path, { ...params, userId }), { headers, direct: true });
+  const ask = <S extends v.GenericSchema>(
+    schema: S,
+    path: string[],
+    params: Params = {},
+    options: RequestOptions = {},
+    by = ctx,
+  ) => fetchJson(by, schema, address(path, { userId, ...params }), { ...options, headers, direct: true });
+
+  /** Emby wants a user for playing. An API key sees what an admin does. Other tokens may list no users, but have a session. */
+  const anyUser = () =>
+    ctx.shared(`emby user ${ctx.providerId} ${base}`, { ttlMs: 600_000 }, async (own) => {
+      const admins = await ask(Users, ['Users'], {}, {}, own).catch(() => []);
+      const admin = admins.find(({ Policy }) => !Policy.IsDisabled);
+      return admin?.Id ?? (await ask(Sessions, ['Sessions'], {}, {}, own))[0]?.UserId;
+    });
+
+  async function versions(id: string): Promise<Version[]> {
+    const user = userId ?? (dialect.name === 'Emby' ? await anyUser().catch(() => undefined) : undefined);
+    async function sourcesFor(params: Params, options?: RequestOptions) {
+      const playback = await ask(Playback, ['Items', id, 'PlaybackInfo'], { ...params, userId: user }, options);
+      if (playback.ErrorCode) throw refusal(dialect.name, playback.ErrorCode);
+      return playback.MediaSources;
+    }
+    // Emby reads the tracks behind a .strm file only when it is asked to play it.
+    async function withTracks(source: Source): Promise<Source> {
+      if (source.MediaStreams.length) return source;
+      const probed = await sourcesFor({ isPlayback: 'true', mediaSourceId: source.Id }, { method: 'POST', body: {} });
+      const read = probed.find(({ Id, MediaStreams }) => Id === source.Id && MediaStreams.length);
+      if (!read) throw new NotFoundError(`${dialect.name} lists it, but cannot read its video`, 'dead-link');
+      return read;
+    }
+    const listed = await sourcesFor({});
+    const sources = listed.length ? await survivors(listed.map(withTracks)) : [];
+    return versionsOf(dialect.name, id, sources, address, await clientIdOf(ctx));
+  }
 
   async function list(path: string[], params: Params, brief = false) {
     const reply = await ask(Items, path, {
@@ -223,7 +285,7 @@ function connect(ctx: Context, dialect: Dialect): MediaServer {
       fields: brief ? fields : `${fields},Overview`,
       ...params,
     });
-    return { rows: reply.Items.map((item) => entryOf(dialect, item)), total: reply.TotalRecordCount };
+    return { rows: reply.Items.map((item) => item && entryOf(dialect, item)), total: reply.TotalRecordCount };
   }
 
   const plain = (id = '') => id.replaceAll('-', '').toLowerCase();
@@ -240,7 +302,7 @@ function connect(ctx: Context, dialect: Dialect): MediaServer {
             // Otherwise a collection is listed instead of the films in it.
             collapseBoxSetItems: 'false',
             startIndex: `${start}`,
-            limit: `${size}`,
+            limit: `${limitFor(query, start, size)}`,
             ...filtersOf(query),
           },
           query.brief,
@@ -253,10 +315,7 @@ function connect(ctx: Context, dialect: Dialect): MediaServer {
       const { rows } = await list(['Shows', showId, 'Episodes'], { isMissing: 'false', season: season?.toString() });
       return rows.flatMap((row) => row ?? []);
     },
-    versions: async (id) =>
-      versionsOf(dialect.name, await ask(Playback, ['Items', id, 'PlaybackInfo']), (path, params) =>
-        address(['Videos', id, ...path], params),
-      ),
+    versions,
     pageLogin: async () => ({ query: { [dialect.tokenName]: token } }),
   };
 }

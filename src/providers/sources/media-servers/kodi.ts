@@ -12,7 +12,17 @@ import {
   v,
 } from '../../../toolkit/index.ts';
 import { isBrowser } from './codecs.ts';
-import { amount, type Connect, type Entry, extensionOf, index, type PagedList, text, type Version } from './common.ts';
+import {
+  amount,
+  type Connect,
+  type Entry,
+  extensionOf,
+  index,
+  type PagedList,
+  pageOf,
+  text,
+  type Version,
+} from './common.ts';
 import { kodiAccess } from './site.ts';
 
 /** One more than the engine takes, so that it reports the cut. */
@@ -87,7 +97,7 @@ const Reply = v.object({
   result: v.optional(v.unknown()),
   error: lenient(v.object({ code: v.number(), message: text })),
 });
-const rows = v.optional(v.array(Row), []);
+const rows = v.optional(pageOf(Row), []);
 const List = v.object({ movies: rows, tvshows: rows, episodes: rows, limits: v.object({ total: v.number() }) });
 const Details = v.record(v.string(), Row);
 const Folder = v.object({ files: oneOrMany(v.object({ file: v.string() })) });
@@ -108,7 +118,8 @@ const orders = { popular: 'rating', latest: 'dateadded' };
 /** Kodi's code for a bad parameter, and also for an id or a path that it does not know. */
 const invalidParams = -32602;
 
-function entryOf(base: string, kind: Kind, row: v.InferOutput<typeof Row>): Entry {
+function entryOf(base: string, kind: Kind, row: v.InferOutput<typeof Row> | undefined): Entry | undefined {
+  if (row?.[`${kind}id`] === undefined) return undefined;
   const [number, { imdb, tmdb, unknown } = {}] = [row[`${kind}id`], row.uniqueid];
   const poster = row.art?.poster ?? row.art?.thumb;
   return {
@@ -210,11 +221,11 @@ export const kodi: Connect = (ctx) => {
     lists: async (types) => types.map((type) => pagedList(type === 'show' ? 'tvshow' : type)),
     async item(id) {
       const { kind, row } = await detailsOf(id, ['plot']);
-      return row && entryOf(base, kind, row);
+      return entryOf(base, kind, row);
     },
     async episodes(showId, season) {
       const params = { tvshowid: Number(showId.replace('tvshow-', '')), season, sort: { method: 'episode' } };
-      return (await list('episode', params)).rows;
+      return (await list('episode', params)).rows.flatMap((row) => row ?? []);
     },
     versions,
   };

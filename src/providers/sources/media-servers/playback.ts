@@ -1,4 +1,3 @@
-import { customAlphabet } from 'nanoid/non-secure';
 import {
   caption,
   containerOf,
@@ -13,24 +12,22 @@ import {
 } from '../../../toolkit/index.ts';
 import { isBrowser, playsAsStored, showsPicture } from './codecs.ts';
 import type { Call, Entry, MediaServer, Version } from './common.ts';
+import { randomId } from './ids.ts';
 
 type PageLogin = Awaited<ReturnType<NonNullable<MediaServer['pageLogin']>>>;
-
-/** Servers take any id for a session. Two viewers who shared one would get the same version, and end each other's transcodes. */
-const newSession = customAlphabet('0123456789abcdef', 32);
 
 /** The status of a version's file. Lists come from a database, which still lists the files of a disconnected disk. */
 async function statusOf({ ctx, server }: Call, { file }: Version): Promise<number | undefined> {
   if (!containerOf(file.extension)) return undefined;
   const fetcher = isBrowser(ctx.features) && !server.pageLogin ? ctx.proxiedFetcher : ctx.fetcher;
   const options = { headers: { ...server.headers, Range: 'bytes=0-0' }, peek: 'always', retries: 0 } as const;
-  return (await fetcher.full(file.url(newSession()), options).catch(() => undefined))?.statusCode;
+  return (await fetcher.full(file.url(randomId()), options).catch(() => undefined))?.statusCode;
 }
 
 /** The file itself where the player can play it, else a transcode. */
 async function streamOf(call: Call, version: Version, login: PageLogin | undefined): Promise<Stream> {
   const { ctx, server } = call;
-  const { id, label, file, transcode, picture, subtitles } = version;
+  const { id, label, file, picture, subtitles } = version;
   const status = (await statusOf(call, version)) ?? 200;
   if ([401, 403, 404, 410].includes(status))
     throw new NotFoundError(`${server.name} lists it, but its file answered ${status}`, 'dead-link', { status });
@@ -39,7 +36,8 @@ async function streamOf(call: Call, version: Version, login: PageLogin | undefin
   const link = (url: string) => (query ? `${url}${url.includes('?') ? '&' : '?'}${query}` : url);
   const cors = Boolean(server.pageLogin);
   const headers = login ? withLogin(ctx.settings.url).headers : server.headers;
-  const session = newSession();
+  // Servers take any id. Two viewers who shared one would get the same version, and end each other's transcodes.
+  const session = randomId();
   const options = {
     id,
     label,
@@ -55,9 +53,19 @@ async function streamOf(call: Call, version: Version, login: PageLogin | undefin
   // With these two, Plex says that it will not send the file as it is.
   const refusesFile = status === 503 || status === 509;
   const { width, height } = picture;
-  if (transcode && (refusesFile || !playsAsStored(ctx.features, version))) {
+  const needsTranscode = refusesFile || !playsAsStored(ctx.features, version);
+  const transcode = needsTranscode ? await version.transcode?.(session) : undefined;
+  if (transcode) {
     const quality = qualityOf(width && height ? `${width}x${height}` : height);
-    return hlsStream(link(transcode.url(session)), { ...options, session, quality, verify: transcode.verify });
+    const { start, stop, stopMethod } = transcode.sessionControl;
+    const sessionControl = { start: start && link(start), stop: link(stop), stopMethod };
+    return hlsStream(link(transcode.playlist), {
+      ...options,
+      session,
+      quality,
+      verify: transcode.verify,
+      sessionControl,
+    });
   }
   const container = containerOf(file.extension);
   if (!container || !showsPicture(ctx.features, version)) {

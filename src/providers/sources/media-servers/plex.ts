@@ -1,4 +1,4 @@
-import { fetchJson, joinUrl, oneOrMany, type RequestOptions, ScrapeError, v } from '../../../toolkit/index.ts';
+import { fetchJson, joinUrl, lenient, oneOrMany, type RequestOptions, ScrapeError, v } from '../../../toolkit/index.ts';
 import { isHighBitDepth } from './codecs.ts';
 import {
   amount,
@@ -9,11 +9,14 @@ import {
   flag,
   index,
   type PagedList,
+  pageOf,
+  type Transcode,
   text,
   type Version,
 } from './common.ts';
+import { clientIdOf } from './ids.ts';
 import { readPages } from './paging.ts';
-import { client, plexAccess } from './site.ts';
+import { plexAccess } from './site.ts';
 
 const Track = v.object({
   streamType: v.number(),
@@ -38,15 +41,22 @@ const Media = v.object({
   height: amount,
   Part: oneOrMany(Part),
 });
-const Playable = v.object({ editionTitle: text, Media: v.optional(v.array(Media), []) });
+const Playable = v.object({ editionTitle: text, Media: v.optional(v.array(lenient(Media)), []) });
 
 const streamTypes = { video: 1, sound: 2, subtitles: 3 };
 
+type Transcoder = (query: Record<string, string>, session: string) => Promise<Transcode | undefined>;
+
 /** The versions in an item's details. */
-const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playable>): Version[] =>
+const versionsOf = (
+  base: string,
+  id: string,
+  item: v.InferOutput<typeof Playable>,
+  transcoder: Transcoder,
+): Version[] =>
   item.Media.flatMap((media, mediaIndex): Version[] => {
-    const [part] = media.Part;
-    if (!part) return [];
+    const part = media?.Part[0];
+    if (!media || !part) return [];
     const tracks = (type: keyof typeof streamTypes) =>
       part.Stream.filter(({ streamType }) => streamType === streamTypes[type]);
     const sounds = tracks('sound');
@@ -54,23 +64,13 @@ const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playabl
     const sound = sounds.find(({ selected }) => selected) ?? sounds.find((track) => track.default) ?? sounds[0];
     const isHighDepth = isHighBitDepth(tracks('video')[0]?.bitDepth, media.videoProfile);
     const isPartial = media.Part.length > 1;
-    const playlist = (session: string) =>
-      joinUrl(base, '/video/:/transcode/universal/start.m3u8', {
-        path: `/library/metadata/${id}`,
-        protocol: 'hls',
-        mediaIndex: `${mediaIndex}`,
-        // -1 joins the parts.
-        partIndex: isPartial ? '-1' : '0',
-        directPlay: '0',
-        directStream: isHighDepth && media.videoCodec === 'h264' ? '0' : '1',
-        subtitles: 'none',
-        session,
-        transcodeSessionId: session,
-        'X-Plex-Session-Identifier': session,
-        'X-Plex-Client-Identifier': client,
-        // The platform picks the profile, which for this one is H.264 and AAC.
-        'X-Plex-Platform': 'Chrome',
-      });
+    const query = {
+      path: `/library/metadata/${id}`,
+      mediaIndex: `${mediaIndex}`,
+      // -1 joins the parts.
+      partIndex: isPartial ? '-1' : '0',
+      directStream: isHighDepth && media.videoCodec === 'h264' ? '0' : '1',
+    };
     return [
       {
         id: `${id}-${media.id ?? mediaIndex}`,
@@ -78,8 +78,7 @@ const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playabl
         picture: { codec: media.videoCodec, isHighBitDepth: isHighDepth, width: media.width, height: media.height },
         sound: { codec: sound?.codec ?? media.audioCodec, position: sound === sounds[0] ? 'first' : 'later' },
         file: { url: () => joinUrl(base, part.key), extension: extensionOf(part.key), isPartial },
-        // Asking for this playlist starts the transcode.
-        transcode: { url: playlist, verify: 'none' },
+        transcode: (session) => transcoder(query, session),
         // Only a file beside the video has a key, and of those only text is of use. It is timed to its own part.
         subtitles: tracks('subtitles').flatMap(({ key, codec = '', languageTag, languageCode, displayTitle }) =>
           key && /^(?:srt|subrip|ass|ssa|smi|sami|vtt|webvtt)$/.test(codec)
@@ -98,7 +97,7 @@ const versionsOf = (base: string, id: string, item: v.InferOutput<typeof Playabl
 const Item = v.object({
   ratingKey: v.string(),
   type: v.string(),
-  title: v.optional(v.string(), ''),
+  title: text,
   originalTitle: text,
   summary: text,
   year: amount,
@@ -115,12 +114,13 @@ const Item = v.object({
 
 const container = <E extends v.ObjectEntries>(entries: E) => v.object({ MediaContainer: v.object(entries) });
 /** A list that is empty is left out. */
-const rowsOf = <S extends v.GenericSchema>(row: S) => v.optional(v.array(row), []);
+const rowsOf = <S extends v.GenericSchema>(row: S) => v.optional(pageOf(row), []);
 
 const Items = container({ Metadata: rowsOf(Item), totalSize: index });
 const Details = container({ Metadata: rowsOf(Playable) });
 const Sections = container({ Directory: rowsOf(v.object({ key: v.string(), type: v.string() })) });
 const Identity = container({ machineIdentifier: v.string() });
+const Decision = container({ generalDecisionCode: amount });
 const Delegation = container({ token: v.string() });
 
 const hourMs = 3_600_000;
@@ -137,7 +137,7 @@ function entryOf(base: string, machine: string | undefined, item: v.InferOutput<
   return {
     id: item.ratingKey,
     type,
-    title: item.title,
+    title: item.title ?? item.originalTitle ?? '',
     otherTitles: item.originalTitle ? [item.originalTitle] : [],
     description: item.summary,
     year: item.year,
@@ -156,10 +156,15 @@ export const plex: Connect = (ctx) => {
   const { base, headers } = plexAccess(ctx.settings);
   if (new URL(base).hostname === 'app.plex.tv')
     throw new ScrapeError('site-failed', 'app.plex.tv is not your server: give its own address, as http://host:32400');
-  const ask = <S extends v.GenericSchema>(schema: S, path: string[], options: RequestOptions = {}, by: Context = ctx) =>
+  const ask = async <S extends v.GenericSchema>(
+    schema: S,
+    path: string[],
+    options: RequestOptions = {},
+    by: Context = ctx,
+  ) =>
     fetchJson(by, schema, joinUrl(base, path), {
       ...options,
-      headers: { ...headers, Accept: 'application/json' },
+      headers: { ...headers, 'X-Plex-Client-Identifier': await clientIdOf(by), Accept: 'application/json' },
       direct: true,
     });
 
@@ -177,7 +182,10 @@ export const plex: Connect = (ctx) => {
       ask(Items, ['library', ...path], { query: { includeGuids: '1', ...query } }),
       machine(),
     ]);
-    return { rows: MediaContainer.Metadata.map((item) => entryOf(base, id, item)), total: MediaContainer.totalSize };
+    return {
+      rows: MediaContainer.Metadata.map((item) => item && entryOf(base, id, item)),
+      total: MediaContainer.totalSize,
+    };
   }
 
   const pagedList =
@@ -192,6 +200,34 @@ export const plex: Connect = (ctx) => {
         'X-Plex-Container-Size': `${size}`,
       });
 
+  const transcoder: Transcoder = async (version, session) => {
+    const path = 'video/:/transcode/universal';
+    const identity = {
+      session,
+      'X-Plex-Session-Identifier': session,
+      'X-Plex-Client-Identifier': await clientIdOf(ctx),
+    };
+    const query = {
+      ...version,
+      ...identity,
+      transcodeSessionId: session,
+      protocol: 'hls',
+      directPlay: '0',
+      subtitles: 'none',
+      // The platform picks the profile, which for this one is H.264 and AAC.
+      'X-Plex-Platform': 'Chrome',
+    };
+    // The playlist answers 400 unless its session has asked for a decision, which starts nothing.
+    const start = joinUrl(base, `${path}/decision`, query);
+    const options = { headers: { ...headers, Accept: 'application/json' }, direct: true };
+    const decision = await fetchJson(ctx, Decision, start, options).catch(() => undefined);
+    // Codes from 2000 on are refusals.
+    if ((decision?.MediaContainer.generalDecisionCode ?? 0) >= 2000) return undefined;
+    const sessionControl = { start, stop: joinUrl(base, `${path}/stop`, identity) };
+    // Asking for the playlist starts the transcode.
+    return { playlist: joinUrl(base, `${path}/start.m3u8`, query), verify: 'none', sessionControl };
+  };
+
   let sections: Promise<v.InferOutput<typeof Sections>> | undefined;
   return {
     base,
@@ -200,15 +236,18 @@ export const plex: Connect = (ctx) => {
     idPattern: /^\d{1,18}$/,
     async lists(types) {
       sections ??= ask(Sections, ['library', 'sections']);
-      return (await sections).MediaContainer.Directory.filter(({ type }) => types.some((one) => one === type)).map(
-        ({ key, type }) => pagedList(['sections', key, 'all'], { type: type === 'movie' ? '1' : '2' }),
+      return (await sections).MediaContainer.Directory.flatMap((section) =>
+        section && types.some((one) => one === section.type)
+          ? pagedList(['sections', section.key, 'all'], { type: section.type === 'movie' ? '1' : '2' })
+          : [],
       );
     },
     item: async (id) => (await list(['metadata', id])).rows[0],
-    episodes: (showId) => readPages(pagedList(['metadata', showId, 'allLeaves']), {}, 0, maxEpisodes),
+    episodes: async (showId) =>
+      (await readPages(pagedList(['metadata', showId, 'allLeaves']), {}, 0, maxEpisodes)).flatMap((row) => row ?? []),
     async versions(id) {
       const [item] = (await ask(Details, ['library', 'metadata', id])).MediaContainer.Metadata;
-      return item ? versionsOf(base, id, item) : [];
+      return item ? versionsOf(base, id, item, transcoder) : [];
     },
     async pageLogin() {
       // The user's own token never expires. This one lasts 48 hours, but not every server and user is given one.

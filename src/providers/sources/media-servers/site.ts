@@ -1,5 +1,5 @@
 // The address and the login headers of each kind of server. Needed up front, for links and posters.
-import { httpUrl, version, withLogin } from '../../../toolkit/index.ts';
+import { httpUrl, withLogin } from '../../../toolkit/index.ts';
 
 export interface Login {
   url: string;
@@ -14,17 +14,19 @@ export interface Access {
   headers: Record<string, string>;
 }
 
-/** Our name in these servers' lists of devices. */
-export const client = 'stream-dowser';
-
 /** The ends of the addresses at which the web apps are: that of Jellyfin, Emby and Plex, and those of Kodi. */
 const webApp = /\/(?:web|jsonrpc|addons\/webinterface[\w.-]{1,64})?(?:\/|\/?[\w-]{1,32}\.html)?$/i;
 
-/** The address of a server, given that or the address of a page of its web app. */
+/** The addresses in which people find their token: Plex's "View XML", and the others' "Copy stream URL". */
+const apiPath =
+  /\/(?:library\/(?:metadata|sections|parts)\/\d{1,18}|(?:items|videos)\/[\da-f-]{1,36}\/(?:download|stream|original))\b/i;
+
+/** The address of a server, given that, or the address of a page of its web app or of an item in its API. */
 export function serverAddress(given: string): string {
   const url = new URL(given);
   url.search = url.hash = '';
-  url.pathname = url.pathname.replace(webApp, '');
+  const item = apiPath.exec(url.pathname);
+  url.pathname = item ? url.pathname.slice(0, item.index) : url.pathname.replace(webApp, '');
   return url.href.replace(/\/$/, '');
 }
 
@@ -37,10 +39,10 @@ function access({ url, username, password }: Login, own: Record<string, string> 
   return { base: login.url.replace(/\/$/, ''), headers: { ...login.headers, ...own } };
 }
 
-/** The only form that version 12 still takes in a header. */
+/** The only form that version 12 still takes in a header. A `Device` or `Version` in it would overwrite those of the token's device. */
 export const jellyfinAccess = (login: Login): Access =>
   access(login, {
-    Authorization: `MediaBrowser Token="${encodeURIComponent(login.token ?? '')}", Client="${client}", Device="${client}", DeviceId="${client}", Version="${version}"`,
+    Authorization: `MediaBrowser Token="${encodeURIComponent(login.token ?? '')}"`,
   });
 
 export function embyAccess(login: Login): Access {
@@ -49,8 +51,7 @@ export function embyAccess(login: Login): Access {
   return { base: /\/emby$/i.test(pathname) ? base : `${base}/emby`, headers };
 }
 
-export const plexAccess = (login: Login): Access =>
-  access(login, { 'X-Plex-Token': login.token ?? '', 'X-Plex-Client-Identifier': client });
+export const plexAccess = (login: Login): Access => access(login, { 'X-Plex-Token': login.token ?? '' });
 
 export const kodiAccess = (login: Login): Access => access(login);
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
+import { makeMemoryStore } from '../../../../src/engine/open-memory.ts';
 import { parseConfig } from '../../../../src/host/config/load.ts';
 import { makeInstance } from '../../../../src/host/config/providers.ts';
 import { embySource, kodiSource, plexSource } from '../../../../src/index.ts';
@@ -11,7 +12,7 @@ import { lacksData, recorded } from '../../../support/data.ts';
 import { collect, engine, episode, film, movie, traced } from '../../../support/engine.ts';
 import { fuzz, fuzzTimeout } from '../../../support/fuzz.ts';
 import { jellyfinStandIn, kodiStandIn, plexStandIn, startPlaying } from '../../../support/media-servers.ts';
-import { server } from '../../../support/server.ts';
+import { linksIn, server } from '../../../support/server.ts';
 import { redirect, site } from '../../../support/site.ts';
 
 const secret = 'hush-hush-77';
@@ -212,6 +213,69 @@ describe('Emby', () => {
     for (const stream of streams) await startPlaying(stream);
     expect([...transcodes.values()].map(({ version }) => version)).toEqual(['mediasource_1', 'mediasource_2']);
   });
+
+  const link = (n, probed?) => ({ Id: `mediasource_${n}`, Container: 'strm', MediaStreams: [], probed });
+
+  test.each([true, false])('plays links that were never played, when the login is an admin’s: %s', async (admin) => {
+    const MediaSources = [link(1, embyVersion(1)), link(2), link(3, embyVersion(3))];
+    const rows = [embyRow('1', 'Movie', 'Paper Lanterns', { MediaSources })];
+    const { url } = await jellyfinStandIn(secret, rows, { emby: true, admin });
+    const streams = await streamsOf(embySource({ url, token: secret }), film);
+    expect(streams.map(({ id }) => id)).toEqual(['mediasource_1', 'mediasource_3']);
+  });
+
+  test('says when it cannot read a link', async () => {
+    const rows = [embyRow('1', 'Movie', 'Paper Lanterns', { MediaSources: [link(1)] })];
+    const { url } = await jellyfinStandIn(secret, rows, { emby: true });
+    const { ends } = await traced(engine([embySource({ url, token: secret })]), { media: film });
+    expect(ends.emby.reason).toBe('dead-link');
+  });
+});
+
+describe.each([
+  [
+    'Emby',
+    embySource,
+    () => {
+      const rows = [embyRow('1', 'Movie', 'Paper Lanterns', { MediaSources: [embyVersion(1, 'hevc')] })];
+      return jellyfinStandIn(secret, rows, { emby: true });
+    },
+  ],
+  [
+    'Plex',
+    plexSource,
+    () => {
+      const rows = [plexRow(1, 'movie', 'Paper Lanterns', { Media: [plexVersion(1, { videoCodec: 'hevc' })] })];
+      return plexStandIn(secret, [{ type: 'movie', rows }]);
+    },
+  ],
+])('a transcode of %s', (_, factory, standIn) => {
+  test('ends when its viewer has left, goes on when they return, and ends with our server', async () => {
+    const { url, transcodes } = await standIn();
+    const { json, close } = await server({
+      providers: [factory({ url, token: secret })],
+      limits: { viewerIdleMs: 300 },
+    });
+    const { body } = await json('/api/v1/streams?title=Paper+Lanterns&year=1931');
+    expect(JSON.stringify(body)).not.toMatch(/ActiveEncodings|universal/);
+    let link = body.candidates[0].stream.playlist;
+    while (link.endsWith('.m3u8')) [link] = linksIn(await (await fetch(link)).text(), link);
+    const play = async () => [(await fetch(link)).status, transcodes.size];
+    expect(await play()).toEqual([200, 1]);
+    await vi.waitFor(() => expect(transcodes.size).toBe(0), 5000);
+    expect(await play()).toEqual([200, 1]);
+    await close(0);
+    expect(transcodes.size).toBe(0);
+  });
+
+  test('starts for each caller of an engine that shares and remembers results', async () => {
+    const { url, transcodes } = await standIn();
+    const controls = engine([factory({ url, token: secret })], { target: 'browser', memory: {} });
+    const ask = () => controls.runAll({ media: film });
+    for (const { stream } of [...(await Promise.all([ask(), ask()])), await ask()])
+      expect(await startPlaying(stream)).toBe(200);
+    expect(transcodes.size).toBe(3);
+  });
 });
 
 describe('Plex', () => {
@@ -238,6 +302,39 @@ describe('Plex', () => {
     expect(transcodes.size).toBe(0);
     expect(await startPlaying(streams[1])).toBe(200);
     expect([...transcodes.values()]).toMatchObject([{ mediaIndex: '1', ...query }]);
+  });
+
+  test('offers no transcode that the server has refused', async () => {
+    expect((await holding([plexVersion(1, { videoCodec: 'hevc' })], {}, { decision: 2000 })).streams).toEqual([]);
+  });
+
+  test('each install has a client id of its own, and keeps it', async () => {
+    async function idsSentWith(store) {
+      const source = plexSource({ url: homes.plex.url, token: secret });
+      homes.plex.requests.length = 0;
+      await engine([source], { memory: { store } }).catalog('plex').latest();
+      return [...new Set(homes.plex.requests.map(({ headers }) => headers['x-plex-client-identifier']))];
+    }
+    const store = makeMemoryStore();
+    const first = await idsSentWith(store);
+    expect([first.length, await idsSentWith(store)]).toEqual([1, first]);
+    expect(await idsSentWith(makeMemoryStore())).not.toEqual(first);
+  });
+
+  test('is added by dowser init from a "View XML" address, with the token that is in it', async () => {
+    const [cwd, { url }] = [folder(), homes.plex];
+    await dowser(['init', `${url}/library/metadata/1?checkFiles=1&X-Plex-Token=${secret}`], { cwd });
+    const { instances } = JSON.parse(readFileSync(`${cwd}/dowser.config.json`, 'utf8'));
+    expect(instances).toEqual([{ type: 'plex', id: 'plex', url, token: secret }]);
+  });
+
+  test('broken rows and versions hide no other, even a whole page of them', async () => {
+    const broken = Array.from({ length: 7 }, () => ({ type: 'movie', title: 'Paper Lanterns' }));
+    const good = plexRow(1, 'movie', 'Paper Lanterns', { Media: [null, plexVersion(1, { videoCodec: 'hevc' })] });
+    const sections = [{ type: 'movie', rows: [...broken, plexRow(2, 'movie', null), good] }, { rows: [] }];
+    const { url } = await plexStandIn(secret, sections, { pageSize: 7 });
+    const [stream] = await streamsOf(plexSource({ url, token: secret }), film, { target: 'browser' });
+    expect(stream.playlist).toContain('mediaIndex=1');
   });
 
   test('offers no transcode of a file that is away', async () => {
@@ -288,6 +385,14 @@ describe('Plex', () => {
 });
 
 describe('Kodi', () => {
+  test('leaves out a row with no id', async () => {
+    const { url } = await kodiStandIn(secret, { movies: [{ title: 'Fog' }, { movieid: 1, title: 'Tide' }] });
+    const { items } = await engine([kodiSource({ url, password: secret })])
+      .catalog('kodi')
+      .latest();
+    expect(items.map(({ id }) => id)).toEqual(['movie-1']);
+  });
+
   test('finds a title that its search misses for an accent', async () => {
     const movies = [{ movieid: 1, title: 'Café', file: '/a.mp4' }];
     const { url } = await kodiStandIn(secret, { movies, files: ['/a.mp4'] });

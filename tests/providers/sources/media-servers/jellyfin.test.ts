@@ -306,6 +306,38 @@ test('a season’s page opens, and a special is listed once', async () => {
   expect(await streams(episode('Harbour Lights', 1, 1))).toMatchObject([{ id: 'v4' }]);
 });
 
+test('broken rows fail no list, and pages neither repeat nor lose a work', async () => {
+  const items = Array.from({ length: 60 }, (_, n) => row(n, { Name: `Film ${n}`, ...(n % 8 === 0 && { Id: n }) }));
+  const { catalog, streams } = await library([...items, row(60, { Name: undefined, ProviderIds })]);
+  const pages = await Promise.all([1, 2, 3].map((page) => catalog.latest({ page })));
+  const listed = pages.flatMap((page) => page.items.map(({ title }) => title));
+  expect(listed.filter((title) => title.startsWith('Film'))).toEqual(
+    items.filter((_, n) => n % 8).map(({ Name }) => Name),
+  );
+  expect(pages.map(({ hasNextPage }) => hasNextPage)).toEqual([true, true, false]);
+  expect(await streams()).toMatchObject([{ id: 'v60' }]);
+});
+
+test('a list whose rows are all broken names the field', async () => {
+  const { catalog } = await library(Array.from({ length: 30 }, (_, n) => row(n, { Id: n })));
+  await expect(catalog.latest()).rejects.toThrow('Items.0.Id');
+});
+
+test('a search by year reaches the last of many hits', async () => {
+  const { catalog } = await library([...filler, row(1, { Name: 'Film of 1931' })]);
+  expect((await catalog.search('Film', { filters: { year: '1931' } })).items).toHaveLength(1);
+});
+
+test.each(['Iso', 'Dvd', 'BluRay'])('a disc of the type %s is transcoded, whatever is inside it', async (VideoType) => {
+  const disc = version('v', undefined, { VideoType, Container: 'mp4' });
+  expect(await played(disc, { target: 'native' })).toMatchObject({ version: 'v' });
+});
+
+test('the device that a user’s token belongs to keeps its name', async () => {
+  const { streams, device } = await library([row(1)], { target: 'native' });
+  expect([(await streams()).length, device]).toEqual([1, { Device: 'Living room', Version: '2.1' }]);
+});
+
 describe.skipIf(lacksData())('recorded replies', () => {
   test.each(['item-audio-m4a', 'item-audio-no-provider-ids'])('%s parses, and is no video', async (name) => {
     const item = recorded(`jellyfin/${name}.json`);
