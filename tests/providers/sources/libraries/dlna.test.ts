@@ -10,7 +10,7 @@ describe.skipIf(lacksData())('DLNA, from recordings', () => {
     const local = (name, origin) => recording(`dlna/${kind}-${name}.xml`).replace(/http:\/\/127[\d.]+:\d+/g, origin);
     const { url } = await site({
       '/desc.xml': ({ origin }) => local('description', origin),
-      '*': ({ origin, body }) => local(browse(/<ObjectID>([^<]*)/.exec(body)[1]), origin),
+      '*': ({ origin, body }) => (body ? local(browse(/<ObjectID>([^<]*)/.exec(body)[1]), origin) : reply(404)),
     });
     return dlnaSource({ url: `${url}/desc.xml` });
   }
