@@ -17,7 +17,7 @@ function withLaterExpiry(setCookie: string, recordedAt: string | null | undefine
   });
 }
 
-function toResponse({ request, response, startedDateTime }: HarEntry): Response {
+function toResponse(url: string, { response, startedDateTime }: HarEntry): Response {
   const { text, encoding, mimeType, _charset } = response.content;
   const isBinary = encoding === 'base64';
   const headers = new Headers();
@@ -35,7 +35,8 @@ function toResponse({ request, response, startedDateTime }: HarEntry): Response 
   // The browser had this one in its cache, and saved what it had.
   const status = response.status === 304 && text ? 200 : response.status;
   const body = [204, 205, 304].includes(status) ? null : new Uint8Array(bytesIn(response.content));
-  return Object.defineProperty(new Response(body, { status, headers }), 'url', { value: request.url });
+  // The recorded address may differ by a mask or a cache-buster, which would look like a redirect.
+  return Object.defineProperty(new Response(body, { status, headers }), 'url', { value: url });
 }
 
 /** A request that got no reply gets none again. One that was no longer needed waits until that is so. */
@@ -163,7 +164,7 @@ export function replayEntries(
     }
     used.add(entry);
     latest = entry;
-    return entry.response._failure ? failAgain(entry.response._failure, ops) : toResponse(entry);
+    return entry.response._failure ? failAgain(entry.response._failure, ops) : toResponse(url, entry);
   };
 }
 

@@ -274,6 +274,15 @@ describe('what passes live passes on replay', () => {
     expect([saved.includes('73918264501'), replayed]).toEqual([false, 'in']);
   });
 
+  test('a request with a cache-buster lands where it was sent', async () => {
+    const { url } = await site({ '*': 'in' });
+    async function scrape(ctx) {
+      const asked = `${url}/a?_=${Date.now()}&b=1`;
+      return (await ctx.fetcher.full(asked)).finalUrl === asked;
+    }
+    expect((await roundTrip(scrape)).replayed).toBe(true);
+  });
+
   test.each([
     ['{"sessionTitle":"Opening talk","session_url":"/talks/1"}', undefined],
     ['var a=1;token=get();file="a.mp4";session=b;c=2', 'var a=1;token=REDACTED();file="a.mp4";session=REDACTED;c=2'],
