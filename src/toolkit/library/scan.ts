@@ -32,7 +32,7 @@ const concurrency = 8;
 /** After this many failures in a row the server is taken to be down, and the remaining folders are not requested. */
 const maxFailuresInARow = 20;
 const listingRetries = 2;
-/** NFO files may add this much to a scan, or half as long as its listings took. */
+/** NFO files may add this much to a scan, or a third as long as its listings took. */
 const nfoMs = 1000;
 
 const holdsSubtitles = (name: string) => /^sub(?:title)?s$/i.test(name);
@@ -323,7 +323,7 @@ export async function scan(call: Call, known: Contents | undefined, scope: Scope
     if (known?.videos.length && !found.videos.length && !found.gaps.length)
       throw new ScrapeError('site-failed', 'it has no videos any more, so its disk or share may not be mounted');
     if (found.videos === known?.videos) return found;
-    const budgetMs = Math.max(nfoMs, (monotonicNow() - began) / 2);
+    const budgetMs = Math.max(nfoMs, (monotonicNow() - began) / 3);
     const videos = await withShowYears(await withNfos(call, found.videos, known?.videos ?? [], budgetMs));
     return { ...found, videos, ...times() };
   } catch (error) {
