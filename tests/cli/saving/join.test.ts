@@ -62,7 +62,7 @@ async function save(routes, name = 'film.mp4') {
 }
 
 async function frames(input) {
-  const { stdout } = await ffmpeg(`-i ${input} -map 0:v:0 -autoscale 0 -fps_mode passthrough -f framecrc -`);
+  const { stdout } = await ffmpeg(`-i ${input} -map 0:v:0 -noautoscale -fps_mode passthrough -f framecrc -`);
   return stdout.match(/0x[\da-f]{8}$/gm);
 }
 
