@@ -70,6 +70,18 @@ async function measureSection(parts: string, file: string, section: Section, isU
   return { ...section, file, streams, start, jumps, encoding: `${streams.map(encodingOf)}` };
 }
 
+/** In MPEG-TS, sound can change its rate unannounced. A file has one rate, so the rest would play at another pitch. */
+async function checkOneRate({ streams, segments }: MeasuredSection, folder: string): Promise<void> {
+  const middle = segments[Math.floor(segments.length / 2)];
+  const ratesOf = (list: Measured[]) => list.flatMap(({ about }) => about.sample_rate ?? []);
+  const rates = ratesOf(streams);
+  if (!rates.length || !middle?.name.endsWith('.ts')) return;
+  await writeFile(join(folder, 'middle.m3u8'), middle.text);
+  const later = await measure(folder, [...playlistInput('middle.m3u8'), '-map', '0:a']).catch(() => []);
+  if (ratesOf(later).some((rate) => !rates.includes(rate)))
+    throw refusal('its sound changes its rate where the playlist does not say so, so it cannot be joined without loss');
+}
+
 /** FFmpeg passes over a segment that is cut short or damaged. Sound may end within its last segment. */
 function checkWhole({ streams, segments }: MeasuredSection, isSound: boolean): void {
   const promised = lengthOf(segments);
@@ -177,7 +189,10 @@ export async function joinTracks(tracks: Track[], parts: string, extension: stri
   const outputs: string[] = [];
   const packets: number[] = [];
   for (const [number, sections] of placed.entries()) {
-    for (const section of sections) checkWhole(section, number > 0);
+    for (const section of sections) {
+      checkWhole(section, number > 0);
+      await checkOneRate(section, join(parts, `${number}`));
+    }
     args.push(...(await inputOf(sections, parts, `${number}.ffconcat`)));
     const language = threeLetterCode(tracks[number]?.language ?? 'und');
     for (const at of sections[0]?.streams.keys() ?? []) {

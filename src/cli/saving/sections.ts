@@ -7,9 +7,11 @@ export interface Section {
   text: string;
   offset: number;
   duration: number;
-  /** Without the gaps. */
-  segments: Array<{ url: string; name: string; offset: number; duration: number }>;
+  /** Without the gaps. Each has a playlist of its own too. */
+  segments: Array<{ url: string; name: string; text: string; offset: number; duration: number }>;
 }
+
+const end = '#EXT-X-ENDLIST\n';
 
 /** Cuts a playlist of ours at each discontinuity, and wherever it changes to another init section. */
 export function sectionsOf(playlist: string, pieces: Array<{ name: string; url: string }>): Section[] {
@@ -26,17 +28,18 @@ export function sectionsOf(playlist: string, pieces: Array<{ name: string; url: 
     if (tag === '#EXT-X-MAP') init = `${key}${text}\n`;
     if (tag === '#EXT-X-MAP' || tag === '#EXT-X-DISCONTINUITY') section = undefined;
     if (tag) continue;
+    const head = `#EXTM3U\n#EXT-X-TARGETDURATION:${Math.ceil(duration)}\n#EXT-X-MEDIA-SEQUENCE:${sequence}\n${init}`;
+    const entry = `${key}#EXTINF:${duration},\n${text}\n`;
     if (!section) {
-      const head = `#EXTM3U\n#EXT-X-TARGETDURATION:${Math.ceil(duration)}\n#EXT-X-MEDIA-SEQUENCE:${sequence}\n`;
-      section = { text: head + init, offset, duration: 0, segments: [] };
+      section = { text: head, offset, duration: 0, segments: [] };
       sections.push(section);
     }
     const url = urls.get(text);
-    if (url) section.segments.push({ url, name: text, offset, duration });
-    section.text += `${key}#EXTINF:${duration},\n${text}\n`;
+    if (url) section.segments.push({ url, name: text, text: head + entry + end, offset, duration });
+    section.text += entry;
     section.duration += duration;
     offset += duration;
     sequence++;
   }
-  return sections.map((one) => ({ ...one, text: `${one.text}#EXT-X-ENDLIST\n` }));
+  return sections.map((one) => ({ ...one, text: one.text + end }));
 }

@@ -227,6 +227,11 @@ describe.skipIf(lacks('ffmpeg'))('a saved stream', { timeout: 90_000 }, () => {
       () => withSecond(readFileSync(`${made}/film/av2.ts`).subarray(0, 188 * 10)),
       'of the 8.0 s',
     ],
+    [
+      'its sound changes unannounced',
+      () => ({ '/v.m3u8': playlist(['tune', 'film'], 'av', 'ts').replace('#EXT-X-DISCONTINUITY\n', '') }),
+      'changes its rate',
+    ],
     ['a segment is gone', () => withSecond(reply(404)), '404. What came so far'],
   ])('is refused, with no advice to try again, when %s', async (_, routes, why) => {
     const { code, stderr, file } = await save(routes());
