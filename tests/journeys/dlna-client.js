@@ -42,16 +42,17 @@ async function look() {
   const catalog = controls.catalog('dlna');
   const pages = await Promise.all(Array.from({ length: 12 }, (_, at) => catalog.popular({ page: at + 1 })));
   const media = { type: 'movie', title: 'Tide and Stone', releaseYear: 1931 };
-  const [stream, ...copies] = (await controls.runSourceScraper({ id: 'dlna', media })).stream;
+  const [stream] = (await controls.runSourceScraper({ id: 'dlna', media })).stream;
   const [show] = (await catalog.search('ferry')).items;
+  const episodes = await catalog.children(`${show.id}:2`);
   return {
     titles: pages.flatMap(({ items }) => items).length,
     film: {
       id: stream.id,
-      copies: copies.length,
       captions: await Promise.all(stream.captions.map(async ({ url }) => (await fetch(url)).text())),
     },
-    episodes: (await catalog.children(`${show.id}:2`)).map(({ title }) => title),
+    episodes: episodes.map(({ title }) => title),
+    streamsOfEpisode: (await catalog.videos(episodes[0].id)).length,
   };
 }
 

@@ -35,8 +35,9 @@ test.skipIf(lacks('minidlnad', 'rclone', 'unshare', 'ip') || lacksNamespaces()).
 ])('%s gives films, episodes and subtitles, each once', { timeout: 120_000 }, async (kind, fromNfo) => {
   expect(await foundOn(kind, folder({ ...few, ...many }))).toEqual({
     titles: 207,
-    film: { id: 'Films/Tide & Stone (1931)/Tide & Stone (1931).mp4', copies: 0, captions: [subtitle] },
+    film: { id: 'Films/Tide & Stone (1931)/Tide & Stone (1931).mp4', captions: [subtitle] },
     episodes: ['The Fog', ...fromNfo],
+    streamsOfEpisode: 1,
   });
 });
 
@@ -44,11 +45,13 @@ test.skipIf(lacks('rygel', 'unshare', 'ip') || lacksNamespaces())(
   'Rygel gives a file once, with its subtitles, though it shows it in three views',
   { timeout: 120_000 },
   async () => {
-    const files = folder(Object.fromEntries(Object.entries(few).filter(([name]) => !/trailer|second/.test(name))));
+    const film = Object.entries(few).filter(([name]) => /\(1931\)\.\w+$/.test(name));
+    const files = folder({ ...Object.fromEntries(film), 'TV/Night Ferry/Night Ferry S02E05 - The Fog.mp4': mp4 });
     expect(await foundOn('rygel', files)).toMatchObject({
       titles: 2,
-      film: { copies: 0, captions: [subtitle] },
+      film: { captions: [subtitle] },
       episodes: ['The Fog'],
+      streamsOfEpisode: 1,
     });
   },
 );

@@ -190,6 +190,17 @@ describe.each([
   });
 });
 
+test.each([
+  ['emby', '/emby/videos/1/original.mp4?api_key=', '/emby'],
+  ['jellyfin', `/jf/Items/${'a'.repeat(32)}/Download?ApiKey=`, '/jf'],
+])('dowser init adds %s from a copied stream address', async (type, copied, path) => {
+  const rows = [embyRow('a'.repeat(32), 'Movie', 'Paper Lanterns')];
+  const [cwd, { url }] = [folder(), await jellyfinStandIn(secret, rows, { emby: type === 'emby' })];
+  await dowser(['init', url + copied + secret], { cwd });
+  const { instances } = JSON.parse(readFileSync(`${cwd}/dowser.config.json`, 'utf8'));
+  expect(instances).toEqual([{ type, id: type, url: url + path, token: secret }]);
+});
+
 describe('Emby', () => {
   test('is asked by id, and does not have its whole library read', async () => {
     const { url, requests } = homes.emby;
@@ -254,7 +265,7 @@ describe.each([
     const { url, transcodes } = await standIn();
     const { json, close } = await server({
       providers: [factory({ url, token: secret })],
-      limits: { viewerIdleMs: 300 },
+      limits: { viewerIdleMs: 1000 },
     });
     const { body } = await json('/api/v1/streams?title=Paper+Lanterns&year=1931');
     expect(JSON.stringify(body)).not.toMatch(/ActiveEncodings|universal/);
