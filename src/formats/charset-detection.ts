@@ -49,3 +49,5 @@ export function detectCharset(bytes: Uint8Array): string | undefined {
   }
   return best;
 }
+
+export type DetectCharset = typeof detectCharset;

@@ -10,13 +10,14 @@ interface Listeners {
 }
 
 async function load({ url, language }: Caption, signal: AbortSignal): Promise<string> {
-  const [reply, { convertSubtitles }] = await Promise.all([
+  const [reply, { convertSubtitles }, { detectCharset }] = await Promise.all([
     fetch(url, { signal }),
     import('../formats/subtitles/convert.ts'),
+    import('../formats/charset-detection.ts'),
   ]);
   if (!reply.ok) throw new Error(`it answered ${reply.status}`);
   const charset = charsetOf(reply.headers.get('content-type'));
-  return convertSubtitles(new Uint8Array(await reply.arrayBuffer()), { language, charset });
+  return convertSubtitles(new Uint8Array(await reply.arrayBuffer()), { language, charset }, detectCharset);
 }
 
 /** The captions on offer and the one on show. A file's text is kept, so it outlives the source that it came from. */

@@ -1,3 +1,4 @@
+import type { DetectCharset } from '../formats/charset-detection.ts';
 import { charsetOf, decodeFile } from '../formats/charsets.ts';
 import { type ReadRange, translateDash } from '../formats/dash/index.ts';
 import { repaired } from '../formats/hls/rewrite.ts';
@@ -81,6 +82,8 @@ export async function playlistIn(
 
 export interface RewriteContext extends UpstreamContext {
   playlists: PlaylistSealer;
+  /** Left out of the proxy for Workers, whose size is limited. */
+  detectCharset?: DetectCharset;
 }
 
 /** For a kind of file that is read whole, and sent in another form. */
@@ -107,8 +110,12 @@ export const rewriters: Record<'playlist' | 'subtitles' | 'key', Rewriter> = {
   },
   subtitles: {
     what: 'subtitle file',
-    async rewrite({ bytes, head }, { vtt }) {
-      const text = await convertSubtitles(bytes, { ...vtt, charset: charsetOf(head.headers['content-type']) });
+    async rewrite({ bytes, head }, { vtt }, { detectCharset }) {
+      const text = await convertSubtitles(
+        bytes,
+        { ...vtt, charset: charsetOf(head.headers['content-type']) },
+        detectCharset,
+      );
       return {
         body: new TextEncoder().encode(text),
         type: 'text/vtt; charset=utf-8',

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
+import { detectCharset } from '../../src/formats/charset-detection.ts';
 import { convertSubtitles } from '../../src/formats/subtitles/convert.ts';
 import { lacks } from '../support/tools.ts';
 
@@ -23,5 +24,5 @@ test.skipIf(lacks('iconv')).each([
   const file = execFileSync('iconv', ['-f', 'utf-8', '-t', charset], {
     input: `1\r\n00:00:01,000 --> 00:00:02,000\r\n${line}\r\n`,
   });
-  expect(await convertSubtitles(file, { language: 'und', charset: 'utf-8' })).toContain(line);
+  expect(await convertSubtitles(file, { language: 'und', charset: 'utf-8' }, detectCharset)).toContain(line);
 });

@@ -1,6 +1,6 @@
 import { binaryString } from '../../util/encodings.ts';
 import { makePacer } from '../../util/yielding.ts';
-import { detectCharset } from '../charset-detection.ts';
+import type { DetectCharset } from '../charset-detection.ts';
 import { normalizeLanguage, recogniseLanguage } from '../languages.ts';
 import { commonConversion, type SubtitleOptions, subtitleText } from '../subtitles.ts';
 import type { Cue } from './cues.ts';
@@ -73,17 +73,25 @@ const charsetInXml = (bytes: Uint8Array) =>
   /^<\?xml[^>]{1,60}encoding=["']([\w-]+)/.exec(binaryString(bytes.subarray(0, 120)))?.[1]?.toLowerCase();
 
 /** The charset that the file or its server declares. With none, and no language to go by, the bytes must tell. */
-function charsetFor(bytes: Uint8Array, { charset, language = 'und' }: SubtitleOptions): string | undefined {
+function charsetFor(
+  bytes: Uint8Array,
+  { charset, language = 'und' }: SubtitleOptions,
+  detect?: DetectCharset,
+): string | undefined {
   const declared = charsetInXml(bytes) ?? charset;
   // Servers declare UTF-8 for everything.
   if (declared && !/^utf-?8$/i.test(declared)) return declared;
-  return recogniseLanguage(language) ? undefined : detectCharset(bytes);
+  return recogniseLanguage(language) ? undefined : detect?.(bytes);
 }
 
 /** Converts a subtitle file of any text format, packed or not, to WebVTT. Its bytes say what it is, and not its name. */
-export async function convertSubtitles(file: Uint8Array | string, options: SubtitleOptions = {}): Promise<string> {
+export async function convertSubtitles(
+  file: Uint8Array | string,
+  options: SubtitleOptions = {},
+  detect?: DetectCharset,
+): Promise<string> {
   const plain = typeof file === 'string' ? file : await unpack(file);
-  const charset = typeof plain === 'string' ? undefined : charsetFor(plain, options);
+  const charset = typeof plain === 'string' ? undefined : charsetFor(plain, options, detect);
   const pace = makePacer();
   const text = subtitleText(plain, { ...options, charset });
   await pace();

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { detectCharset } from '../../formats/charset-detection.ts';
 import type { Stream } from '../../model/stream.ts';
 import type { Counter } from '../../util/counter.ts';
 import { after } from '../../util/signals.ts';
@@ -61,6 +62,7 @@ export function makeProxy(options: NodeProxyOptions) {
     const client = new Client(guard, limits.idleMs);
     const context: RelayContext & { close(): void } = {
       ...common,
+      detectCharset,
       guard,
       client: markingRelayed(client, privateHosts.length ? makeGuard(privateHosts) : undefined),
       close: () => client.close(),
