@@ -1,11 +1,12 @@
+// Web Crypto has no MD5.
+import { md5 } from '@noble/hashes/legacy.js';
 import { decodeBase64, encodeHex } from '../util/encodings.ts';
 
-async function hasherFor(algorithm: string): Promise<((text: string) => Promise<string>) | undefined> {
+function hasherFor(algorithm: string): ((text: string) => Promise<string>) | undefined {
   if (algorithm === 'SHA-256')
     return async (text) =>
       encodeHex(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
   if (algorithm !== 'MD5') return undefined;
-  const { md5 } = await import('./md5.ts');
   return async (text) => encodeHex(md5(new TextEncoder().encode(text)));
 }
 
@@ -31,7 +32,7 @@ export async function digestAnswer(
   url: string | URL,
 ): Promise<string | undefined> {
   const { realm = '', nonce, opaque, qop, algorithm = 'MD5' } = Object.fromEntries(fieldsOf(challenge));
-  const hash = await hasherFor(algorithm.toUpperCase().replace('-SESS', ''));
+  const hash = hasherFor(algorithm.toUpperCase().replace('-SESS', ''));
   const [, basic] = /^Basic ((?:[a-z\d+/]{4})*(?:[a-z\d+/]{2}==|[a-z\d+/]{3}=)?)$/i.exec(sent) ?? [];
   if (!basic || !nonce || !hash || (qop && !qop.split(',').some((kind) => kind.trim() === 'auth'))) return undefined;
 
