@@ -1,9 +1,11 @@
 // The sites have names that no resolver knows. Tinyproxy hands each request to a gateway of ours that does, so whatever
 // arrives has come through it.
+import { randomBytes } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { connect } from 'node:net';
 import { pipeline } from 'node:stream';
+import { setTimeout as wait } from 'node:timers/promises';
 import { createServer as createTlsServer } from 'node:tls';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { listen, shutDown } from '../../src/host/listen.ts';
@@ -15,6 +17,7 @@ import { freePort, mp4, site } from '../support/site.ts';
 import { certificate, daemon, framesIn, lacks, nginx } from '../support/tools.ts';
 
 const join = (one, other) => pipeline(one, other, one, () => {});
+const big = randomBytes(12e6).fill(0, 0, 1);
 const login = 'me:sesame-4711';
 
 describe.skipIf(lacks('tinyproxy', 'nginx', 'ffmpeg', 'openssl'))('behind an outbound proxy', () => {
@@ -24,6 +27,7 @@ describe.skipIf(lacks('tinyproxy', 'nginx', 'ffmpeg', 'openssl'))('behind an out
   beforeAll(async () => {
     const { cert, key, tls } = await certificate('films.test', 'localhost');
     const pages = `root ${root}src/demo/clips; gzip on; gzip_types *; types { text/html html; }
+      location /big { gzip off; keepalive_timeout 0; root ${folder({ big })}; }
       location /moved { return 302 https://films.test/short.mp4; }
       location /inward { return 302 http://127.0.0.1:$server_port/short.mp4; }
       location /login { return 200 "[$http_proxy_authorization]"; }
@@ -97,6 +101,13 @@ describe.skipIf(lacks('tinyproxy', 'nginx', 'ffmpeg', 'openssl'))('behind an out
     });
     expect((await ask('http://films.test/inward')).text).toContain('ADDRESS_NOT_ALLOWED');
     expect((await ask(`http://${own}/short.mp4`)).body.equals(mp4)).toBe(true);
+    // The site has closed long before a slow viewer has read it all.
+    for (const url of ['http://films.test/big', 'https://films.test/big']) {
+      const chunks = [];
+      for await (const chunk of (await fetch(through(server, url))).body)
+        if (chunks.push(chunk) % 30 === 1) await wait(20);
+      expect(Buffer.concat(chunks).equals(big)).toBe(true);
+    }
     expect(asked.join()).not.toMatch(/nas|127/);
     expect(server.output.stderr).not.toContain('looked up');
   });
