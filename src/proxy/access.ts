@@ -16,11 +16,13 @@ const relayedHeader = 'x-dowser-relayed';
  * It does so last and at each redirect, where no caller can undo it. Only requests to `exempt` hosts go unmarked.
  */
 export const markingRelayed = (client: UpstreamContext['client'], exempt?: Guard): UpstreamContext['client'] => ({
-  request: (request, receiver) =>
-    client.request(
-      exempt?.declares(request.url) ? request : { ...request, headers: { ...request.headers, [relayedHeader]: '1' } },
-      receiver,
-    ),
+  request(request, receiver) {
+    if (exempt?.declares(request.url)) return client.request(request, receiver);
+    // V8 is many times slower at a spread that is followed by a new key.
+    const headers = Object.assign({}, request.headers);
+    headers[relayedHeader] = '1';
+    return client.request({ ...request, headers }, receiver);
+  },
 });
 
 /** How long it takes depends on the length of the guess alone, and so tells nothing of the key. */
@@ -38,11 +40,16 @@ export function makeAccess({ apiKey, origins = [], publicUrl }: ProxyOptions) {
     return origin === '*' ? origin : new URL(origin).origin;
   });
   const own = publicUrl && new URL(publicUrl);
+  /** Nearly every request has the same `Host`, and parsing an address is slow. */
+  let lastOurs: string | undefined;
 
   /** A stranger can point a name of theirs at this machine (DNS rebinding), but not one of these. */
   function isOurName(host: string): boolean {
+    if (host === lastOurs) return true;
     const name = host.replace(/:\d+$/, '').toLowerCase();
-    return Boolean(parseAddress(name)) || isLocalName(name) || (own ? name === own.hostname : false);
+    const isOurs = Boolean(parseAddress(name)) || isLocalName(name) || (own ? name === own.hostname : false);
+    if (isOurs) lastOurs = host;
+    return isOurs;
   }
 
   return (given: RequestHeaders, urlKey: string | undefined): Visitor => {

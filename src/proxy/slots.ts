@@ -15,13 +15,17 @@ const stalledMs = 1000;
 
 /** Limits the requests that are relayed at once, so that no client can keep the others out. */
 export class Slots {
-  /** With their clients, once those are known. */
-  readonly #taken = new Map<Slot, string | undefined>();
+  /**
+   * Not a `Set`: V8 links each table that one has outgrown to the next, which keeps finished requests in memory until a
+   * full garbage collection.
+   */
+  readonly #taken: Slot[] = [];
+  readonly #clients = new WeakMap<Slot, string>();
 
   constructor(private readonly limit: number) {}
 
   get size(): number {
-    return this.#taken.size;
+    return this.#taken.length;
   }
 
   /** When all are taken, it ends another request to make room, or throws. */
@@ -35,24 +39,26 @@ export class Slots {
       this.release(other);
       other.end(busy);
     }
-    this.#taken.set(slot, undefined);
+    this.#taken.push(slot);
   }
 
   release(slot: Slot): void {
-    this.#taken.delete(slot);
+    const at = this.#taken.indexOf(slot);
+    if (at >= 0) this.#taken.splice(at, 1);
   }
 
   /** A request of a client that holds more than the newcomer would, or a stalled one: the biggest client's idlest. */
   #toEndFor(newcomer: string): Slot | undefined {
     const counts = new Map<string | undefined, number>();
-    for (const [slot, client = slot.client()] of this.#taken) {
-      this.#taken.set(slot, client);
+    for (const slot of this.#taken) {
+      const client = this.#clients.get(slot) ?? slot.client();
+      this.#clients.set(slot, client);
       counts.set(client, (counts.get(client) ?? 0) + 1);
     }
     const [own, now] = [counts.get(newcomer) ?? 0, monotonicNow()];
     let best: { slot: Slot; held: number; idleMs: number } | undefined;
-    for (const [slot, client] of this.#taken) {
-      const [held, idleMs] = [counts.get(client) ?? 0, now - (slot.viewer.waitingSince ?? now)];
+    for (const slot of this.#taken) {
+      const [held, idleMs] = [counts.get(this.#clients.get(slot)) ?? 0, now - (slot.viewer.waitingSince ?? now)];
       const mayEnd = held > own + 1 || (held >= own && idleMs >= stalledMs);
       if (mayEnd && (!best || (held - best.held || idleMs - best.idleMs) > 0)) best = { slot, held, idleMs };
     }
