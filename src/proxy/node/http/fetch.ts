@@ -25,7 +25,7 @@ async function requestOf(url: string, ops: Partial<FetchOps>): Promise<HttpReque
   };
 }
 
-interface Reply extends FetchReply {
+export interface Reply extends FetchReply {
   allHeaders: ReplyHeaders;
   body: Duplex;
 }
