@@ -7,8 +7,11 @@ import { folder } from '../support/cleanup.ts';
 const built = (builder, source) =>
   builder.setTarget('native').setFetcher(makeStandardFetcher(fetch)).addSource(source).build();
 
+const opening = folderSource({ path: folder() });
+await opening;
+
 test.each([
-  ['a promise', folderSource({ path: folder() }), '"await"'],
+  ['a promise', opening, '"await"'],
   ['the factory itself', omssSource, 'must be an object'],
   ['a list', [], 'must be an object'],
 ])('%s in place of a source is refused with the cause', async (_, source, cause) => {
