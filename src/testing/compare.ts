@@ -1,4 +1,4 @@
-// Says where a live run parts from the replay of its recording.
+// Says where a live run differs from the replay of its recording.
 import { isRedirect } from '../fetchers/redirects.ts';
 import { shortUrl } from '../fetchers/request.ts';
 import { httpUrl } from '../formats/urls.ts';

@@ -30,7 +30,7 @@ test.skipIf(lacksSites())('the harness tells a wrong password from a changed pag
 
   const logins = wiki.logins();
   expect((await run(['doctor', '--only', 'dokuwiki'], 'not-the-password')).text).toMatch(
-    /refused the login.*parts from the recording at POST \/doku.php\S*\n {2}it answered 302, a redirect to \/doku.php, and now 403/s,
+    /refused the login.*differs from the recording at POST \/doku.php\S*\n {2}it answered 302, a redirect to \/doku.php, and now 403/s,
   );
   expect(wiki.logins()).toBe(logins + 1);
 

@@ -22,7 +22,7 @@ export interface CheckResult {
   /** The author's line that threw. */
   at?: string;
   emptySelectors?: string[];
-  /** Where it parts from its recording. */
+  /** Where it differs from its recording. */
   differences?: Difference[];
 }
 

@@ -55,7 +55,7 @@ export function printDifferences([first, ...later]: Difference[]): void {
     print('No status, redirect, field or selector differs from the recording.');
     return;
   }
-  print(`It parts from the recording at ${paint('bold', safe(first.request))}`);
+  print(`It first differs from the recording at ${paint('bold', safe(first.request))}`);
   for (const change of first.changes) print(`  ${safe(change)}`);
   for (const difference of later) print(paint('dim', `Then ${safe(describeDifference(difference))}`));
 }
