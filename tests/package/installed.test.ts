@@ -83,7 +83,7 @@ describe('installed from the packed file', { timeout: 300_000 }, () => {
         console.log(names[0] === names[1] && names[0].length > 0 && state() === before);
       }`,
     );
-    expect((await shell('node both.mjs', cwd)).stdout).toBe('true\n'.repeat(7));
+    expect((await shell('node both.mjs', cwd)).stdout).toBe('true\n'.repeat(8));
   });
 
   test('CommonJS can serve the page and read one, without require(esm)', async () => {
