@@ -1,18 +1,27 @@
 import { describe, expect, test } from 'vitest';
 import { clipAt, linked, mirror } from '../proxy/mirrors.ts';
-import { raw } from '../support/server.ts';
+import { linksIn, raw } from '../support/server.ts';
 import { reply } from '../support/site.ts';
 
 const flipped = (at) => (bytes) => Buffer.from(bytes).fill(bytes[at] ^ 1, at, at + 1);
 const longer = (bytes) => Buffer.concat([bytes, Buffer.alloc(16)]);
 const replaced = (from, to) => (bytes) => Buffer.from(`${bytes}`.replace(from, to));
 
-/** The status of a link whose site is gone before anything was sent, when another source has a copy with one file changed. */
+/** Has the proxy relay a piece from past the opening, without which it uses no other source. The copies have that piece alike. */
+async function watchLatePiece(link, entry) {
+  const late = entry.endsWith('.mp4')
+    ? await fetch(link, { headers: { range: `bytes=${clipAt(entry).length - 4096}-${clipAt(entry).length - 1}` } })
+    : await fetch(linksIn((await raw(link)).text, link)[15]);
+  expect((await late.arrayBuffer()).byteLength).toBeGreaterThan(1024);
+}
+
+/** The status of a link whose site is gone, when another source has a copy with one file changed. */
 async function statusWithCopy(entry, changedFile?, change?) {
   const files = (path) => (path === changedFile ? change(clipAt(path)) : clipAt(path));
   const [first, copy] = [await mirror('first', 2, entry), await mirror('copy', 1, entry, { files })];
   const { link, proxy } = await linked([first, copy]);
   expect((await proxy.json('/api/v1/streams?title=Paper+Lanterns')).body.candidates).toHaveLength(2);
+  await watchLatePiece(link, entry);
   first.answer = () => reply(404);
   return (await raw(link)).status;
 }

@@ -13,7 +13,7 @@ describe('dowser doctor', () => {
 
   test('tells each kind of trouble apart', async () => {
     const { url } = await site({
-      '/Items': { Items: [{ Id: 'a', Type: 'Movie' }], TotalRecordCount: 1 },
+      '/Items': { Items: [], Total: 0 },
       '/': '<a href="A.mp4">',
       '/A.mp4': mp4,
     });
@@ -33,7 +33,7 @@ describe('dowser doctor', () => {
         'proxy working',
         'fine working',
         'unset not configured',
-        'changed site changed Items.0.Name',
+        'changed site changed TotalRecordCount',
         'away unreachable',
       ],
     ]);

@@ -39,7 +39,7 @@ describe.skipIf(lacks('tmux'))('on a terminal', () => {
   });
 
   test('test asks for what is missing', async () => {
-    const { shows, type } = await terminal('test demo-shelf --demo', folder());
+    const { shows, type } = await terminal('test demo-shelf --demo --year 1933', folder());
     await shows(/Title:/);
     await type('Signal Hill');
     await shows(/stream file plays/);
