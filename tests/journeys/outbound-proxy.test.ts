@@ -120,10 +120,12 @@ describe.skipIf(lacks('tinyproxy', 'nginx', 'ffmpeg', 'openssl'))('behind an out
       ['find', 'Film'],
       ['save', 'Film'],
       ['play', 'Film', '--player', player],
-      ['addon', 'add', 'https://films.test'],
     ];
     for (const { code, stderr } of await Promise.all(commands.map((args) => dowser(args, options))))
       expect(code, stderr).toBe(0);
+    // Last, since it changes the config that the others read.
+    const added = await dowser(['addon', 'add', 'https://films.test'], options);
+    expect(added.code, added.stderr).toBe(0);
     expect(readdirSync(options.cwd).join()).toMatch(/Film.*\.(mp4|mkv)/);
     expect(asked.join()).not.toContain('127.0.0.1');
   });
