@@ -2,21 +2,11 @@
 // The server runs in a process of its own, and its CPU includes that of every FFmpeg that it starts. Needs Linux.
 import { execFileSync, fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createReadStream, readFileSync, statSync } from 'node:fs';
+import { createReadStream, statSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
-import { median, scratch, site, verdict } from './support/tools.js';
+import { cpuOf, median, scratch, site, verdict } from './support/tools.js';
 
 const rounds = 3;
-
-/** CPU seconds of a process, and of its children that have ended. Linux counts them in hundredths. */
-function cpuOf(pid) {
-  const [user, system, childUser, childSystem] = readFileSync(`/proc/${pid}/stat`, 'utf8')
-    .split(') ')[1]
-    .split(' ')
-    .slice(11)
-    .map(Number);
-  return { all: (user + system + childUser + childSystem) / 100, children: (childUser + childSystem) / 100 };
-}
 
 async function runServer(host) {
   const { getBuiltinEmbeds } = await import('../dist/index.js');

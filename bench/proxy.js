@@ -2,9 +2,9 @@
 // Give `http` or `https` to measure only a site of that kind.
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { dowserServe, freePort, median, pinned, scratch, verdict, wrk } from './support/tools.js';
+import { cpuOf, dowserServe, freePort, median, pinned, scratch, verdict, wrk } from './support/tools.js';
 
 const home = scratch();
 const sizes = [
@@ -87,20 +87,14 @@ function writeScript(links) {
   );
 }
 
-/** User and system time, of all of a process's threads. Linux counts them in hundredths of a second. */
-function cpuSeconds(pid) {
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11);
-  return (Number(user) + Number(system)) / 100;
-}
-
 /** Replies for each second that passes and each second of the relay's CPU, and how busy each core was meanwhile. */
 async function turn(pid, link, flags) {
-  const [before, began, used] = [cpus(), performance.now(), cpuSeconds(pid)];
+  const [before, began, used] = [cpus(), performance.now(), cpuOf(pid).own];
   const { rate, requests } = await wrk(1, link, 1, flags);
   const busy = cpus().map(
     ({ times }, core) => 1 - (times.idle - before[core].times.idle) / (performance.now() - began),
   );
-  return { rate, perCpu: requests / (cpuSeconds(pid) - used), busy };
+  return { rate, perCpu: requests / (cpuOf(pid).own - used), busy };
 }
 
 /** Short turns, the first of which warms up, so that drift in the machine hits all alike. */

@@ -107,3 +107,11 @@ export async function wrk(core, url, seconds, flags = []) {
   const numberIn = (pattern) => Number(pattern.exec(stdout)[1]);
   return { requests: numberIn(/(\d+) requests in/), rate: numberIn(/Requests\/sec:\s*([\d.]+)/) };
 }
+
+/** CPU seconds of all of a process's threads, and of its children that have ended. Linux counts them in hundredths. */
+export function cpuOf(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  const [user, system, childUser, childSystem] = fields.slice(11).map(Number);
+  const [own, children] = [(user + system) / 100, (childUser + childSystem) / 100];
+  return { own, children, all: own + children };
+}
